@@ -1,0 +1,48 @@
+/** What kind of fault an {@link XzError} reports. The names are liblzma's where it has one. */
+export type XzErrorCode =
+  | 'LZMA_FORMAT_ERROR'
+  | 'LZMA_DATA_ERROR'
+  | 'LZMA_BUF_ERROR'
+  | 'LZMA_OPTIONS_ERROR'
+  | 'LZMA_UNSUPPORTED_CHECK'
+  | 'LZMA_MEMLIMIT_ERROR'
+  | 'LZMA_OUTPUT_LIMIT_ERROR'
+  | 'LZMA_MEM_ERROR'
+  | 'LZMA_PROG_ERROR'
+
+/** The facts an {@link XzError} can carry besides its code and message. */
+export interface XzErrorDetails {
+  offset?: number
+  memoryNeeded?: number
+  memlimit?: number
+  cause?: unknown
+}
+
+/** The one error class of this package. Branch on `code`; the message is for people and may change. */
+export class XzError extends Error {
+  override readonly name: string = 'XzError'
+  /** The kind of fault. */
+  readonly code: XzErrorCode
+  /** How far into the input the fault was noticed, in bytes. Absent where no input is at fault. */
+  declare offset?: number
+  /** With `LZMA_MEMLIMIT_ERROR`: the limit that would have been enough, in bytes. */
+  declare readonly memoryNeeded?: number
+  /** With `LZMA_MEMLIMIT_ERROR`: the limit in force, in bytes. */
+  declare readonly memlimit?: number
+
+  constructor(code: XzErrorCode, message: string, { cause, ...facts }: XzErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause })
+    this.code = code
+    Object.assign(this, facts)
+  }
+}
+
+/** @internal */
+export function dataError(cause: string): XzError {
+  return new XzError('LZMA_DATA_ERROR', `Compressed data is damaged: ${cause}`)
+}
+
+/** @internal */
+export function optionsError(message: string): XzError {
+  return new XzError('LZMA_OPTIONS_ERROR', message)
+}

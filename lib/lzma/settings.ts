@@ -1,0 +1,28 @@
+import type { LzmaProperties } from './properties.js'
+
+/** How the encoder chooses among matches: by rules of thumb, or by their price in bits. */
+export type LzmaMode = 'fast' | 'normal'
+/** How the encoder looks for matches: hash chains, binary trees, or a ladder of hash tables. */
+export type MatchFinderName = 'hc3' | 'hc4' | 'bt2' | 'bt3' | 'bt4' | 'ladder'
+
+/** @internal Everything an LZMA encoder is told, already validated. */
+export interface LzmaSettings extends LzmaProperties {
+  dictSize: number
+  mode: LzmaMode
+  /** A match this long, 2 to 273, is taken without looking for a better one. */
+  niceLen: number
+  mf: MatchFinderName
+  /** How many candidates a search may visit; 0 lets the finder choose. */
+  depth: number
+  presetDict?: Uint8Array
+}
+
+const DICT_SIZE_BITS: readonly number[] = [18, 20, 21, 22, 22, 23, 23, 24, 25, 26]
+
+/** @internal Dictionary sizes are xz's, so that a reader needs the same memory. */
+export function presetSettings(preset: number, extreme: boolean): LzmaSettings {
+  const shape = { dictSize: 1 << DICT_SIZE_BITS[preset], lc: 3, lp: 0, pb: 2 }
+  if (extreme) return { ...shape, mode: 'normal', mf: 'bt4', niceLen: 273, depth: 512 }
+  if (preset <= 3) return { ...shape, mode: 'fast', mf: 'hc4', niceLen: 128, depth: [4, 8, 24, 48][preset] }
+  return { ...shape, mode: 'normal', mf: 'bt4', niceLen: Math.min(64, 16 << (preset - 4)), depth: 0 }
+}

@@ -1,0 +1,52 @@
+import { optionsError } from '../errors.js'
+
+/**
+ * Where coders get their large arrays from and return them to. A returned buffer still holds data of the
+ * stream that used it. Coders never let old contents reach their output, so a cache need not clear it.
+ */
+export interface BufferCache {
+  /** Hands over a buffer of exactly `byteLength` bytes, or nothing to have a new one allocated. */
+  take(byteLength: number): ArrayBuffer | undefined
+  /** Receives a buffer that no coder uses any more. The cache may keep or drop it. */
+  give(buffer: ArrayBuffer): void
+}
+
+/** Options of {@link createBufferCache}. */
+export interface BufferCacheOptions {
+  /** The most the cache holds, in bytes. The default is 32 MiB. */
+  maxBytes?: number
+}
+
+const DEFAULT_MAX_BYTES = 32 << 20
+/** Keeps the search for a size short. */
+const MAX_BUFFERS = 64
+
+/**
+ * Makes a cache that holds at most `maxBytes`, and drops the longest unused buffers first. It holds them
+ * weakly, so the garbage collector takes them from an idle process. Without `WeakRef` it holds nothing.
+ */
+export function createBufferCache({ maxBytes = DEFAULT_MAX_BYTES }: BufferCacheOptions = {}): BufferCache {
+  if (typeof maxBytes !== 'number' || !(maxBytes >= 0)) {
+    throw optionsError(`Option maxBytes must be a number, 0 or more; got ${String(maxBytes)}`)
+  }
+  let shelfRef: WeakRef<ArrayBuffer[]> | undefined
+  return {
+    take(byteLength: number): ArrayBuffer | undefined {
+      const shelf = shelfRef?.deref() ?? []
+      const index = shelf.findLastIndex((buffer: ArrayBuffer): boolean => buffer.byteLength === byteLength)
+      return index < 0 ? undefined : shelf.splice(index, 1)[0]
+    },
+    give(buffer: ArrayBuffer): void {
+      if (buffer.byteLength > maxBytes || typeof WeakRef === 'undefined') return
+      let shelf = shelfRef?.deref()
+      if (!shelf) shelfRef = new WeakRef((shelf = []))
+      shelf.push(buffer)
+      let held = 0
+      for (const kept of shelf) held += kept.byteLength
+      while (held > maxBytes || shelf.length > MAX_BUFFERS) held -= shelf.shift()!.byteLength
+    },
+  }
+}
+
+/** @internal The default of the `cache` option. */
+export const sharedCache: BufferCache = /* @__PURE__ */ createBufferCache()
