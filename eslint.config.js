@@ -1,0 +1,35 @@
+import js from '@eslint/js'
+import { defineConfig } from 'eslint/config'
+import globals from 'globals'
+import typescript from 'typescript-eslint'
+
+export default defineConfig(
+  { ignores: ['dist', '.tap', 'coverage'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+    rules: {
+      eqeqeq: ['error', 'smart'],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    // The source states its types: parameters, results and fields.
+    files: ['lib/**/*.ts'],
+    rules: {
+      '@typescript-eslint/consistent-type-imports': 'error',
+      '@typescript-eslint/explicit-function-return-type': 'error',
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'PropertyDefinition:not([typeAnnotation])', message: 'State the type of this field.' },
+        {
+          selector:
+            ':matches(FunctionDeclaration, MethodDefinition > FunctionExpression, TSParameterProperty) > AssignmentPattern > .left:not([typeAnnotation])',
+          message: 'State the type of this parameter.',
+        },
+      ],
+    },
+  },
+)
