@@ -1,0 +1,1423 @@
+// Generated from decode-symbols.source.ts by `npm run generate`. Read and edit that file.
+import { Distance, Length, LengthTable, Probability, State, Table } from '../constants.js'
+import { type Model, workspace } from '../model.js'
+import * as states from '../state.js'
+import { type Registers, stagedInput } from './registers.js'
+import { Overshoot, type Window } from './window.js'
+const shared = workspace
+const input = stagedInput
+const { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } = states
+export function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
+  const probabilities = shared.probabilities
+  const view = window.view
+  const limit = window.limit | 0
+  const wrapLength = window.wrapLength | 0
+  const lastSource = (window.bytes.length - Overshoot.Bytes) | 0
+  const reach = window.reach | 0
+  const positionMask = model.positionMask | 0
+  const literalPositionMask = model.literalPositionMask | 0
+  const lc = model.lc | 0
+  let range = registers.range | 0
+  let code = registers.code | 0
+  let inPos = registers.inPos | 0
+  let position = window.position | 0
+  let previousByte = window.previousByte() | 0
+  let state = model.state | 0
+  let rep0 = model.rep0 | 0
+  let pendingLength = 0
+  do {
+    const positionState = position & positionMask
+    const context = (state << 4) | positionState
+    {
+      // isZero
+      const index_1: number = (Table.IsLiteral + context) | 0
+      {
+        // normalize
+        if (range >>> 24 === 0) {
+          range <<= 8
+          code = (code << 8) | input[inPos]
+          inPos = (inPos + 1) | 0
+        }
+      }
+      const probability_1 = probabilities[index_1]
+      const bound_1 = Math.imul(range >>> Probability.Bits, probability_1)
+      if (code >>> 0 < bound_1 >>> 0) {
+        range = bound_1
+        probabilities[index_1] = probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)
+        if (position === limit) {
+          break
+        }
+        const literalContext = ((position & literalPositionMask) << lc) | (previousByte >> (8 - lc))
+        const table = (Table.Literal + Math.imul(literalContext, Table.LiteralSize)) | 0
+        if (state < State.FirstAfterMatch) {
+          {
+            // decodeTree
+            const table_1: number = table
+            let node_1 = 1
+            {
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+            }
+            {
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+            }
+            {
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+            }
+            {
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+            }
+            {
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+            }
+            {
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+            }
+            {
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+            }
+            {
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+            }
+            previousByte = node_1 ^ (1 << 8)
+          }
+        } else {
+          {
+            // decodeLiteralAfterMatch
+            const table_1: number = table
+            const source_1 = (position - rep0 - 1) | 0
+            let predicted_1 = view.getUint8((source_1 + ((source_1 >> 31) & wrapLength)) | 0)
+            let agreeing_1 = 0x100
+            let node_1 = 1
+            {
+              predicted_1 <<= 1
+              const predictedBit_1 = predicted_1 & agreeing_1
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
+            }
+            {
+              predicted_1 <<= 1
+              const predictedBit_1 = predicted_1 & agreeing_1
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
+            }
+            {
+              predicted_1 <<= 1
+              const predictedBit_1 = predicted_1 & agreeing_1
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
+            }
+            {
+              predicted_1 <<= 1
+              const predictedBit_1 = predicted_1 & agreeing_1
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
+            }
+            {
+              predicted_1 <<= 1
+              const predictedBit_1 = predicted_1 & agreeing_1
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
+            }
+            {
+              predicted_1 <<= 1
+              const predictedBit_1 = predicted_1 & agreeing_1
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
+            }
+            {
+              predicted_1 <<= 1
+              const predictedBit_1 = predicted_1 & agreeing_1
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
+            }
+            {
+              predicted_1 <<= 1
+              const predictedBit_1 = predicted_1 & agreeing_1
+              let bit_1: number
+              {
+                // decodeBit
+                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                const ifOne_2 = -bit_2 | 0
+                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                code = (code - (bound_2 & ifOne_2)) | 0
+                probabilities[index_2] =
+                  probability_2 -
+                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                bit_1 = bit_2
+              }
+              node_1 = (node_1 << 1) | bit_1
+              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
+            }
+            previousByte = node_1 & 0xff
+          }
+        }
+        view.setUint8(position, previousByte)
+        position = (position + 1) | 0
+        state = stateAfterLiteral(state)
+        continue
+      } else {
+        range = (range - bound_1) | 0
+        code = (code - bound_1) | 0
+        probabilities[index_1] = probability_1 - (probability_1 >> Probability.MoveBits)
+      }
+    }
+    let lengthTable = Table.RepLength
+    let length = 0
+    {
+      // isZero
+      const index_1: number = (Table.IsNewDistance + state) | 0
+      {
+        // normalize
+        if (range >>> 24 === 0) {
+          range <<= 8
+          code = (code << 8) | input[inPos]
+          inPos = (inPos + 1) | 0
+        }
+      }
+      const probability_1 = probabilities[index_1]
+      const bound_1 = Math.imul(range >>> Probability.Bits, probability_1)
+      if (code >>> 0 < bound_1 >>> 0) {
+        range = bound_1
+        probabilities[index_1] = probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)
+        lengthTable = Table.MatchLength
+      } else {
+        range = (range - bound_1) | 0
+        code = (code - bound_1) | 0
+        probabilities[index_1] = probability_1 - (probability_1 >> Probability.MoveBits)
+        {
+          // isZero
+          const index_1: number = (Table.IsRep0 + state) | 0
+          {
+            // normalize
+            if (range >>> 24 === 0) {
+              range <<= 8
+              code = (code << 8) | input[inPos]
+              inPos = (inPos + 1) | 0
+            }
+          }
+          const probability_1 = probabilities[index_1]
+          const bound_1 = Math.imul(range >>> Probability.Bits, probability_1)
+          if (code >>> 0 < bound_1 >>> 0) {
+            range = bound_1
+            probabilities[index_1] =
+              probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)
+            {
+              // isZero
+              const index_1: number = (Table.IsShortRep + context) | 0
+              {
+                // normalize
+                if (range >>> 24 === 0) {
+                  range <<= 8
+                  code = (code << 8) | input[inPos]
+                  inPos = (inPos + 1) | 0
+                }
+              }
+              const probability_1 = probabilities[index_1]
+              const bound_1 = Math.imul(range >>> Probability.Bits, probability_1)
+              if (code >>> 0 < bound_1 >>> 0) {
+                range = bound_1
+                probabilities[index_1] =
+                  probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)
+                length = 1
+              } else {
+                range = (range - bound_1) | 0
+                code = (code - bound_1) | 0
+                probabilities[index_1] = probability_1 - (probability_1 >> Probability.MoveBits)
+              }
+            }
+          } else {
+            range = (range - bound_1) | 0
+            code = (code - bound_1) | 0
+            probabilities[index_1] = probability_1 - (probability_1 >> Probability.MoveBits)
+            {
+              // decodeOlderRep
+              let distance_1 = 0
+              {
+                // isZero
+                const index_2: number = (Table.IsRep1 + state) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_2 = probabilities[index_2]
+                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                if (code >>> 0 < bound_2 >>> 0) {
+                  range = bound_2
+                  probabilities[index_2] =
+                    probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)
+                  distance_1 = model.rep1
+                } else {
+                  range = (range - bound_2) | 0
+                  code = (code - bound_2) | 0
+                  probabilities[index_2] = probability_2 - (probability_2 >> Probability.MoveBits)
+                  {
+                    // isZero
+                    const index_2: number = (Table.IsRep2 + state) | 0
+                    {
+                      // normalize
+                      if (range >>> 24 === 0) {
+                        range <<= 8
+                        code = (code << 8) | input[inPos]
+                        inPos = (inPos + 1) | 0
+                      }
+                    }
+                    const probability_2 = probabilities[index_2]
+                    const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                    if (code >>> 0 < bound_2 >>> 0) {
+                      range = bound_2
+                      probabilities[index_2] =
+                        probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)
+                      distance_1 = model.rep2
+                    } else {
+                      range = (range - bound_2) | 0
+                      code = (code - bound_2) | 0
+                      probabilities[index_2] = probability_2 - (probability_2 >> Probability.MoveBits)
+                      distance_1 = model.rep3
+                      model.rep3 = model.rep2
+                    }
+                  }
+                  model.rep2 = model.rep1
+                }
+              }
+              model.rep1 = rep0
+              rep0 = distance_1 | 0
+            }
+          }
+        }
+      }
+    }
+    if (length === 1) {
+      state = stateAfterShortRep(state)
+    } else {
+      {
+        // decodeLength
+        const table_1: number = lengthTable
+        const positionState_1: number = positionState
+        let tree_1 = 0
+        let length_1 = 0
+        {
+          // isZero
+          const index_2: number = (table_1 + LengthTable.IsLow) | 0
+          {
+            // normalize
+            if (range >>> 24 === 0) {
+              range <<= 8
+              code = (code << 8) | input[inPos]
+              inPos = (inPos + 1) | 0
+            }
+          }
+          const probability_2 = probabilities[index_2]
+          const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+          if (code >>> 0 < bound_2 >>> 0) {
+            range = bound_2
+            probabilities[index_2] =
+              probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)
+            tree_1 = LengthTable.Low
+            length_1 = Length.Min
+          } else {
+            range = (range - bound_2) | 0
+            code = (code - bound_2) | 0
+            probabilities[index_2] = probability_2 - (probability_2 >> Probability.MoveBits)
+            {
+              // isZero
+              const index_2: number = (table_1 + LengthTable.IsMiddle) | 0
+              {
+                // normalize
+                if (range >>> 24 === 0) {
+                  range <<= 8
+                  code = (code << 8) | input[inPos]
+                  inPos = (inPos + 1) | 0
+                }
+              }
+              const probability_2 = probabilities[index_2]
+              const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+              if (code >>> 0 < bound_2 >>> 0) {
+                range = bound_2
+                probabilities[index_2] =
+                  probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)
+                tree_1 = LengthTable.Middle
+                length_1 = Length.FirstMiddle
+              } else {
+                range = (range - bound_2) | 0
+                code = (code - bound_2) | 0
+                probabilities[index_2] = probability_2 - (probability_2 >> Probability.MoveBits)
+                {
+                  // decodeTree
+                  const table_2: number = (table_1 + LengthTable.High) | 0
+                  let node_2 = 1
+                  {
+                    let bit_2: number
+                    {
+                      // decodeBit
+                      const index_3: number = (table_2 + node_2) | 0
+                      {
+                        // normalize
+                        if (range >>> 24 === 0) {
+                          range <<= 8
+                          code = (code << 8) | input[inPos]
+                          inPos = (inPos + 1) | 0
+                        }
+                      }
+                      const probability_3 = probabilities[index_3]
+                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                      const ifOne_3 = -bit_3 | 0
+                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                      code = (code - (bound_3 & ifOne_3)) | 0
+                      probabilities[index_3] =
+                        probability_3 -
+                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                      bit_2 = bit_3
+                    }
+                    node_2 = (node_2 << 1) | bit_2
+                  }
+                  {
+                    let bit_2: number
+                    {
+                      // decodeBit
+                      const index_3: number = (table_2 + node_2) | 0
+                      {
+                        // normalize
+                        if (range >>> 24 === 0) {
+                          range <<= 8
+                          code = (code << 8) | input[inPos]
+                          inPos = (inPos + 1) | 0
+                        }
+                      }
+                      const probability_3 = probabilities[index_3]
+                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                      const ifOne_3 = -bit_3 | 0
+                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                      code = (code - (bound_3 & ifOne_3)) | 0
+                      probabilities[index_3] =
+                        probability_3 -
+                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                      bit_2 = bit_3
+                    }
+                    node_2 = (node_2 << 1) | bit_2
+                  }
+                  {
+                    let bit_2: number
+                    {
+                      // decodeBit
+                      const index_3: number = (table_2 + node_2) | 0
+                      {
+                        // normalize
+                        if (range >>> 24 === 0) {
+                          range <<= 8
+                          code = (code << 8) | input[inPos]
+                          inPos = (inPos + 1) | 0
+                        }
+                      }
+                      const probability_3 = probabilities[index_3]
+                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                      const ifOne_3 = -bit_3 | 0
+                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                      code = (code - (bound_3 & ifOne_3)) | 0
+                      probabilities[index_3] =
+                        probability_3 -
+                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                      bit_2 = bit_3
+                    }
+                    node_2 = (node_2 << 1) | bit_2
+                  }
+                  {
+                    let bit_2: number
+                    {
+                      // decodeBit
+                      const index_3: number = (table_2 + node_2) | 0
+                      {
+                        // normalize
+                        if (range >>> 24 === 0) {
+                          range <<= 8
+                          code = (code << 8) | input[inPos]
+                          inPos = (inPos + 1) | 0
+                        }
+                      }
+                      const probability_3 = probabilities[index_3]
+                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                      const ifOne_3 = -bit_3 | 0
+                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                      code = (code - (bound_3 & ifOne_3)) | 0
+                      probabilities[index_3] =
+                        probability_3 -
+                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                      bit_2 = bit_3
+                    }
+                    node_2 = (node_2 << 1) | bit_2
+                  }
+                  {
+                    let bit_2: number
+                    {
+                      // decodeBit
+                      const index_3: number = (table_2 + node_2) | 0
+                      {
+                        // normalize
+                        if (range >>> 24 === 0) {
+                          range <<= 8
+                          code = (code << 8) | input[inPos]
+                          inPos = (inPos + 1) | 0
+                        }
+                      }
+                      const probability_3 = probabilities[index_3]
+                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                      const ifOne_3 = -bit_3 | 0
+                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                      code = (code - (bound_3 & ifOne_3)) | 0
+                      probabilities[index_3] =
+                        probability_3 -
+                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                      bit_2 = bit_3
+                    }
+                    node_2 = (node_2 << 1) | bit_2
+                  }
+                  {
+                    let bit_2: number
+                    {
+                      // decodeBit
+                      const index_3: number = (table_2 + node_2) | 0
+                      {
+                        // normalize
+                        if (range >>> 24 === 0) {
+                          range <<= 8
+                          code = (code << 8) | input[inPos]
+                          inPos = (inPos + 1) | 0
+                        }
+                      }
+                      const probability_3 = probabilities[index_3]
+                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                      const ifOne_3 = -bit_3 | 0
+                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                      code = (code - (bound_3 & ifOne_3)) | 0
+                      probabilities[index_3] =
+                        probability_3 -
+                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                      bit_2 = bit_3
+                    }
+                    node_2 = (node_2 << 1) | bit_2
+                  }
+                  {
+                    let bit_2: number
+                    {
+                      // decodeBit
+                      const index_3: number = (table_2 + node_2) | 0
+                      {
+                        // normalize
+                        if (range >>> 24 === 0) {
+                          range <<= 8
+                          code = (code << 8) | input[inPos]
+                          inPos = (inPos + 1) | 0
+                        }
+                      }
+                      const probability_3 = probabilities[index_3]
+                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                      const ifOne_3 = -bit_3 | 0
+                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                      code = (code - (bound_3 & ifOne_3)) | 0
+                      probabilities[index_3] =
+                        probability_3 -
+                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                      bit_2 = bit_3
+                    }
+                    node_2 = (node_2 << 1) | bit_2
+                  }
+                  {
+                    let bit_2: number
+                    {
+                      // decodeBit
+                      const index_3: number = (table_2 + node_2) | 0
+                      {
+                        // normalize
+                        if (range >>> 24 === 0) {
+                          range <<= 8
+                          code = (code << 8) | input[inPos]
+                          inPos = (inPos + 1) | 0
+                        }
+                      }
+                      const probability_3 = probabilities[index_3]
+                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                      const ifOne_3 = -bit_3 | 0
+                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                      code = (code - (bound_3 & ifOne_3)) | 0
+                      probabilities[index_3] =
+                        probability_3 -
+                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                      bit_2 = bit_3
+                    }
+                    node_2 = (node_2 << 1) | bit_2
+                  }
+                  length_1 = node_2 ^ (1 << 8)
+                }
+                length_1 = (length_1 + Length.FirstHigh) | 0
+              }
+            }
+          }
+        }
+        if (tree_1 !== 0) {
+          let extra_1: number
+          {
+            // decodeTree
+            const table_2: number = (table_1 + tree_1 + (positionState_1 << 3)) | 0
+            let node_2 = 1
+            {
+              let bit_2: number
+              {
+                // decodeBit
+                const index_3: number = (table_2 + node_2) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_3 = probabilities[index_3]
+                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                const ifOne_3 = -bit_3 | 0
+                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                code = (code - (bound_3 & ifOne_3)) | 0
+                probabilities[index_3] =
+                  probability_3 -
+                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                bit_2 = bit_3
+              }
+              node_2 = (node_2 << 1) | bit_2
+            }
+            {
+              let bit_2: number
+              {
+                // decodeBit
+                const index_3: number = (table_2 + node_2) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_3 = probabilities[index_3]
+                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                const ifOne_3 = -bit_3 | 0
+                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                code = (code - (bound_3 & ifOne_3)) | 0
+                probabilities[index_3] =
+                  probability_3 -
+                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                bit_2 = bit_3
+              }
+              node_2 = (node_2 << 1) | bit_2
+            }
+            {
+              let bit_2: number
+              {
+                // decodeBit
+                const index_3: number = (table_2 + node_2) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_3 = probabilities[index_3]
+                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                const ifOne_3 = -bit_3 | 0
+                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                code = (code - (bound_3 & ifOne_3)) | 0
+                probabilities[index_3] =
+                  probability_3 -
+                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                bit_2 = bit_3
+              }
+              node_2 = (node_2 << 1) | bit_2
+            }
+            extra_1 = node_2 ^ (1 << 3)
+          }
+          length_1 = (length_1 + extra_1) | 0
+        }
+        length = length_1
+      }
+      if (lengthTable === Table.RepLength) {
+        state = stateAfterRep(state)
+      } else {
+        state = stateAfterMatch(state)
+        model.rep3 = model.rep2
+        model.rep2 = model.rep1
+        model.rep1 = rep0
+        {
+          // decodeDistance
+          const length_1: number = length
+          const beyondFive_1 = (length_1 - 5) | 0
+          const lengthState_1 = (3 + (beyondFive_1 & (beyondFive_1 >> 31))) | 0
+          let slot_1: number
+          {
+            // decodeTree
+            const table_2: number = (Table.DistanceSlot + (lengthState_1 << 6)) | 0
+            let node_2 = 1
+            {
+              let bit_2: number
+              {
+                // decodeBit
+                const index_3: number = (table_2 + node_2) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_3 = probabilities[index_3]
+                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                const ifOne_3 = -bit_3 | 0
+                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                code = (code - (bound_3 & ifOne_3)) | 0
+                probabilities[index_3] =
+                  probability_3 -
+                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                bit_2 = bit_3
+              }
+              node_2 = (node_2 << 1) | bit_2
+            }
+            {
+              let bit_2: number
+              {
+                // decodeBit
+                const index_3: number = (table_2 + node_2) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_3 = probabilities[index_3]
+                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                const ifOne_3 = -bit_3 | 0
+                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                code = (code - (bound_3 & ifOne_3)) | 0
+                probabilities[index_3] =
+                  probability_3 -
+                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                bit_2 = bit_3
+              }
+              node_2 = (node_2 << 1) | bit_2
+            }
+            {
+              let bit_2: number
+              {
+                // decodeBit
+                const index_3: number = (table_2 + node_2) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_3 = probabilities[index_3]
+                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                const ifOne_3 = -bit_3 | 0
+                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                code = (code - (bound_3 & ifOne_3)) | 0
+                probabilities[index_3] =
+                  probability_3 -
+                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                bit_2 = bit_3
+              }
+              node_2 = (node_2 << 1) | bit_2
+            }
+            {
+              let bit_2: number
+              {
+                // decodeBit
+                const index_3: number = (table_2 + node_2) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_3 = probabilities[index_3]
+                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                const ifOne_3 = -bit_3 | 0
+                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                code = (code - (bound_3 & ifOne_3)) | 0
+                probabilities[index_3] =
+                  probability_3 -
+                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                bit_2 = bit_3
+              }
+              node_2 = (node_2 << 1) | bit_2
+            }
+            {
+              let bit_2: number
+              {
+                // decodeBit
+                const index_3: number = (table_2 + node_2) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_3 = probabilities[index_3]
+                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                const ifOne_3 = -bit_3 | 0
+                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                code = (code - (bound_3 & ifOne_3)) | 0
+                probabilities[index_3] =
+                  probability_3 -
+                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                bit_2 = bit_3
+              }
+              node_2 = (node_2 << 1) | bit_2
+            }
+            {
+              let bit_2: number
+              {
+                // decodeBit
+                const index_3: number = (table_2 + node_2) | 0
+                {
+                  // normalize
+                  if (range >>> 24 === 0) {
+                    range <<= 8
+                    code = (code << 8) | input[inPos]
+                    inPos = (inPos + 1) | 0
+                  }
+                }
+                const probability_3 = probabilities[index_3]
+                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                const ifOne_3 = -bit_3 | 0
+                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                code = (code - (bound_3 & ifOne_3)) | 0
+                probabilities[index_3] =
+                  probability_3 -
+                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                bit_2 = bit_3
+              }
+              node_2 = (node_2 << 1) | bit_2
+            }
+            slot_1 = node_2 ^ (1 << 6)
+          }
+          let distance_1 = slot_1
+          if (slot_1 >= Distance.FirstSlotWithBits) {
+            const bitCount_1 = (slot_1 >> 1) - 1
+            let node_1 = 1
+            distance_1 = 2 | (slot_1 & 1)
+            if (slot_1 < Distance.FirstAlignedSlot) {
+              distance_1 <<= bitCount_1
+              const table_1 = (Table.DistanceBits + distance_1 - slot_1) | 0
+              for (let place_1 = 0; place_1 < bitCount_1; place_1++) {
+                let bit_1: number
+                {
+                  // decodeBit
+                  const index_2: number = (table_1 + node_1) | 0
+                  {
+                    // normalize
+                    if (range >>> 24 === 0) {
+                      range <<= 8
+                      code = (code << 8) | input[inPos]
+                      inPos = (inPos + 1) | 0
+                    }
+                  }
+                  const probability_2 = probabilities[index_2]
+                  const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                  const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                  const ifOne_2 = -bit_2 | 0
+                  range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                  code = (code - (bound_2 & ifOne_2)) | 0
+                  probabilities[index_2] =
+                    probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  bit_1 = bit_2
+                }
+                node_1 = (node_1 << 1) | bit_1
+                distance_1 |= bit_1 << place_1
+              }
+            } else {
+              for (let left_1 = bitCount_1 - 4; left_1 > 0; left_1--) {
+                let bit_1: number
+                {
+                  // decodeEvenBit
+                  {
+                    // normalize
+                    if (range >>> 24 === 0) {
+                      range <<= 8
+                      code = (code << 8) | input[inPos]
+                      inPos = (inPos + 1) | 0
+                    }
+                  }
+                  range >>>= 1
+                  code = (code - range) | 0
+                  const ifZero_2 = code >> 31
+                  code = (code + (range & ifZero_2)) | 0
+                  bit_1 = ifZero_2 + 1
+                }
+                distance_1 = (distance_1 << 1) | bit_1
+              }
+              distance_1 <<= 4
+              {
+                let bit_1: number
+                {
+                  // decodeBit
+                  const index_2: number = (Table.DistanceAlign + node_1) | 0
+                  {
+                    // normalize
+                    if (range >>> 24 === 0) {
+                      range <<= 8
+                      code = (code << 8) | input[inPos]
+                      inPos = (inPos + 1) | 0
+                    }
+                  }
+                  const probability_2 = probabilities[index_2]
+                  const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                  const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                  const ifOne_2 = -bit_2 | 0
+                  range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                  code = (code - (bound_2 & ifOne_2)) | 0
+                  probabilities[index_2] =
+                    probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  bit_1 = bit_2
+                }
+                node_1 = (node_1 << 1) | bit_1
+                distance_1 |= bit_1 << 0
+              }
+              {
+                let bit_1: number
+                {
+                  // decodeBit
+                  const index_2: number = (Table.DistanceAlign + node_1) | 0
+                  {
+                    // normalize
+                    if (range >>> 24 === 0) {
+                      range <<= 8
+                      code = (code << 8) | input[inPos]
+                      inPos = (inPos + 1) | 0
+                    }
+                  }
+                  const probability_2 = probabilities[index_2]
+                  const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                  const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                  const ifOne_2 = -bit_2 | 0
+                  range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                  code = (code - (bound_2 & ifOne_2)) | 0
+                  probabilities[index_2] =
+                    probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  bit_1 = bit_2
+                }
+                node_1 = (node_1 << 1) | bit_1
+                distance_1 |= bit_1 << 1
+              }
+              {
+                let bit_1: number
+                {
+                  // decodeBit
+                  const index_2: number = (Table.DistanceAlign + node_1) | 0
+                  {
+                    // normalize
+                    if (range >>> 24 === 0) {
+                      range <<= 8
+                      code = (code << 8) | input[inPos]
+                      inPos = (inPos + 1) | 0
+                    }
+                  }
+                  const probability_2 = probabilities[index_2]
+                  const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                  const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                  const ifOne_2 = -bit_2 | 0
+                  range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                  code = (code - (bound_2 & ifOne_2)) | 0
+                  probabilities[index_2] =
+                    probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  bit_1 = bit_2
+                }
+                node_1 = (node_1 << 1) | bit_1
+                distance_1 |= bit_1 << 2
+              }
+              {
+                let bit_1: number
+                {
+                  // decodeBit
+                  const index_2: number = (Table.DistanceAlign + node_1) | 0
+                  {
+                    // normalize
+                    if (range >>> 24 === 0) {
+                      range <<= 8
+                      code = (code << 8) | input[inPos]
+                      inPos = (inPos + 1) | 0
+                    }
+                  }
+                  const probability_2 = probabilities[index_2]
+                  const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
+                  const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
+                  const ifOne_2 = -bit_2 | 0
+                  range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
+                  code = (code - (bound_2 & ifOne_2)) | 0
+                  probabilities[index_2] =
+                    probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  bit_1 = bit_2
+                }
+                node_1 = (node_1 << 1) | bit_1
+                distance_1 |= bit_1 << 3
+              }
+            }
+          }
+          rep0 = distance_1
+        }
+      }
+    }
+    let source = (position - rep0 - 1) | 0
+    source = (source + ((source >> 31) & wrapLength)) | 0
+    const end = (position + length) | 0
+    const isPlain =
+      rep0 >>> 0 < reach >>> 0 &&
+      source >= 0 &&
+      ((source + length) | 0) <= lastSource &&
+      ((end + Overshoot.Bytes) | 0) <= limit
+    if (isPlain && rep0 >= 3) {
+      {
+        // copyWords
+        const source_1: number = source
+        const length_1: number = length
+        let done_1 = 0
+        do {
+          {
+            view.setInt32(
+              (position + done_1 + 0 * 4) | 0,
+              view.getInt32((source_1 + done_1 + 0 * 4) | 0, true),
+              true,
+            )
+          }
+          {
+            view.setInt32(
+              (position + done_1 + 1 * 4) | 0,
+              view.getInt32((source_1 + done_1 + 1 * 4) | 0, true),
+              true,
+            )
+          }
+          {
+            view.setInt32(
+              (position + done_1 + 2 * 4) | 0,
+              view.getInt32((source_1 + done_1 + 2 * 4) | 0, true),
+              true,
+            )
+          }
+          {
+            view.setInt32(
+              (position + done_1 + 3 * 4) | 0,
+              view.getInt32((source_1 + done_1 + 3 * 4) | 0, true),
+              true,
+            )
+          }
+          done_1 = (done_1 + 16) | 0
+        } while (done_1 < length_1)
+      }
+    } else {
+      if (isPlain && length <= 32) {
+        for (let i = 0; i < length; i++) view.setUint8((position + i) | 0, view.getUint8((source + i) | 0))
+      } else {
+        pendingLength = length
+        break
+      }
+    }
+    position = end
+    previousByte = view.getUint8((end - 1) | 0)
+  } while (position < limit && inPos <= inLimit)
+  registers.range = range
+  registers.code = code
+  registers.inPos = inPos
+  registers.pendingLength = pendingLength
+  window.position = position
+  model.state = state
+  model.rep0 = rep0
+}

@@ -1,0 +1,265 @@
+import { Distance, Length, LengthTable, Probability, State, Table } from '../constants.js'
+import { type Model, workspace } from '../model.js'
+import * as states from '../state.js'
+import { type Registers, stagedInput } from './registers.js'
+import { Overshoot, type Window } from './window.js'
+
+// Engines treat a module's own constants as fixed, but not its imports.
+const shared = workspace
+const input = stagedInput
+const { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } = states
+
+/**
+ * Decodes symbols from the staged input into the window: always one, then more while `inPos <= inLimit` and
+ * the run has room. It stops early at any match that is not plain to copy (invalid, near an edge, the end
+ * marker) and leaves it in `pendingLength`. The model must be active. In a run without room it stops
+ * halfway into a literal, which the caller must undo.
+ */
+export function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
+  const probabilities = shared.probabilities
+  const view = window.view
+  const limit = window.limit | 0
+  const wrapLength = window.wrapLength | 0
+  const lastSource = (window.bytes.length - Overshoot.Bytes) | 0
+  const reach = window.reach | 0
+  const positionMask = model.positionMask | 0
+  const literalPositionMask = model.literalPositionMask | 0
+  const lc = model.lc | 0
+  let range = registers.range | 0
+  let code = registers.code | 0
+  let inPos = registers.inPos | 0
+  let position = window.position | 0
+  let previousByte = window.previousByte() | 0
+  let state = model.state | 0
+  let rep0 = model.rep0 | 0
+  let pendingLength = 0
+
+  /** Keeps `range >= 2 ** 24` by shifting in a byte. */
+  function normalize(): void {
+    if (range >>> 24 === 0) {
+      range <<= 8
+      code = (code << 8) | input[inPos]
+      inPos = (inPos + 1) | 0
+    }
+  }
+
+  /** Decodes a bit that decides what comes next. */
+  function isZero(index: number): boolean {
+    normalize()
+    const probability = probabilities[index]
+    const bound = Math.imul(range >>> Probability.Bits, probability)
+    if (code >>> 0 < bound >>> 0) {
+      range = bound
+      probabilities[index] = probability + ((Probability.One - probability) >> Probability.MoveBits)
+      return true
+    } else {
+      range = (range - bound) | 0
+      code = (code - bound) | 0
+      probabilities[index] = probability - (probability >> Probability.MoveBits)
+      return false
+    }
+  }
+
+  /** The same as `isZero(index) ? 0 : 1`, with masks: bits of data are too random to branch on. */
+  function decodeBit(index: number): number {
+    normalize()
+    const probability = probabilities[index]
+    const bound = Math.imul(range >>> Probability.Bits, probability)
+    const bit = +(code >>> 0 >= bound >>> 0)
+    const ifOne = -bit | 0
+    range = (bound + ((range - bound - bound) & ifOne)) | 0
+    code = (code - (bound & ifOne)) | 0
+    probabilities[index] =
+      probability - ((probability - (Probability.ZeroTarget & ~ifOne)) >> Probability.MoveBits)
+    return bit
+  }
+
+  /** Decodes a number, highest bit first. The bits so far, after a leading 1, select the next probability. */
+  function decodeTree(table: number, bitCount: number): number {
+    let node = 1
+    // unrolled
+    for (let i = 0; i < bitCount; i++) {
+      const bit = decodeBit((table + node) | 0)
+      node = (node << 1) | bit
+    }
+    return node ^ (1 << bitCount)
+  }
+
+  /** After a match, the byte that would have continued it selects the probabilities, until a bit differs. */
+  function decodeLiteralAfterMatch(table: number): number {
+    const source = (position - rep0 - 1) | 0
+    let predicted = view.getUint8((source + ((source >> 31) & wrapLength)) | 0)
+    let agreeing = 0x100
+    let node = 1
+    // unrolled
+    for (let i = 0; i < 8; i++) {
+      predicted <<= 1
+      const predictedBit = predicted & agreeing
+      const bit = decodeBit((table + agreeing + predictedBit + node) | 0)
+      node = (node << 1) | bit
+      agreeing &= ~(predictedBit ^ (bit << 8))
+    }
+    return node & 0xff
+  }
+
+  function decodeLength(table: number, positionState: number): number {
+    let tree = 0
+    let length = 0
+    if (isZero((table + LengthTable.IsLow) | 0)) {
+      tree = LengthTable.Low
+      length = Length.Min
+    } else if (isZero((table + LengthTable.IsMiddle) | 0)) {
+      tree = LengthTable.Middle
+      length = Length.FirstMiddle
+    } else {
+      length = decodeTree((table + LengthTable.High) | 0, 8)
+      length = (length + Length.FirstHigh) | 0
+    }
+    if (tree !== 0) {
+      const extra = decodeTree((table + tree + (positionState << 3)) | 0, 3)
+      length = (length + extra) | 0
+    }
+    return length
+  }
+
+  /** Decodes a bit that has no probability: 0 and 1 each take half of the range. */
+  function decodeEvenBit(): number {
+    normalize()
+    range >>>= 1
+    code = (code - range) | 0
+    const ifZero = code >> 31
+    code = (code + (range & ifZero)) | 0
+    return ifZero + 1
+  }
+
+  function decodeDistance(length: number): number {
+    const beyondFive = (length - 5) | 0
+    const lengthState = (3 + (beyondFive & (beyondFive >> 31))) | 0
+    const slot = decodeTree((Table.DistanceSlot + (lengthState << 6)) | 0, 6)
+    let distance = slot
+    if (slot >= Distance.FirstSlotWithBits) {
+      const bitCount = (slot >> 1) - 1
+      let node = 1
+      distance = 2 | (slot & 1)
+      // The bits that have probabilities come lowest first.
+      if (slot < Distance.FirstAlignedSlot) {
+        distance <<= bitCount
+        const table = (Table.DistanceBits + distance - slot) | 0
+        for (let place = 0; place < bitCount; place++) {
+          const bit = decodeBit((table + node) | 0)
+          node = (node << 1) | bit
+          distance |= bit << place
+        }
+      } else {
+        for (let left = bitCount - 4; left > 0; left--) {
+          const bit = decodeEvenBit()
+          distance = (distance << 1) | bit
+        }
+        distance <<= 4
+        // unrolled
+        for (let place = 0; place < 4; place++) {
+          const bit = decodeBit((Table.DistanceAlign + node) | 0)
+          node = (node << 1) | bit
+          distance |= bit << place
+        }
+      }
+    }
+    return distance
+  }
+
+  /** Moves the second, third or fourth last distance to the front. */
+  function decodeOlderRep(): void {
+    let distance = 0
+    if (isZero((Table.IsRep1 + state) | 0)) distance = model.rep1
+    else {
+      if (isZero((Table.IsRep2 + state) | 0)) distance = model.rep2
+      else {
+        distance = model.rep3
+        model.rep3 = model.rep2
+      }
+      model.rep2 = model.rep1
+    }
+    model.rep1 = rep0
+    rep0 = distance | 0
+  }
+
+  /** Copies whole words, so it writes up to `Overshoot.Bytes` too many. The source is at least 4 bytes back. */
+  function copyWords(source: number, length: number): void {
+    let done = 0
+    do {
+      // unrolled
+      for (let word = 0; word < 4; word++) {
+        view.setInt32(
+          (position + done + word * 4) | 0,
+          view.getInt32((source + done + word * 4) | 0, true),
+          true,
+        )
+      }
+      done = (done + 16) | 0
+    } while (done < length)
+  }
+
+  do {
+    const positionState = position & positionMask
+    const context = (state << 4) | positionState
+
+    if (isZero((Table.IsLiteral + context) | 0)) {
+      if (position === limit) break
+      const literalContext = ((position & literalPositionMask) << lc) | (previousByte >> (8 - lc))
+      const table = (Table.Literal + Math.imul(literalContext, Table.LiteralSize)) | 0
+      if (state < State.FirstAfterMatch) previousByte = decodeTree(table, 8)
+      else previousByte = decodeLiteralAfterMatch(table)
+      view.setUint8(position, previousByte)
+      position = (position + 1) | 0
+      state = stateAfterLiteral(state)
+      continue
+    }
+
+    // A short rep is one byte from the last distance, and has no coded length.
+    let lengthTable = Table.RepLength
+    let length = 0
+    if (isZero((Table.IsNewDistance + state) | 0)) lengthTable = Table.MatchLength
+    else if (isZero((Table.IsRep0 + state) | 0)) {
+      if (isZero((Table.IsShortRep + context) | 0)) length = 1
+    } else decodeOlderRep()
+
+    if (length === 1) state = stateAfterShortRep(state)
+    else {
+      length = decodeLength(lengthTable, positionState)
+      if (lengthTable === Table.RepLength) state = stateAfterRep(state)
+      else {
+        state = stateAfterMatch(state)
+        model.rep3 = model.rep2
+        model.rep2 = model.rep1
+        model.rep1 = rep0
+        rep0 = decodeDistance(length)
+      }
+    }
+
+    let source = (position - rep0 - 1) | 0
+    source = (source + ((source >> 31) & wrapLength)) | 0
+    const end = (position + length) | 0
+    const isPlain =
+      rep0 >>> 0 < reach >>> 0 &&
+      source >= 0 &&
+      ((source + length) | 0) <= lastSource &&
+      ((end + Overshoot.Bytes) | 0) <= limit
+    if (isPlain && rep0 >= 3) copyWords(source, length)
+    else if (isPlain && length <= 32) {
+      for (let i = 0; i < length; i++) view.setUint8((position + i) | 0, view.getUint8((source + i) | 0))
+    } else {
+      pendingLength = length
+      break
+    }
+    position = end
+    previousByte = view.getUint8((end - 1) | 0)
+  } while (position < limit && inPos <= inLimit)
+
+  registers.range = range
+  registers.code = code
+  registers.inPos = inPos
+  registers.pendingLength = pendingLength
+  window.position = position
+  model.state = state
+  model.rep0 = rep0
+}

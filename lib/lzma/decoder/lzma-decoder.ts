@@ -1,0 +1,200 @@
+import { dataError } from '../../errors.js'
+import { type Buffers, copyBytes } from '../../stage.js'
+import { Distance, SymbolSize, Table } from '../constants.js'
+import { Model, workspace } from '../model.js'
+import { decodeSymbols } from './decode-symbols.generated.js'
+import { Registers, STAGED_INPUT_SIZE, stagedInput } from './registers.js'
+import type { Window } from './window.js'
+
+/** A zero byte, then the four bytes of `code`. */
+const START_BYTES = 5
+
+/** The probabilities that one symbol can change: all but the literal tables, then one of those. */
+const savedProbabilities = /* @__PURE__ */ new Uint16Array(Table.Literal + Table.LiteralSize)
+
+/**
+ * Decodes LZMA symbols into a window, resumably. The symbol loop never checks for the end of the input: it
+ * runs freely while a whole symbol is surely at hand, and the last symbols are tried one by one, and undone
+ * if they read too far.
+ */
+export class LzmaDecoder {
+  readonly model: Model = new Model()
+  /** The last symbol was the end marker. */
+  metEndMarker: boolean = false
+  private readonly registers: Registers = new Registers()
+  private startBytesLeft: number = START_BYTES
+  /** Input that has been read, and is the start of an incomplete symbol. */
+  private readonly carry: Uint8Array = new Uint8Array(SymbolSize.Max)
+  private carryLength: number = 0
+  /** How many staged bytes become the next carry. */
+  private incompleteLength: number = 0
+
+  constructor(private readonly window: Window) {}
+
+  /** A match is decoded, but not all copied. */
+  get isInsideMatch(): boolean {
+    return this.registers.pendingLength > 0
+  }
+
+  /** The range coder stands as it does at the end of its data. Meaningful after {@link readLastByte}. */
+  get isAtEnd(): boolean {
+    return this.registers.code === 0
+  }
+
+  /** Expects the start of a new range coder's data. The model goes on. */
+  restart(): void {
+    this.startBytesLeft = START_BYTES
+    this.registers.range = -1
+  }
+
+  /**
+   * Decodes at most `wanted` bytes to the output and stops at an end marker. `io.outPos` tells how far it came.
+   * Returns false if it stopped for lack of input.
+   */
+  decode(io: Buffers, wanted: number): boolean {
+    if (!this.readStartBytes(io)) return false
+    const end = io.outPos + Math.min(wanted, io.outputLeft)
+    let hasInput = true
+    while (hasInput && io.outPos < end && !this.metEndMarker) {
+      this.window.beginRun(io, end - io.outPos)
+      try {
+        hasInput = this.fillRun(io)
+      } finally {
+        this.window.endRun(io)
+      }
+    }
+    return hasInput
+  }
+
+  /** Takes the next symbol if it is the end marker, which needs no room. 'unknown' is for lack of input. */
+  peekEndMarker(io: Buffers): 'marker' | 'data' | 'unknown' {
+    if (this.isInsideMatch) return 'data'
+    this.model.activate()
+    this.window.beginRun(io, 0)
+    const outcome = this.trySymbol(this.stage(io, SymbolSize.Max), 0)
+    if (outcome === 'refused') return 'data'
+    this.takeMatch()
+    this.unstage(io)
+    return outcome === 'short' ? 'unknown' : 'marker'
+  }
+
+  /** Takes the byte, if any, that the range coder is owed after its last symbol. False for lack of input. */
+  readLastByte(io: Buffers): boolean {
+    const { registers } = this
+    if (registers.range >>> 24 !== 0) return true
+    if (io.inputLeft === 0) return false
+    registers.range <<= 8
+    registers.code = (registers.code << 8) | io.input[io.inPos++]
+    return true
+  }
+
+  close(): void {
+    this.model.close()
+  }
+
+  private readStartBytes(io: Buffers): boolean {
+    for (; this.startBytesLeft > 0; this.startBytesLeft--) {
+      if (io.inputLeft === 0) return false
+      const byte = io.input[io.inPos++]
+      if (this.startBytesLeft === START_BYTES && byte !== 0)
+        throw dataError('LZMA data does not start with 0')
+      this.registers.code = (this.registers.code << 8) | byte
+    }
+    return true
+  }
+
+  /** Fills the window's run, or returns false for lack of input. */
+  private fillRun(io: Buffers): boolean {
+    const { registers, window, model } = this
+    model.activate()
+    this.copyPendingMatch()
+    while (window.position < window.limit && !this.metEndMarker) {
+      // Staging more than the run is likely to use would be wasted on a caller with a small output buffer.
+      const stagedEnd = this.stage(io, window.limit - window.position + 2 * SymbolSize.Max)
+      const lastSafeStart = stagedEnd - SymbolSize.Max
+      try {
+        do {
+          if (registers.inPos <= lastSafeStart) decodeSymbols(registers, model, window, lastSafeStart)
+          else if (stagedEnd - this.carryLength < io.inputLeft) break
+          else if (this.trySymbol(stagedEnd, 1) === 'short') return false
+          this.takeMatch()
+        } while (window.position < window.limit && !this.metEndMarker)
+      } finally {
+        this.unstage(io)
+      }
+    }
+    return true
+  }
+
+  /** Copies the carry and then the input to where the symbol loop reads, and returns their length. */
+  private stage(io: Buffers, wanted: number): number {
+    const count = Math.min(io.inputLeft, wanted, STAGED_INPUT_SIZE - this.carryLength)
+    copyBytes(this.carry, 0, stagedInput, 0, this.carryLength)
+    copyBytes(io.input, io.inPos, stagedInput, this.carryLength, count)
+    this.registers.inPos = this.incompleteLength = 0
+    return this.carryLength + count
+  }
+
+  /** Marks as read what the symbols used, and carries the start of one that is incomplete. */
+  private unstage(io: Buffers): void {
+    const used = this.registers.inPos
+    io.inPos += used + this.incompleteLength - this.carryLength
+    copyBytes(stagedInput, used, this.carry, 0, this.incompleteLength)
+    this.carryLength = this.incompleteLength
+  }
+
+  /**
+   * Decodes one symbol into `room` bytes. It is undone if it reads past `stagedEnd` ('short'), or if there
+   * is no room and it is not the end marker ('refused').
+   */
+  private trySymbol(stagedEnd: number, room: 0 | 1): 'decoded' | 'short' | 'refused' {
+    const { registers, window, model } = this
+    const { probabilities } = workspace
+    const { range, code, inPos } = registers
+    const { state, rep0, rep1, rep2, rep3 } = model
+    const { position, limit } = window
+    const literalTable = model.literalTable(position, window.previousByte())
+    savedProbabilities.set(probabilities.subarray(0, Table.Literal))
+    savedProbabilities.set(
+      probabilities.subarray(literalTable, literalTable + Table.LiteralSize),
+      Table.Literal,
+    )
+
+    // With so little room every match is left pending, so at most one byte of the window changes.
+    window.limit = position + room
+    decodeSymbols(registers, model, window, -1)
+    window.limit = limit
+    const isShort = registers.inPos > stagedEnd
+    if (!isShort && (room === 1 || model.rep0 === Distance.EndMarker)) return 'decoded'
+
+    probabilities.set(savedProbabilities.subarray(0, Table.Literal))
+    probabilities.set(savedProbabilities.subarray(Table.Literal), literalTable)
+    Object.assign(registers, { range, code, inPos, pendingLength: 0 })
+    Object.assign(model, { state, rep0, rep1, rep2, rep3 })
+    // A literal came from stale input, and the window may be the caller's array.
+    window.bytes.fill(0, position, window.position)
+    window.position = position
+    if (!isShort) return 'refused'
+    this.incompleteLength = stagedEnd - inPos
+    return 'short'
+  }
+
+  /** Deals with a match that the symbol loop left pending. */
+  private takeMatch(): void {
+    if (!this.isInsideMatch) return
+    if (this.model.rep0 === Distance.EndMarker) {
+      this.metEndMarker = true
+      this.registers.pendingLength = 0
+    } else {
+      this.window.checkDistance(this.model.rep0)
+      this.copyPendingMatch()
+    }
+  }
+
+  private copyPendingMatch(): void {
+    const { registers } = this
+    if (registers.pendingLength > 0) {
+      registers.pendingLength -= this.window.repeat(this.model.rep0, registers.pendingLength)
+    }
+  }
+}
