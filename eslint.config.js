@@ -32,4 +32,9 @@ export default defineConfig(
       ],
     },
   },
+  {
+    // A kernel gives each local a number from the start, so that the engine keeps it in a register.
+    files: ['lib/**/*.{source,generated}.ts'],
+    rules: { 'no-useless-assignment': 'off' },
+  },
 )

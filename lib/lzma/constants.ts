@@ -64,7 +64,7 @@ export const enum Table {
 export const enum State {
   /** From here on, the last symbol was not a literal. */
   FirstAfterMatch = 7,
-  LiteralThenMatch = 7,
+  LiteralThenMatch = FirstAfterMatch,
   LiteralThenRep = 8,
   LiteralThenShortRep = 9,
   MatchThenMatch = 10,
