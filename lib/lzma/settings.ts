@@ -23,6 +23,6 @@ const DICT_SIZE_BITS: readonly number[] = [18, 20, 21, 22, 22, 23, 23, 24, 25, 2
 export function presetSettings(preset: number, extreme: boolean): LzmaSettings {
   const shape = { dictSize: 1 << DICT_SIZE_BITS[preset], lc: 3, lp: 0, pb: 2 }
   if (extreme) return { ...shape, mode: 'normal', mf: 'bt4', niceLen: 273, depth: 512 }
-  if (preset <= 3) return { ...shape, mode: 'fast', mf: 'hc4', niceLen: 128, depth: [4, 8, 24, 48][preset] }
-  return { ...shape, mode: 'normal', mf: 'bt4', niceLen: Math.min(64, 16 << (preset - 4)), depth: 0 }
+  if (preset <= 3) return { ...shape, mode: 'fast', mf: 'ladder', niceLen: 128, depth: 0 }
+  return { ...shape, mode: 'normal', mf: 'ladder', niceLen: 273, depth: 0 }
 }

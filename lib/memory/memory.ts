@@ -1,6 +1,8 @@
 import { XzError } from '../errors.js'
 import type { BufferCache } from './buffer-cache.js'
 
+type ViewClass = new (buffer: ArrayBuffer) => ArrayBufferView
+
 /** One coder's large arrays: takes them from the cache, counts them, and gives them back. */
 export class Memory {
   /** Bytes held now. */
@@ -10,9 +12,9 @@ export class Memory {
   constructor(private readonly cache: BufferCache | false) {}
 
   /** The contents are arbitrary, and may be another stream's data: write before reading. */
-  allocate(byteLength: number): ArrayBuffer {
+  allocate(byteLength: number, View: ViewClass = Uint8Array): ArrayBuffer {
     const cached = this.cache ? this.cache.take(byteLength) : undefined
-    const buffer = cached?.byteLength === byteLength ? cached : newBuffer(byteLength)
+    const buffer = cached?.byteLength === byteLength ? cached : newBuffer(byteLength, View)
     this.held.add(buffer)
     this.used += byteLength
     return buffer
@@ -21,6 +23,11 @@ export class Memory {
   /** {@link allocate}, as bytes. */
   bytes(length: number): Uint8Array<ArrayBuffer> {
     return new Uint8Array(this.allocate(length))
+  }
+
+  /** {@link allocate}, as 32-bit integers. */
+  integers(length: number): Int32Array<ArrayBuffer> {
+    return new Int32Array(this.allocate(length * Int32Array.BYTES_PER_ELEMENT, Int32Array))
   }
 
   /** Gives back the buffer under `array`. Does nothing for one that is not held. */
@@ -40,11 +47,11 @@ export class Memory {
 }
 
 /** A zeroed buffer, or `LZMA_MEM_ERROR` where the runtime refuses it. */
-export function newBuffer(byteLength: number): ArrayBuffer {
+export function newBuffer(byteLength: number, View: ViewClass = Uint8Array): ArrayBuffer {
   try {
     const buffer = new ArrayBuffer(byteLength)
     // Some runtimes allow a longer buffer than any view of it.
-    new Uint8Array(buffer)
+    new View(buffer)
     return buffer
   } catch (cause) {
     throw new XzError('LZMA_MEM_ERROR', `The runtime refused to allocate ${byteLength} bytes`, { cause })

@@ -1,0 +1,117 @@
+import type { Model } from '../model.js'
+import { Price } from './bit-prices.js'
+import { Segment } from './limits.js'
+import type { SymbolWriter } from './symbol-writer.js'
+
+// The ways to code one segment. A node is an offset into the segment; an edge is a literal or a match that
+// starts at one node and, cut to different lengths, may end at several. The graph lives only during one
+// synchronous call, so all encoders share it.
+
+export const enum Graph {
+  MaxEdges = 1 << Price.Shift,
+  EdgeMask = MaxEdges - 1,
+  Unreached = 0x7fffffff,
+  /** Leaves room for the dearest step, some 400 bits. */
+  MaxPrice = Unreached - 1024 * Price.OneBit,
+}
+
+/** Which of the last four distances an edge uses, if it is not one of these. */
+export const enum Rank {
+  /** The same as the first, as far as the order of distances goes. */
+  Literal = 0,
+  NewDistance = 3,
+}
+
+/** The fields of an edge. */
+const enum Edge {
+  Start,
+  /** The last distance once the edge is taken. */
+  Distance,
+  /** `state << 2 | rank`, with the state once the edge is taken. */
+  Outcome,
+  /** The node at which the edge has a literal, or -1. Whatever lies before and after it is a match. */
+  LiteralAt,
+  Size,
+}
+
+/** For each node, the lowest price found so far plus the edge that arrives for it. One `min` updates both. */
+export const arrivals: Int32Array = /* @__PURE__ */ new Int32Array(Segment.MaxLength + 2)
+/** The last four distances of each node that was settled. */
+export const nodeReps: Int32Array = /* @__PURE__ */ new Int32Array(4 * (Segment.MaxHorizon + 1))
+
+const best = arrivals
+const reps = nodeReps
+const edges = /* @__PURE__ */ new Int32Array(Graph.MaxEdges * Edge.Size)
+const path = /* @__PURE__ */ new Int32Array(Segment.MaxHorizon + 2)
+
+/** Due before the first segment. After that, {@link writePath} leaves every node unreached. */
+export function prepareGraph(): void {
+  if (best[1] === 0) best.fill(Graph.Unreached)
+}
+
+/** Sets up node 0, which edge 0 leads to. */
+export function beginGraph(model: Model): void {
+  best[0] = 0
+  reps[0] = model.rep0
+  reps[1] = model.rep1
+  reps[2] = model.rep2
+  reps[3] = model.rep3
+  defineEdge(0, 0, model.rep0, Rank.Literal, model.state, -1)
+}
+
+export function defineEdge(
+  edge: number,
+  start: number,
+  distance: number,
+  rank: number,
+  state: number,
+  literalAt: number,
+): void {
+  const fields = edge << 2
+  edges[fields + Edge.Start] = start
+  edges[fields + Edge.Distance] = distance
+  edges[fields + Edge.Outcome] = (state << 2) | rank
+  edges[fields + Edge.LiteralAt] = literalAt
+}
+
+/** Keeps `arrival`, a price plus an edge, if it is the node's cheapest. A branch here would often be mispredicted. */
+export function offer(node: number, arrival: number): void {
+  const excess = (arrival - best[node]) | 0
+  best[node] += excess & (excess >> 31)
+}
+
+/** Works out the last four distances of a node whose arrival is final, and returns its state. */
+export function settle(node: number): number {
+  const fields = (best[node] & Graph.EdgeMask) << 2
+  const from = edges[fields + Edge.Start] << 2
+  const outcome = edges[fields + Edge.Outcome]
+  const rank = outcome & 3
+  const to = node << 2
+  // The distances ahead of the one that was used move back by one.
+  reps[to] = edges[fields + Edge.Distance]
+  reps[to + 1] = reps[from + 1 + ((0 - rank) >> 31)]
+  reps[to + 2] = reps[from + 2 + ((1 - rank) >> 31)]
+  reps[to + 3] = reps[from + 3 + ((2 - rank) >> 31)]
+  return outcome >> 2
+}
+
+/** Writes the symbols of the cheapest path to `last`, and clears the nodes up to `furthest`. */
+export function writePath(last: number, furthest: number, writer: SymbolWriter): void {
+  let steps = 0
+  for (let node = last; node > 0; node = edges[((best[node] & Graph.EdgeMask) << 2) + Edge.Start])
+    path[steps++] = node
+  while (steps > 0) {
+    const end = path[--steps]
+    const fields = (best[end] & Graph.EdgeMask) << 2
+    const distance = edges[fields + Edge.Distance]
+    const literalAt = edges[fields + Edge.LiteralAt]
+    let node = edges[fields + Edge.Start]
+    if (literalAt >= 0) {
+      if (literalAt > node) writer.match(literalAt - node, distance)
+      writer.literal()
+      node = literalAt + 1
+    }
+    if (end > node) writer.match(end - node, distance)
+  }
+  for (let node = 1; node <= furthest; node++) best[node] = Graph.Unreached
+}
