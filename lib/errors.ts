@@ -46,3 +46,9 @@ export function dataError(cause: string): XzError {
 export function optionsError(message: string): XzError {
   return new XzError('LZMA_OPTIONS_ERROR', message)
 }
+
+/** @internal */
+export function memlimitError(job: string, memoryNeeded: number, memlimit: number): XzError {
+  const message = `${job} needs ${memoryNeeded} bytes of memory, more than the memlimit of ${memlimit}`
+  return new XzError('LZMA_MEMLIMIT_ERROR', message, { memoryNeeded, memlimit })
+}

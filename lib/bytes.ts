@@ -1,0 +1,54 @@
+import { XzError } from './errors.js'
+import { describeValue } from './validate.js'
+
+/** Anything that counts as bytes. A string stands for its UTF-8. */
+export type ByteInput = ArrayBufferView | ArrayBufferLike | string
+
+/** @internal A view of `input`, or nothing if it is not bytes. Works for objects of other realms too. */
+export function asBytes(input: unknown): Uint8Array | undefined {
+  if (input instanceof Uint8Array) return input
+  if (typeof input === 'string') return new TextEncoder().encode(input)
+  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
+  const isBuffer = Object.prototype.toString.call(input).endsWith('ArrayBuffer]')
+  return isBuffer ? new Uint8Array(input as ArrayBuffer) : undefined
+}
+
+/** @internal */
+export function toBytes(input: unknown): Uint8Array {
+  const bytes = asBytes(input)
+  if (bytes) return bytes
+  throw new XzError(
+    'LZMA_PROG_ERROR',
+    `Input must be a Uint8Array, another view, an ArrayBuffer or a string; got ${describeValue(input)}`,
+  )
+}
+
+/** @internal */
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+}
+
+/** @internal An unsigned little-endian number. Above 2 ** 53 it is rounded. */
+export function readLittleEndian(bytes: ArrayLike<number>, at: number, length: number): number {
+  let value = 0
+  for (let i = length - 1; i >= 0; i--) value = value * 256 + bytes[at + i]
+  return value
+}
+
+/** @internal */
+export function littleEndian(value: number, length: number): number[] {
+  const bytes: number[] = []
+  for (let rest = value; bytes.length < length; rest = Math.floor(rest / 256)) bytes.push(rest % 256)
+  return bytes
+}
+
+/** @internal Whether `bytes` has the first `length` bytes of `expected` at `at`. */
+export function hasBytes(
+  bytes: ArrayLike<number>,
+  at: number,
+  expected: ArrayLike<number>,
+  length: number = expected.length,
+): boolean {
+  for (let i = 0; i < length; i++) if (bytes[at + i] !== expected[i]) return false
+  return true
+}

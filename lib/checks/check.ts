@@ -1,0 +1,42 @@
+import { Crc32 } from './crc32.js'
+import { Crc64 } from './crc64.js'
+import { createSha256 } from './sha256.js'
+
+/** The integrity checks that an .xz stream can carry. */
+export type CheckName = 'none' | 'crc32' | 'crc64' | 'sha256'
+/** A check as found in a file. The format reserves twelve more types, which only `ignoreCheck` admits. */
+export type FoundCheck = CheckName | `unknown-${number}`
+
+/** @internal A running check of some data. */
+export interface Check {
+  update(bytes: Uint8Array, start: number, end: number): void
+  /** The value as a file stores it. Nothing may be called afterwards. */
+  digest(): ArrayLike<number>
+}
+
+/** @internal The numbers that stream headers use. */
+export const CHECK_IDS: Readonly<Record<CheckName, number>> = { none: 0, crc32: 1, crc64: 4, sha256: 10 }
+/** @internal */
+export const CHECK_NAMES: readonly CheckName[] = ['none', 'crc32', 'crc64', 'sha256']
+
+/** Whether this package can compute a check, given its name or its number in the .xz format. */
+export function isCheckSupported(check: string | number): boolean {
+  return CHECK_NAMES.some((name: CheckName): boolean => name === check || CHECK_IDS[name] === check)
+}
+
+/** @internal */
+export function checkName(id: number): FoundCheck {
+  return CHECK_NAMES.find((name: CheckName): boolean => CHECK_IDS[name] === id) ?? `unknown-${id}`
+}
+
+/** @internal The length of a check's value. The format fixes it for the reserved types too. */
+export function checkSize(id: number): number {
+  return id === 0 ? 0 : 4 << Math.floor((id - 1) / 3)
+}
+
+/** @internal Nothing where there is nothing to compute. */
+export function createCheck(id: number): Check | undefined {
+  if (id === CHECK_IDS.crc32) return new Crc32()
+  if (id === CHECK_IDS.crc64) return new Crc64()
+  return id === CHECK_IDS.sha256 ? createSha256() : undefined
+}

@@ -1,0 +1,79 @@
+import { optionsError } from '../errors.js'
+import { resolveChain } from '../filters/chain.js'
+import type { DecoderChain, FilterChain } from '../filters/filter.js'
+import type { DecodedFormat, DecodingRules } from '../formats/decoding.js'
+import { checkBoolean, checkChoice, checkInteger, checkLimit, checkNames } from '../validate.js'
+import type { CacheOption } from './cache-option.js'
+
+/** What to decode, and within which limits. */
+export interface XzDecoderOptions extends CacheOption {
+  /**
+   * The most memory that a header may ask for, in bytes. It is checked at every header, before allocating.
+   * There is no limit by default, and 0 means 1.
+   */
+  memlimit?: number
+  /** More output than this many bytes fails with `LZMA_OUTPUT_LIMIT_ERROR`. There is no limit by default. */
+  maxOutputLength?: number
+  /** Whether more streams may follow the first, as they may by default. If not, the rest is trailing data. */
+  concatenated?: boolean
+  /** What to do with data after the compressed data: `'ignore'` (the default) or `'error'`, as xz does. */
+  trailingData?: 'ignore' | 'error'
+  /** Skips the check of the data, and admits unknown check types. Headers and the index are still verified. */
+  ignoreCheck?: boolean
+  /** The default, `'auto'`, recognises .xz, .lzma and .lz. `'zip'` is the payload of a zip entry of method 14. */
+  format?: 'auto' | DecodedFormat
+  /** The chain that a raw stream was made with. */
+  filters?: FilterChain
+  /** The length of the output of a raw or zip stream. One that has no end marker needs it. */
+  size?: number
+}
+
+/** @internal Validated options, as plain data. */
+export interface DecoderSettings extends DecodingRules {
+  maxOutputLength: number
+  format: 'auto' | DecodedFormat
+  chain?: DecoderChain
+  size?: number
+}
+
+/** @internal */
+export const DECODER_OPTION_NAMES: readonly (keyof XzDecoderOptions)[] = [
+  'memlimit',
+  'maxOutputLength',
+  'concatenated',
+  'trailingData',
+  'ignoreCheck',
+  'format',
+  'filters',
+  'size',
+  'cache',
+]
+
+/** @internal */
+export function resolveMemlimit(memlimit: unknown): number {
+  return Math.max(1, checkLimit('memlimit', memlimit) ?? Infinity)
+}
+
+/** @internal */
+export function resolveDecoderOptions(options: XzDecoderOptions = {}): DecoderSettings {
+  checkNames(options, DECODER_OPTION_NAMES)
+  const format =
+    checkChoice('format', options.format, ['auto', 'xz', 'lzma', 'lzip', 'raw', 'zip'] as const) ?? 'auto'
+  const size = checkInteger('size', options.size, 0)
+  if ((format === 'raw') !== (options.filters !== undefined)) {
+    throw optionsError("Option filters is needed to decompress format 'raw', and is for no other format")
+  }
+  if (size !== undefined && format !== 'raw' && format !== 'zip') {
+    throw optionsError("Option size is only for decompressing the formats 'raw' and 'zip'")
+  }
+  return {
+    memlimit: resolveMemlimit(options.memlimit),
+    maxOutputLength: checkLimit('maxOutputLength', options.maxOutputLength) ?? Infinity,
+    concatenated: checkBoolean('concatenated', options.concatenated) ?? true,
+    trailingData: checkChoice('trailingData', options.trailingData, ['ignore', 'error'] as const) ?? 'ignore',
+    ignoreCheck: checkBoolean('ignoreCheck', options.ignoreCheck) ?? false,
+    format,
+    chain: format === 'raw' ? resolveChain(options.filters, 'decode') : undefined,
+    size,
+  }
+}

@@ -1,0 +1,103 @@
+import { CHECK_IDS, CHECK_NAMES, type CheckName } from '../checks/check.js'
+import { optionsError } from '../errors.js'
+import { fitDictionary, resolveChain, resolveLzma } from '../filters/chain.js'
+import type { EncoderChain, FilterChain } from '../filters/filter.js'
+import type { EncodedFormat, EncoderSettings } from '../formats/encoder-settings.js'
+import { checkBoolean, checkChoice, checkInteger, checkNames } from '../validate.js'
+import type { CacheOption } from './cache-option.js'
+import { resolveMemlimit } from './decoder-options.js'
+
+/** What to write, and how hard to try. */
+export interface XzEncoderOptions extends CacheOption {
+  /** 0 (fastest) to 9 (smallest), with xz's dictionary sizes. The default is 6. */
+  preset?: number
+  /** Spends more time for a slightly smaller result. */
+  extreme?: boolean
+  /** The integrity check of an .xz stream. The default is `'crc64'`. */
+  check?: CheckName
+  /** Input bytes for each .xz block. With it, block headers carry both sizes. The default is one block. */
+  blockSize?: number
+  /**
+   * The exact length of the input; any other length fails with `LZMA_PROG_ERROR`. It shrinks the dictionary
+   * to fit, and is written to an .lzma header.
+   */
+  size?: number
+  /** The most memory to use, in bytes. Options that need more fail with `LZMA_MEMLIMIT_ERROR`. */
+  memlimit?: number
+  /** The default is `'xz'`. `'zip'` is the payload of a zip entry of method 14. */
+  format?: EncodedFormat
+  /** A chain in place of the preset's, or `'auto'` to have the filters of an .xz chosen from the data. */
+  filters?: FilterChain
+  /**
+   * Whether LZMA1 data ends in a marker. It does by default, except in an .lzma file of known `size`.
+   * Without one, the reader must know the length of the output.
+   */
+  endMarker?: boolean
+}
+
+/** @internal */
+export const ENCODER_OPTION_NAMES: readonly (keyof XzEncoderOptions)[] = [
+  'preset',
+  'extreme',
+  'check',
+  'blockSize',
+  'size',
+  'memlimit',
+  'format',
+  'filters',
+  'endMarker',
+  'cache',
+]
+
+/** @internal */
+export function resolveEncoderOptions(options: XzEncoderOptions = {}): EncoderSettings {
+  checkNames(options, ENCODER_OPTION_NAMES)
+  const format = checkChoice('format', options.format, ['xz', 'lzma', 'raw', 'zip'] as const) ?? 'xz'
+  const check = checkChoice('check', options.check, CHECK_NAMES)
+  const blockSize = checkInteger('blockSize', options.blockSize, 1)
+  const size = checkInteger('size', options.size, 0)
+  const endMarker = checkBoolean('endMarker', options.endMarker)
+  const choosesFilters = options.filters === 'auto'
+  const chain = chainFor(format, options)
+
+  if (format !== 'xz') {
+    if (check && check !== 'none')
+      throw optionsError(`Option check must be 'none' for format '${format}', which has no check`)
+    if (blockSize) throw optionsError("Option blockSize is only for format 'xz'")
+    if (choosesFilters) throw optionsError("Option filters can be 'auto' only for format 'xz'")
+  }
+  if (endMarker !== undefined && chain.lzma.id !== 'lzma1') {
+    throw optionsError("Option endMarker is only for LZMA1: the formats 'lzma' and 'zip', and raw lzma1")
+  }
+  if (endMarker === false && format === 'lzma' && size === undefined) {
+    throw optionsError("Option endMarker can be false for format 'lzma' only together with size")
+  }
+  return {
+    format,
+    chain: fitDictionary(chain, size),
+    choosesFilters,
+    checkId: CHECK_IDS[check ?? 'crc64'],
+    blockSize,
+    size,
+    endMarker: endMarker ?? (format !== 'lzma' || size === undefined),
+    memlimit: resolveMemlimit(options.memlimit),
+  }
+}
+
+function chainFor(format: EncodedFormat, options: XzEncoderOptions): EncoderChain {
+  const preset = checkInteger('preset', options.preset, 0, 9)
+  const extreme = checkBoolean('extreme', options.extreme)
+  const id = format === 'lzma' || format === 'zip' ? 'lzma1' : 'lzma2'
+  if (options.filters === undefined || options.filters === 'auto') {
+    return { prefilters: [], lzma: resolveLzma({ id }, preset, extreme) }
+  }
+  const chain = resolveChain(options.filters, 'encode', preset, extreme)
+  if (format === 'raw') return chain
+  if (chain.lzma.id !== id || (id === 'lzma1' && chain.prefilters.length > 0)) {
+    throw optionsError(
+      `Option filters must ${id === 'lzma1' ? 'be lzma1 alone' : 'end in lzma2'} for format '${format}'`,
+    )
+  }
+  if (chain.lzma.presetDict) throw optionsError("Option presetDict is only for format 'raw'")
+  return chain
+}

@@ -1,0 +1,166 @@
+import { type Action, LZMA_FINISH } from '../actions.js'
+import type { FoundCheck } from '../checks/check.js'
+import { XzError } from '../errors.js'
+import { type DecodedFormat, Decoding, type Steps } from '../formats/decoding.js'
+import type { BlockOpener } from '../formats/xz/stream-decoder.js'
+import type { Buffers } from '../stage.js'
+import { Coder } from './coder.js'
+import {
+  type DecoderSettings,
+  resolveDecoderOptions,
+  resolveMemlimit,
+  type XzDecoderOptions,
+} from './decoder-options.js'
+import { decodeAnyFormat } from './detect-format.js'
+
+/**
+ * Decompresses between two buffers, synchronously. It reads .xz, .lzma, .lz, raw streams and zip payloads.
+ *
+ * Since another stream may follow, .xz and .lz are done only at `LZMA_FINISH` or at trailing data. With
+ * `concatenated: false`, and in the other formats, the call that reaches the end is done and reads nothing
+ * past it. Any input passed after that is trailing data.
+ */
+export class XzDecoder extends Coder {
+  /** @internal Lets another stage stand in for the decoder of a block. Set it before the first call. */
+  openBlock: BlockOpener | undefined = undefined
+  private readonly settings: DecoderSettings
+  private decoding!: Decoding
+  private steps: Steps | undefined = undefined
+  /** The compressed data has ended, and all further input is trailing data. */
+  private hasEnded: boolean = false
+  /** Input that was read by a call that threw, and so comes again. */
+  private inputToSkip: number = 0
+
+  constructor(options: XzDecoderOptions = {}) {
+    const settings = resolveDecoderOptions(options)
+    super(options.cache)
+    this.settings = settings
+    this.start()
+  }
+
+  /** The format of the input, once known. */
+  get format(): DecodedFormat | undefined {
+    return this.decoding.format
+  }
+
+  /** The check of the current stream, once known. */
+  get check(): FoundCheck | undefined {
+    return this.decoding.check
+  }
+
+  /** Bytes of input used so far, without trailing data. Padding counts once it is known not to be that. */
+  override get totalIn(): number {
+    return this.decoding.streamEnd ?? this.consumed
+  }
+
+  /** Bytes of trailing data that were read and ignored. */
+  get trailingBytes(): number {
+    return this.hasEnded ? this.consumed - this.totalIn : 0
+  }
+
+  /** The memory limit in bytes. After `LZMA_MEMLIMIT_ERROR`, raise it and repeat the call to go on. */
+  get memlimit(): number {
+    return this.settings.memlimit
+  }
+
+  set memlimit(memlimit: number) {
+    this.settings.memlimit = resolveMemlimit(memlimit)
+  }
+
+  /** @internal Unlike `code`, this takes all trailing data, and is done only at `LZMA_FINISH`. */
+  override run(io: Buffers, action: Action): boolean {
+    return super.run(io, action) && (io.inputLeft === 0 || super.run(io, action)) && action === LZMA_FINISH
+  }
+
+  /** @internal */
+  protected start(): void {
+    this.decoding = new Decoding(this.settings, this.memory)
+    this.hasEnded = false
+    this.inputToSkip = 0
+  }
+
+  /** @internal */
+  protected stop(): void {
+    this.decoding.close()
+    this.steps = undefined
+  }
+
+  /** @internal */
+  protected step(io: Buffers, action: Action): boolean | XzError {
+    const { decoding } = this
+    const { inPos, outPos } = io
+    const skipped = Math.min(this.inputToSkip, io.inputLeft)
+    decoding.io = io
+    decoding.isLastInput = action === LZMA_FINISH
+    decoding.inputBase = this.consumed - inPos
+    io.inPos += skipped
+    this.inputToSkip -= skipped
+    try {
+      if (this.hasEnded) return this.takeTrailingData(io)
+      if (this.inputToSkip > 0 && !decoding.isLastInput) return false
+      const outcome = this.decode(io)
+      if (typeof outcome === 'boolean') return outcome
+      outcome.offset = decoding.inputOffset
+      if (io.outPos === outPos) {
+        // This call throws, so its caller cannot learn how much it read.
+        this.inputToSkip = io.inPos - inPos
+        io.inPos = inPos
+      }
+      return outcome
+    } catch (error) {
+      if (error instanceof XzError) error.offset ??= decoding.inputOffset
+      throw error
+    }
+  }
+
+  private decode(io: Buffers): boolean | XzError {
+    const { decoding } = this
+    const { inPos, outPos } = io
+    const { done, value } = this.resume(io)
+    if (value) return value
+    if (done) {
+      this.hasEnded = true
+      this.release()
+      // Trailing data that was read to find the end is taken whole. Otherwise the caller learns where it starts.
+      const isInTrailingData = decoding.inputOffset > (decoding.streamEnd ?? Infinity)
+      return isInTrailingData || this.refusesTrailingData ? this.takeTrailingData(io) : true
+    }
+    if (decoding.isLastInput && io.inputLeft === 0 && io.outputLeft > 0) {
+      const isStuck = io.inPos === inPos && io.outPos === outPos
+      if (isStuck || !io.shouldPause()) throw decoding.truncated()
+    }
+    return false
+  }
+
+  /** Runs the parser with room for one byte more than the limit, to find out whether there is one. */
+  private resume(io: Buffers): IteratorResult<XzError | void, void> {
+    const { maxOutputLength } = this.settings
+    const { outEnd } = io
+    const lastOutPos = io.outPos + (maxOutputLength - this.totalOut)
+    if (lastOutPos < outEnd) io.outEnd = lastOutPos + 1
+    this.steps ??= decodeAnyFormat(this.decoding, this.settings, this.openBlock)
+    try {
+      const result = this.steps.next()
+      if (io.outPos <= lastOutPos) return result
+    } catch (error) {
+      if (io.outPos <= lastOutPos) throw error
+    } finally {
+      io.outEnd = outEnd
+    }
+    io.outPos = lastOutPos
+    throw new XzError(
+      'LZMA_OUTPUT_LIMIT_ERROR',
+      `The output is longer than the maxOutputLength of ${maxOutputLength} bytes`,
+    )
+  }
+
+  private get refusesTrailingData(): boolean {
+    return this.settings.trailingData === 'error' && this.format !== 'lzip'
+  }
+
+  private takeTrailingData(io: Buffers): true {
+    if (io.inputLeft > 0 && this.refusesTrailingData) throw this.decoding.unwantedTrailingData()
+    io.inPos = io.inEnd
+    return true
+  }
+}

@@ -1,0 +1,71 @@
+import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
+import { lzmaEncoderMemory } from '../lzma/encoder-memory.js'
+import type { Memory } from '../memory/memory.js'
+import { Buffers, type Stage } from '../stage.js'
+import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './conversion-buffer.js'
+import type { EncoderChain, Prefilter } from './filter.js'
+import { Lzma1Encoder } from './lzma1-encoder.js'
+import { Lzma2Encoder } from './lzma2-encoder.js'
+
+/** The stage takes `LZMA_RUN`, `LZMA_FINISH`, and `LZMA_SYNC_FLUSH` if the chain `canSyncFlush`. */
+export function createChainEncoder(
+  { prefilters, lzma }: EncoderChain,
+  memory: Memory,
+  endMarker: boolean = true,
+): Stage {
+  return prefilters.reduceRight(
+    (sink: Stage, filter: Prefilter): Stage => new PrefilterEncoder(filter, sink, memory),
+    lzma.id === 'lzma2' ? new Lzma2Encoder(lzma, memory) : new Lzma1Encoder(lzma, memory, { endMarker }),
+  )
+}
+
+export function chainEncoderMemory({ prefilters, lzma }: EncoderChain): number {
+  return prefilters.length * CONVERSION_BUFFER_SIZE + lzmaEncoderMemory(lzma)
+}
+
+/** Applies a prefilter to what `sink` encodes. */
+class PrefilterEncoder implements Stage {
+  private readonly buffer: ConversionBuffer
+  private readonly inner: Buffers = new Buffers()
+
+  constructor(
+    filter: Prefilter,
+    private readonly sink: Stage,
+    memory: Memory,
+  ) {
+    this.buffer = new ConversionBuffer(filter, 1, memory)
+  }
+
+  code(io: Buffers, action: Action): boolean {
+    const { buffer } = this
+    for (;;) {
+      if (buffer.start === buffer.converted) {
+        buffer.rewind()
+        buffer.end += io.readInto(buffer.bytes, buffer.end, buffer.bytes.length)
+        buffer.convert(action === LZMA_FINISH && io.inputLeft === 0)
+      }
+      const hasAll = io.inputLeft === 0 && (action === LZMA_RUN || buffer.converted === buffer.end)
+      const isDone = this.passOn(io, hasAll ? action : LZMA_RUN)
+      if (hasAll) return isDone
+      if (buffer.start < buffer.converted || io.shouldPause()) return false
+    }
+  }
+
+  close(): void {
+    this.buffer.close()
+    this.sink.close()
+  }
+
+  private passOn(io: Buffers, action: Action): boolean {
+    const { buffer, inner } = this
+    inner.setInput(buffer.bytes, buffer.start, buffer.converted)
+    inner.setOutput(io.output, io.outPos, io.outEnd)
+    inner.shouldPause = io.shouldPause
+    try {
+      return this.sink.code(inner, action)
+    } finally {
+      buffer.start = inner.inPos
+      io.outPos = inner.outPos
+    }
+  }
+}

@@ -1,0 +1,121 @@
+import type { ByteInput } from '../bytes.js'
+import type { LzmaProperties } from '../lzma/properties.js'
+import type { LzmaMode, LzmaSettings, MatchFinderName } from '../lzma/settings.js'
+
+/** The filters for machine code. They make the targets of calls absolute, so that these repeat. */
+export type BranchFilterId = 'x86' | 'powerpc' | 'ia64' | 'arm' | 'armthumb' | 'arm64' | 'sparc' | 'riscv'
+/** The name of a filter. */
+export type FilterId = 'lzma1' | 'lzma2' | 'delta' | BranchFilterId
+
+/** The filter that compresses, last in every chain. What is left out comes from the preset. */
+export interface LzmaFilter {
+  /** .xz holds `'lzma2'`; .lzma and zip hold `'lzma1'`; raw streams hold either. */
+  id: 'lzma1' | 'lzma2'
+  /** 0 to 9. The default is the compressor's `preset`. */
+  preset?: number
+  /** The preset's slower variant. The default is the compressor's `extreme`. */
+  extreme?: boolean
+  /** How far back a match may reach: 4 KiB to 1.5 GiB, or to 4 GiB - 1 when decompressing. */
+  dictSize?: number
+  /** Bits of the previous byte that predict a literal, 0 to 4. `lc + lp` is at most 4, except to decode LZMA1. */
+  lc?: number
+  /** Bits of the position that predict a literal, 0 to 4. */
+  lp?: number
+  /** Bits of the position that predict the kind and length of a symbol, 0 to 4. */
+  pb?: number
+  /** How to choose among matches. */
+  mode?: LzmaMode
+  /** A match this long, 2 to 273, ends the search. */
+  niceLen?: number
+  /** How to find matches. */
+  mf?: MatchFinderName
+  /** How many candidates a search may visit; 0 lets the finder choose. */
+  depth?: number
+  /** Data that both sides treat as having come just before the stream. For raw streams only. */
+  presetDict?: ByteInput
+}
+
+/** Stores each byte as its difference from an earlier one. For uncompressed audio and bitmaps. */
+export interface DeltaFilter {
+  id: 'delta'
+  /** How far back that byte is, 1 (the default) to 256: the size of a sample or a pixel. */
+  dist?: number
+}
+
+/** A filter for one processor's machine code. */
+export interface BranchFilter {
+  id: BranchFilterId
+  /** The address of the first byte, a multiple of the instruction alignment. The default is 0. */
+  startOffset?: number
+}
+
+/** One step of a chain. */
+export type Filter = LzmaFilter | DeltaFilter | BranchFilter
+/** One to four filters, LZMA last: as objects, or in the syntax of `xz --filters`. */
+export type FilterChain = readonly Filter[] | string
+
+/** @internal A validated filter that keeps the length of the data. */
+export type Prefilter = Required<DeltaFilter> | Required<BranchFilter>
+
+/** @internal A validated chain. */
+export interface EncoderChain {
+  prefilters: Prefilter[]
+  lzma: LzmaSettings & { id: LzmaFilter['id'] }
+}
+
+/** @internal As much of a chain as a decoder must know. */
+export interface DecoderChain {
+  prefilters: Prefilter[]
+  lzma: { dictSize: number; presetDict?: Uint8Array } & ({ id: 'lzma2' } | ({ id: 'lzma1' } & LzmaProperties))
+}
+
+/** @internal */
+export const MAX_FILTERS = 4
+/** @internal */
+export const MIN_DICT_SIZE = 4096
+
+/** @internal The numbers of the .xz format, which has none for LZMA1. */
+export const FILTER_NUMBERS: Readonly<Record<Exclude<FilterId, 'lzma1'>, number>> = {
+  lzma2: 0x21,
+  delta: 3,
+  x86: 4,
+  powerpc: 5,
+  ia64: 6,
+  arm: 7,
+  armthumb: 8,
+  sparc: 9,
+  arm64: 10,
+  riscv: 11,
+}
+
+/** @internal Instructions start at multiples of this. */
+export const ALIGNMENTS: Readonly<Record<BranchFilterId, number>> = {
+  x86: 1,
+  powerpc: 4,
+  ia64: 16,
+  arm: 4,
+  armthumb: 2,
+  sparc: 4,
+  arm64: 4,
+  riscv: 2,
+}
+
+/** @internal */
+export function filterIds(): FilterId[] {
+  return ['lzma1', ...(Object.keys(FILTER_NUMBERS) as FilterId[])]
+}
+
+/** @internal */
+export function filterWithNumber(number: number): FilterId | undefined {
+  return filterIds().find((id: FilterId): boolean => id !== 'lzma1' && FILTER_NUMBERS[id] === number)
+}
+
+/** @internal */
+export function isLzma(filter: Filter): filter is LzmaFilter {
+  return filter.id === 'lzma1' || filter.id === 'lzma2'
+}
+
+/** @internal Branch filters hold back the last bytes, which may be the start of an instruction. */
+export function canSyncFlush({ prefilters, lzma }: EncoderChain): boolean {
+  return lzma.id === 'lzma2' && prefilters.every(({ id }: Prefilter): boolean => id === 'delta')
+}

@@ -1,0 +1,125 @@
+import { LZMA_RUN } from '../actions.js'
+import type { FoundCheck } from '../checks/check.js'
+import { memlimitError, XzError } from '../errors.js'
+import { chainDecoderMemory } from '../filters/chain-decoder.js'
+import type { DecoderChain } from '../filters/filter.js'
+import type { Memory } from '../memory/memory.js'
+import { Buffers, type Stage } from '../stage.js'
+
+/** The formats that a decompressor reads. */
+export type DecodedFormat = 'xz' | 'lzma' | 'lzip' | 'raw' | 'zip'
+
+/**
+ * @internal Containers are parsed by generators, as straight-line code. A bare `yield` waits for input, for
+ * room or for the next time slice. A yielded error is one that the caller can mend.
+ */
+export type Steps<Result = void> = Generator<XzError | void, Result, void>
+
+/** @internal What a parser is told. */
+export interface DecodingRules {
+  memlimit: number
+  concatenated: boolean
+  trailingData: 'ignore' | 'error'
+  ignoreCheck: boolean
+}
+
+/** @internal The state that the parsers of all formats share, and their means of reading. */
+export class Decoding {
+  /** The buffers of the current call. They may be others after any `yield`. */
+  io: Buffers = new Buffers()
+  /** No input follows what is in `io`. */
+  isLastInput: boolean = false
+  /** What to add to `io.inPos` to get a position in the whole input. */
+  inputBase: number = 0
+  format: DecodedFormat | undefined = undefined
+  check: FoundCheck | undefined = undefined
+  /** Where the last complete stream ended, for as long as what follows may be trailing data. */
+  streamEnd: number | undefined = undefined
+  /** The header or footer being read: its first {@link fill} bytes are valid. */
+  field: Uint8Array = new Uint8Array(64)
+  fill: number = 0
+  private stage: Stage | undefined = undefined
+
+  constructor(
+    readonly rules: DecodingRules,
+    readonly memory: Memory,
+  ) {}
+
+  get inputOffset(): number {
+    return this.inputBase + this.io.inPos
+  }
+
+  /** The time slice is over, and there is more to read. */
+  get shouldPause(): boolean {
+    return this.io.inputLeft > 0 && this.io.shouldPause()
+  }
+
+  /** Waits for input, and returns false if it has ended instead. */
+  *hasInput(): Steps<boolean> {
+    while (this.io.inputLeft === 0) {
+      if (this.isLastInput) return false
+      yield
+    }
+    return true
+  }
+
+  /** Extends the field to `length` bytes, and returns false if the input ends first. */
+  *tryExtend(length: number): Steps<boolean> {
+    if (length > this.field.length) {
+      const longer = new Uint8Array(length)
+      longer.set(this.field)
+      this.field = longer
+    }
+    while (this.fill < length) {
+      if (this.io.inputLeft === 0 && !(yield* this.hasInput())) return false
+      this.fill += this.io.readInto(this.field, this.fill, length)
+    }
+    return true
+  }
+
+  *extend(length: number): Steps<Uint8Array> {
+    if (!(yield* this.tryExtend(length))) throw this.truncated()
+    return this.field
+  }
+
+  /** Reads a new field. */
+  read(length: number): Steps<Uint8Array> {
+    this.fill = 0
+    return this.extend(length)
+  }
+
+  /** Waits until the memory limit admits a decoder for `chain`. */
+  *admit(chain: DecoderChain): Steps {
+    const needed = chainDecoderMemory(chain)
+    while (needed > this.rules.memlimit) yield memlimitError('Decompressing', needed, this.rules.memlimit)
+  }
+
+  /** Runs a stage to its end, and closes it. */
+  *run(stage: Stage): Steps {
+    this.stage = stage
+    while (!stage.code(this.io, LZMA_RUN)) yield
+    this.close()
+  }
+
+  /** Marks the end of a complete stream. */
+  endStream(): void {
+    this.streamEnd = this.inputOffset
+    this.fill = 0
+  }
+
+  truncated(): XzError {
+    const cause = this.inputOffset === 0 ? 'is empty' : 'ends before the compressed data does'
+    return new XzError('LZMA_BUF_ERROR', `The input ${cause}`)
+  }
+
+  unwantedTrailingData(): XzError {
+    return new XzError('LZMA_DATA_ERROR', 'Trailing data follows the compressed data', {
+      offset: this.streamEnd,
+    })
+  }
+
+  close(): void {
+    this.stage?.close()
+    this.stage = undefined
+  }
+}

@@ -1,0 +1,51 @@
+import { readLittleEndian } from '../bytes.js'
+import { LZMA1_PROPERTIES_SIZE } from '../filters/read-properties.js'
+
+/** The properties, then the size as 8 bytes, all ones if unknown. */
+export const LZMA_HEADER_SIZE = 13
+/** The header and the first five bytes of the range coder. No .lzma file is shorter. */
+export const LZMA_HEAD_SIZE = 18
+
+const USUAL_PROPERTIES = 0x5d
+const MAX_LIKELY_SIZE = 2 ** 38
+/** Where the range coder starts if the first symbol is the end marker. */
+const END_MARKER_CODE = 0x83
+
+export function statedSize(header: Uint8Array): number | undefined {
+  const isUnknown = header
+    .subarray(LZMA1_PROPERTIES_SIZE, LZMA_HEADER_SIZE)
+    .every((byte: number): boolean => byte === 0xff)
+  return isUnknown ? undefined : readLittleEndian(header, LZMA1_PROPERTIES_SIZE, 8)
+}
+
+/**
+ * The format has no magic bytes, so this asks whether `head`, which may be cut short, is as encoders write it.
+ * 'doubtful' is for a valid file of a few zero bytes or none, which the start of a sparse file can be by chance.
+ */
+export function resemblesLzma(head: Uint8Array): 'yes' | 'no' | 'doubtful' {
+  const isUsual = head[0] === USUAL_PROPERTIES
+  if (head[0] >= 9 * 5 * 5 || (head.length < LZMA_HEADER_SIZE && !isUsual)) return 'no'
+  if (head.length < LZMA1_PROPERTIES_SIZE) return head[1] > 0 && head[1] < 0xff ? 'no' : 'yes'
+  if (!isLikelyDictSize(readLittleEndian(head, 1, 4))) return 'no'
+  if (head.length < LZMA_HEADER_SIZE) return 'yes'
+
+  const size = statedSize(head)
+  if (size !== undefined && size >= MAX_LIKELY_SIZE) return 'no'
+  if (head.length < LZMA_HEAD_SIZE) return isUsual || size === undefined ? 'yes' : 'no'
+  // The range coder starts with a zero byte, and the first symbol is a literal or the end marker.
+  const firstCode = head[LZMA_HEADER_SIZE + 1]
+  const isAllZero = readLittleEndian(head, LZMA_HEADER_SIZE, 5) === 0
+  if (head[LZMA_HEADER_SIZE] !== 0) return 'no'
+  if (firstCode === END_MARKER_CODE) return size ? 'no' : 'yes'
+  if (firstCode >= 0x80 || (size === 0 && !isAllZero)) return 'no'
+  if (!isAllZero || size === undefined) return 'yes'
+  // More than a few zero bytes would have been coded as a match.
+  if (size > 8) return isUsual ? 'yes' : 'no'
+  return 'doubtful'
+}
+
+/** Encoders round to 2^n or 3 * 2^n, and 7-Zip to whole MiB. */
+function isLikelyDictSize(dictSize: number): boolean {
+  if (dictSize < 4096) return false
+  return dictSize === 0xffffffff || dictSize % 2 ** 20 === 0 || dictSize / ((dictSize & -dictSize) >>> 0) <= 3
+}

@@ -1,0 +1,132 @@
+import { type Action, LZMA_FINISH } from '../../actions.js'
+import { type Check, checkSize, createCheck } from '../../checks/check.js'
+import { fitDictionary } from '../../filters/chain.js'
+import { chainEncoderMemory, createChainEncoder } from '../../filters/chain-encoder.js'
+import { type EncoderChain, FILTER_NUMBERS } from '../../filters/filter.js'
+import { writeProperties } from '../../filters/write-properties.js'
+import type { Memory } from '../../memory/memory.js'
+import { Buffers, type Stage } from '../../stage.js'
+import type { EncoderSettings } from '../encoder-settings.js'
+import { OutputQueue } from '../output-queue.js'
+import { BlockFlag } from './block-header.js'
+import { crc32Bytes } from './stream-flags.js'
+import { encodeVli, paddingAfter } from './vli.js'
+
+/** Told the sizes that the index must list, once for each block and in order. */
+export type BlockListener = (unpaddedSize: number, uncompressedSize: number) => void
+
+export type BlockSettings = Pick<EncoderSettings, 'chain' | 'checkId' | 'blockSize'>
+
+const zeros = (count: number): number[] => new Array<number>(count).fill(0)
+
+/** `sizes` is empty, or the compressed and the uncompressed size. */
+function encodeBlockHeader({ prefilters, lzma }: EncoderChain, sizes: number[]): Uint8Array {
+  const sizeFlags = sizes.length > 0 ? BlockFlag.CompressedSize | BlockFlag.UncompressedSize : 0
+  const bytes = [0, prefilters.length | sizeFlags]
+  for (const size of sizes) bytes.push(...encodeVli(size))
+  for (const filter of [...prefilters, lzma]) {
+    const properties = writeProperties(filter)
+    bytes.push(FILTER_NUMBERS[filter.id as keyof typeof FILTER_NUMBERS], properties.length, ...properties)
+  }
+  bytes.push(...zeros(paddingAfter(bytes.length)))
+  bytes[0] = bytes.length / 4
+  return new Uint8Array(bytes.concat(crc32Bytes(bytes)))
+}
+
+/** A block that waits for its header is held in pieces of this size, so that memory follows the data. */
+function pieceSize(blockSize: number): number {
+  return Math.min(Math.max(Math.ceil(blockSize / 16), 4 << 10), 4 << 20)
+}
+
+/** The most that a {@link BlockEncoder} holds, which it does for data that does not compress. */
+export function blockEncoderMemory({ chain, blockSize }: BlockSettings): number {
+  const held = blockSize === undefined ? 0 : blockSize + pieceSize(blockSize)
+  return chainEncoderMemory(fitDictionary(chain, blockSize)) + held
+}
+
+/**
+ * Encodes one whole block, which `LZMA_FINISH` ends. With `blockSize`, the most input it will get, the header
+ * states both sizes: then nothing is written before the end, and there can be no sync flush.
+ */
+export class BlockEncoder implements Stage {
+  private readonly encoder: Stage
+  private readonly check: Check | undefined
+  private readonly queue: OutputQueue = new OutputQueue()
+  /** The data so far, if the header must wait for it. The last piece is the output of `held`. */
+  private readonly pieces: Uint8Array[] = []
+  private readonly held: Buffers = new Buffers()
+  private headerSize: number = 0
+  private compressedSize: number = 0
+  private uncompressedSize: number = 0
+  private isComplete: boolean = false
+
+  constructor(
+    private readonly settings: BlockSettings,
+    private readonly memory: Memory,
+    private readonly onBlock: BlockListener,
+  ) {
+    this.encoder = createChainEncoder(fitDictionary(settings.chain, settings.blockSize), memory)
+    this.check = createCheck(settings.checkId)
+    if (settings.blockSize === undefined) this.queueHeader([])
+  }
+
+  code(io: Buffers, action: Action): boolean {
+    if (!this.isComplete) {
+      if (!this.queue.drain(io)) return false
+      const { blockSize } = this.settings
+      const isDone =
+        blockSize === undefined ? this.encode(io, action) : this.hold(io, action, pieceSize(blockSize))
+      if (!isDone || action !== LZMA_FINISH) return isDone
+      this.complete()
+    }
+    return this.queue.drain(io)
+  }
+
+  close(): void {
+    this.encoder.close()
+    for (const piece of this.pieces.splice(0)) this.memory.release(piece)
+  }
+
+  private encode(io: Buffers, action: Action): boolean {
+    const { inPos, outPos } = io
+    const isDone = this.encoder.code(io, action)
+    this.check?.update(io.input, inPos, io.inPos)
+    this.uncompressedSize += io.inPos - inPos
+    this.compressedSize += io.outPos - outPos
+    return isDone
+  }
+
+  private hold(io: Buffers, action: Action, size: number): boolean {
+    const { held } = this
+    held.setInput(io.input, io.inPos, io.inEnd)
+    held.shouldPause = io.shouldPause
+    let isDone: boolean
+    do {
+      if (held.outputLeft === 0) {
+        held.setOutput(this.memory.bytes(size))
+        this.pieces.push(held.output)
+      }
+      isDone = this.encode(held, action)
+    } while (!isDone && held.outputLeft === 0 && !io.shouldPause())
+    io.inPos = held.inPos
+    return isDone
+  }
+
+  private complete(): void {
+    const { compressedSize, uncompressedSize, held, queue } = this
+    this.isComplete = true
+    if (this.settings.blockSize !== undefined) this.queueHeader([compressedSize, uncompressedSize])
+    for (const piece of this.pieces)
+      queue.push(piece === held.output ? piece.subarray(0, held.outPos) : piece)
+    queue.push(
+      new Uint8Array(zeros(paddingAfter(compressedSize)).concat(Array.from(this.check?.digest() ?? []))),
+    )
+    this.onBlock(this.headerSize + compressedSize + checkSize(this.settings.checkId), uncompressedSize)
+  }
+
+  private queueHeader(sizes: number[]): void {
+    const header = encodeBlockHeader(this.settings.chain, sizes)
+    this.headerSize = header.length
+    this.queue.push(header)
+  }
+}

@@ -1,0 +1,70 @@
+import { dataError, optionsError } from '../../errors.js'
+import { fitDictionary } from '../../filters/chain.js'
+import { type DecoderChain, filterWithNumber, type Prefilter } from '../../filters/filter.js'
+import { readProperties } from '../../filters/read-properties.js'
+import { hasCrc32 } from './stream-flags.js'
+import { VliReader } from './vli.js'
+
+export const enum BlockFlag {
+  /** The number of filters, less one. */
+  FilterCount = 0x03,
+  Reserved = 0x3c,
+  CompressedSize = 0x40,
+  UncompressedSize = 0x80,
+}
+
+/** What a block's header says. Plain data. */
+export interface BlockHeader {
+  headerSize: number
+  /** Of the filters' data alone: without header, padding and check. */
+  compressedSize?: number
+  uncompressedSize?: number
+  /** Its dictionary is no larger than a stated size can use. */
+  chain: DecoderChain
+}
+
+/** The length of the header that starts with `firstByte`. A zero byte starts the index instead. */
+export function blockHeaderSize(firstByte: number): number {
+  return (firstByte + 1) * 4
+}
+
+/** `bytes` must hold the whole header. */
+export function parseBlockHeader(bytes: Uint8Array): BlockHeader {
+  const headerSize = blockHeaderSize(bytes[0])
+  const end = headerSize - 4
+  if (bytes[0] === 0 || !hasCrc32(bytes, 0, end)) throw dataError('a block header fails its CRC32')
+  const flags = bytes[1]
+  if (flags & BlockFlag.Reserved) throw optionsError('A block header has unsupported flags')
+
+  const vli = new VliReader()
+  let at = 2
+  function skip(count: number): number {
+    if (count > end - at) throw dataError('a block header is too short for its fields')
+    at += count
+    return at - count
+  }
+  function readNumber(): number {
+    let value = -1
+    while (value < 0) value = vli.push(bytes[skip(1)])
+    return value
+  }
+  function readFilter(isLast: boolean): Prefilter | DecoderChain['lzma'] {
+    const number = readNumber()
+    const start = skip(readNumber())
+    const id = filterWithNumber(number)
+    if (!id) throw optionsError(`A block uses the unsupported filter 0x${number.toString(16)}`)
+    if ((id === 'lzma2') !== isLast)
+      throw optionsError('A block must have LZMA2 as its last filter, and only there')
+    return readProperties(id, bytes, start, at)
+  }
+
+  const compressedSize = flags & BlockFlag.CompressedSize ? readNumber() : undefined
+  if (compressedSize === 0) throw dataError('a block header states a compressed size of 0')
+  const uncompressedSize = flags & BlockFlag.UncompressedSize ? readNumber() : undefined
+  const prefilters: Prefilter[] = []
+  while (prefilters.length < (flags & BlockFlag.FilterCount)) prefilters.push(readFilter(false) as Prefilter)
+  const lzma = readFilter(true) as DecoderChain['lzma']
+  while (at < end) if (bytes[at++] !== 0) throw optionsError('A block header has unsupported fields')
+  const chain = fitDictionary({ prefilters, lzma }, uncompressedSize)
+  return { headerSize, compressedSize, uncompressedSize, chain }
+}

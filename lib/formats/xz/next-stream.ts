@@ -1,0 +1,60 @@
+import { dataError } from '../../errors.js'
+import type { Decoding, Steps } from '../decoding.js'
+import { hasStreamFlags, STREAM_HEADER_SIZE, XZ_MAGIC } from './stream-flags.js'
+
+/** How many zero bytes are skipped between two looks at the clock. */
+const STEP = 256 << 10
+
+/**
+ * Reads what follows a complete stream. Returns true with the start of the next header in the field, or
+ * false at the end of the input or at trailing data. What is recognisably a damaged stream is an error.
+ */
+export function* findNextStream(decoding: Decoding): Steps<boolean> {
+  const zeros = yield* skipZeros(decoding)
+  const isAligned = zeros % 4 === 0
+  const isStrict = decoding.rules.trailingData === 'error'
+  const { field } = decoding
+  let matched = 0
+  while (matched < XZ_MAGIC.length && (yield* decoding.tryExtend(matched + 1))) {
+    if (field[matched] !== XZ_MAGIC[matched]) break
+    matched++
+  }
+  // All that was read is magic: the whole of it, a part and then the end, or nothing and the end.
+  if (isAligned && matched === decoding.fill) {
+    decoding.streamEnd = undefined
+    return matched > 0
+  }
+  if (matched === XZ_MAGIC.length) {
+    throw dataError('the padding between two streams is not a multiple of four bytes')
+  }
+  if (isStrict) throw decoding.unwantedTrailingData()
+
+  // Damage may have turned the first bytes of a header into zeros, which were skipped.
+  yield* decoding.tryExtend(STREAM_HEADER_SIZE)
+  const lost = Math.min(zeros, STREAM_HEADER_SIZE)
+  const seen = new Uint8Array(lost + decoding.fill)
+  seen.set(field.subarray(0, decoding.fill), lost)
+  for (let start = 0; start <= lost && start + STREAM_HEADER_SIZE <= seen.length; start++) {
+    if (hasStreamFlags(seen, start + XZ_MAGIC.length))
+      throw dataError('a stream header lacks its magic bytes')
+  }
+  return false
+}
+
+function* skipZeros(decoding: Decoding): Steps<number> {
+  const start = decoding.inputOffset
+  while (yield* decoding.hasInput()) {
+    const { io } = decoding
+    const end = Math.min(io.inEnd, io.inPos + STEP)
+    io.inPos = findNonZero(io.input, io.inPos, end)
+    if (io.inPos < end) break
+    if (decoding.shouldPause) yield
+  }
+  return decoding.inputOffset - start
+}
+
+function findNonZero(bytes: Uint8Array, start: number, end: number): number {
+  let at = start
+  while (at < end && bytes[at] === 0) at++
+  return at
+}
