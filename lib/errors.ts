@@ -9,6 +9,7 @@ export type XzErrorCode =
   | 'LZMA_OUTPUT_LIMIT_ERROR'
   | 'LZMA_MEM_ERROR'
   | 'LZMA_PROG_ERROR'
+  | 'LZMA_WORKER_ERROR'
 
 /** The facts an {@link XzError} can carry besides its code and message. */
 export interface XzErrorDetails {
@@ -51,4 +52,10 @@ export function optionsError(message: string): XzError {
 export function memlimitError(job: string, memoryNeeded: number, memlimit: number): XzError {
   const message = `${job} needs ${memoryNeeded} bytes of memory, more than the memlimit of ${memlimit}`
   return new XzError('LZMA_MEMLIMIT_ERROR', message, { memoryNeeded, memlimit })
+}
+
+/** @internal */
+export function outputLimitError(maxOutputLength: number): XzError {
+  const message = `The output is longer than the maxOutputLength of ${maxOutputLength} bytes`
+  return new XzError('LZMA_OUTPUT_LIMIT_ERROR', message)
 }

@@ -1,6 +1,6 @@
 import { type Action, LZMA_FINISH } from '../actions.js'
 import type { FoundCheck } from '../checks/check.js'
-import { XzError } from '../errors.js'
+import { outputLimitError, XzError } from '../errors.js'
 import { type DecodedFormat, Decoding, type Steps } from '../formats/decoding.js'
 import type { BlockOpener } from '../formats/xz/stream-decoder.js'
 import type { Buffers } from '../stage.js'
@@ -148,10 +148,7 @@ export class XzDecoder extends Coder {
       io.outEnd = outEnd
     }
     io.outPos = lastOutPos
-    throw new XzError(
-      'LZMA_OUTPUT_LIMIT_ERROR',
-      `The output is longer than the maxOutputLength of ${maxOutputLength} bytes`,
-    )
+    throw outputLimitError(maxOutputLength)
   }
 
   private get refusesTrailingData(): boolean {

@@ -1,0 +1,11 @@
+// The entry `xz-streams`: Node streams.
+export * from './common-exports.js'
+export { createXzCompressor } from './streams/node/compressor.js'
+export { createXzDecompressor } from './streams/node/decompressor.js'
+export { compress, compressSync, decompress, decompressSync } from './streams/node/one-shot.js'
+export type {
+  XzCompressor,
+  XzCompressorTransformOptions,
+  XzDecompressor,
+  XzDecompressorTransformOptions,
+} from './streams/node/types.js'

@@ -1,0 +1,25 @@
+import type { Action } from '../actions.js'
+import type { XzDecoder } from '../core/xz-decoder.js'
+import type { Buffers } from '../stage.js'
+
+/** What a pump drives: a coder of the core, or one that has workers do the coding. */
+export interface Engine {
+  readonly totalIn: number
+  readonly totalOut: number
+  /** How many workers it may keep busy now. Absent for the calling thread. */
+  readonly threads?: number
+  /**
+   * Goes as far as the buffers and `io.shouldPause` allow, and returns whether a flush or finish is complete.
+   * A call that wrote output may leave its error to the next. An engine that waits for workers returns
+   * early, and calls its `wake` function once it can go on; it does so too if it has output between writes.
+   */
+  run(io: Buffers, action: Action): boolean
+  /** Frees everything. It may be called twice, and the counts stay readable. */
+  close(): void
+}
+
+export interface DecoderEngine extends Engine {
+  readonly check: XzDecoder['check']
+  readonly format: XzDecoder['format']
+  readonly trailingBytes: number
+}

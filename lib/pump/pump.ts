@@ -1,0 +1,216 @@
+import { type Action, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
+import { XzError } from '../errors.js'
+import { Buffers } from '../stage.js'
+import type { Engine } from './engine.js'
+import type { Output } from './output.js'
+import type { Plan } from './plan.js'
+import { type TimeSlicer, timeSlicer } from './time-slicer.js'
+
+/** The reading side of a pump. Exactly one of `end` and `fail` is called, unless the pump is stopped first. */
+export interface Sink {
+  /** Takes a chunk, and returns whether there is room for another. If not, it calls `resume` once there is. */
+  push(chunk: Uint8Array<ArrayBuffer>): boolean
+  end(): void
+  /** The reader should get what was pushed, and then `error`. */
+  fail(error: unknown): void
+  /** The `signal` option has fired: fail at once, and call `stop`. */
+  abort?(reason: unknown): void
+}
+
+/** Called once for each write: `true` when it is complete, `false` when the pump failed or was stopped. */
+export type Settle = (completed: boolean) => void
+
+interface Task {
+  input: Uint8Array
+  position: number
+  action: Action
+  settle?: Settle
+}
+
+export const NO_INPUT: Uint8Array = /* @__PURE__ */ new Uint8Array(0)
+
+/**
+ * Drives an engine from a queue of writes into a sink. It works only while the sink has room and the time
+ * slice lasts, and a write stays pending until the engine has used it up: that is all the backpressure.
+ */
+export class Pump<E extends Engine = Engine> {
+  engine: E
+  private readonly io: Buffers = new Buffers()
+  private readonly slicer: TimeSlicer = timeSlicer()
+  private readonly tasks: Task[] = []
+  /** With threads, the pump is 'new' until the first byte, and then 'loading' until a worker is up. */
+  private state: 'new' | 'loading' | 'open' | 'closed'
+  private hasRoom: boolean = true
+  private isWorking: boolean = false
+  /** Whether a step can get anywhere. False once the engine has gone as far as it can without its workers. */
+  private canAdvance: boolean = false
+  private wasPaused: boolean = false
+  private flushTimer: ReturnType<typeof setTimeout> | undefined = undefined
+  private reported: number = 0
+  private threadCount: number
+
+  constructor(
+    private readonly plan: Plan<E>,
+    private readonly output: Output,
+    private readonly sink: Sink,
+  ) {
+    this.engine = plan.engine
+    this.state = plan.threading ? 'new' : 'open'
+    this.threadCount = plan.threading?.count ?? 1
+    this.io.shouldPause = (): boolean => (this.wasPaused ||= this.slicer.isOver())
+  }
+
+  get threads(): number {
+    return this.engine.threads ?? this.threadCount
+  }
+
+  /** Starts to heed the `signal` option, until {@link stop}. The sink may be called at once. */
+  watchSignal(): void {
+    const { signal } = this.plan
+    if (signal?.aborted) this.onAbort()
+    else signal?.addEventListener('abort', this.onAbort)
+  }
+
+  /** Queues input, and what to do after it. */
+  write(input: Uint8Array, action: Action, settle?: Settle): void {
+    if (this.state === 'closed') return settle?.(false)
+    if (this.state === 'new') {
+      if (input.length > 0) void this.startThreads(input[0])
+      else if (action === LZMA_FINISH) this.state = 'open'
+      else return settle?.(true)
+    }
+    if (action !== LZMA_RUN) this.clearFlushTimer()
+    else if (this.plan.flushTimeout !== undefined && input.length > 0) {
+      this.flushTimer ??= setTimeout(
+        (): void => this.write(NO_INPUT, LZMA_SYNC_FLUSH),
+        this.plan.flushTimeout,
+      )
+    }
+    this.tasks.push({ input, position: 0, action, settle })
+    this.wake()
+  }
+
+  /** The sink has room again. */
+  resume(): void {
+    this.hasRoom = true
+    this.work()
+  }
+
+  /** Frees everything, and settles the writes that are pending. The sink hears nothing more. */
+  stop(): void {
+    this.plan.signal?.removeEventListener('abort', this.onAbort)
+    this.close()
+    for (const task of this.tasks.splice(0)) task.settle?.(false)
+  }
+
+  private readonly onAbort: () => void = (): void => this.sink.abort!(this.plan.signal!.reason)
+
+  private readonly wake: () => void = (): void => {
+    this.canAdvance = true
+    this.work()
+  }
+
+  /** The sink and the writers are called from here, and may call back in: that only leaves them a flag. */
+  private readonly work: () => void = (): void => {
+    if (this.isWorking) return
+    this.isWorking = true
+    try {
+      while (this.state === 'open' && this.hasRoom && this.canAdvance) {
+        if (this.slicer.isOver()) return this.slicer.defer(this.work)
+        this.step()
+      }
+    } finally {
+      this.isWorking = false
+    }
+  }
+
+  private step(): void {
+    const { io, tasks } = this
+    const task: Task | undefined = tasks[0]
+    const action = task?.action ?? LZMA_RUN
+    let done = false
+    let failure: { error: unknown } | undefined
+    let chunk: Uint8Array<ArrayBuffer> | undefined
+    this.wasPaused = false
+    io.setInput(task?.input ?? NO_INPUT, task?.position)
+    try {
+      if (io.inputLeft < 0) throw new XzError('LZMA_PROG_ERROR', 'Input was detached before its write ended')
+      this.output.open(io)
+      try {
+        done = this.runEngine(action)
+      } finally {
+        chunk = this.output.close(io)
+      }
+      this.reportProgress()
+    } catch (error) {
+      failure = { error }
+    }
+
+    const wasCutShort = io.outputLeft === 0 || this.wasPaused
+    const isComplete = action === LZMA_RUN ? io.inputLeft === 0 && !wasCutShort : done
+    if (task) task.position = io.inPos
+    this.canAdvance = isComplete ? tasks.length > 1 : wasCutShort
+    // An idle stream should not hold on to either buffer.
+    io.input = io.output = NO_INPUT
+
+    if (chunk && this.state === 'open') {
+      this.hasRoom = false
+      if (this.sink.push(chunk)) this.hasRoom = true
+    }
+    if (this.state !== 'open') return
+    if (failure) return this.fail(failure.error)
+    if (!task || !isComplete) return
+    tasks.shift()
+    if (action === LZMA_FINISH) {
+      this.close()
+      this.sink.end()
+    }
+    task.settle?.(true)
+  }
+
+  private runEngine(action: Action): boolean {
+    const { io } = this
+    const { outPos } = io
+    if (this.engine.run(io, action)) return true
+    // A call that wrote output and stopped for no visible reason may have left an error to the next.
+    return io.outPos > outPos && io.outputLeft > 0 && !this.wasPaused && this.engine.run(io, action)
+  }
+
+  private reportProgress(): void {
+    const { onProgress } = this.plan
+    if (!onProgress) return
+    const { totalIn, totalOut } = this.engine
+    if (totalIn + totalOut === this.reported) return
+    this.reported = totalIn + totalOut
+    onProgress({ bytesRead: totalIn, bytesWritten: totalOut })
+  }
+
+  private async startThreads(firstByte: number): Promise<void> {
+    this.state = 'loading'
+    // Without workers, the engine at hand makes the same bytes.
+    const engine = await this.plan.threading!.start(this.wake, firstByte).catch((): undefined => undefined)
+    if (this.state !== 'loading') return engine?.close()
+    if (engine) this.engine = engine
+    else this.threadCount = 1
+    this.state = 'open'
+    this.work()
+  }
+
+  /** Pending writes stay so until {@link stop}: the sink chooses when the writer learns of the error. */
+  private fail(error: unknown): void {
+    this.close()
+    this.sink.fail(error)
+  }
+
+  private close(): void {
+    if (this.state === 'closed') return
+    this.state = 'closed'
+    this.clearFlushTimer()
+    this.engine.close()
+  }
+
+  private clearFlushTimer(): void {
+    if (this.flushTimer !== undefined) clearTimeout(this.flushTimer)
+    this.flushTimer = undefined
+  }
+}

@@ -1,0 +1,50 @@
+import {
+  ENCODER_OPTION_NAMES,
+  resolveEncoderOptions,
+  type XzEncoderOptions,
+} from '../core/encoder-options.js'
+import { XzEncoder } from '../core/xz-encoder.js'
+import { optionsError } from '../errors.js'
+import type { Engine } from '../pump/engine.js'
+import { encoderThreads, withThreadBlocks } from '../threads/encoder-sizing.js'
+import { checkInteger, checkNames } from '../validate.js'
+import { CANNOT_FLUSH } from './flush.js'
+import {
+  partOptions,
+  resolveStreamOptions,
+  STREAM_OPTION_NAMES,
+  type StreamPlan,
+  type XzCompressorOptions,
+} from './options.js'
+
+export interface CompressionPlan extends StreamPlan<Engine> {
+  canFlush: boolean
+}
+
+/** Timers take a longer delay for 1 ms. */
+const MAX_TIMEOUT = 2 ** 31 - 1
+
+/** Checks the options, and makes the encoder. */
+export function planCompression(options: XzCompressorOptions): CompressionPlan {
+  const names = [...STREAM_OPTION_NAMES, 'flushTimeout']
+  checkNames(options, [...ENCODER_OPTION_NAMES, ...names])
+  const [streamOptions, given] = partOptions(options, names)
+  const { chunkSize, signal, onProgress, workers } = resolveStreamOptions(streamOptions)
+  const flushTimeout = checkInteger('flushTimeout', streamOptions.flushTimeout, 0, MAX_TIMEOUT)
+  const coreOptions: XzEncoderOptions = workers ? withThreadBlocks(given) : given
+  const engine = new XzEncoder(coreOptions)
+  const { canFlush } = engine
+  if (flushTimeout !== undefined && !canFlush)
+    throw optionsError(`Option flushTimeout is no use here: ${CANNOT_FLUSH}`)
+
+  const plan: CompressionPlan = { engine, canFlush, chunkSize, signal, onProgress, flushTimeout }
+  const count = workers && encoderThreads(resolveEncoderOptions(coreOptions), workers)
+  if (count) {
+    plan.threading = {
+      count,
+      start: async (wake: () => void): Promise<Engine> =>
+        (await import('../threads/start-encoder.js')).startEncoder(coreOptions, count, wake),
+    }
+  }
+  return plan
+}

@@ -1,0 +1,39 @@
+import { type ByteInput, toBytes } from '../bytes.js'
+import { declaredSize } from './declared-size.js'
+import { planDecompression } from './decompression-plan.js'
+import { codeWhole, codeWholeSync } from './one-shot.js'
+import type { XzDecompressorOptions } from './options.js'
+import type { OutputEstimate } from './whole-output.js'
+
+/** A declared size is believed, before any output, up to this many times the length of the input. */
+const BELIEVED_RATIO = 16
+const USUAL_RATIO = 4
+
+/** Decompresses `input` in time slices or on threads. Leave `input` unchanged until the promise settles. */
+export async function decompress(
+  input: ByteInput,
+  options: XzDecompressorOptions = {},
+): Promise<Uint8Array<ArrayBuffer>> {
+  const file = toBytes(input)
+  return codeWhole(planDecompression(options), file, estimate(file, options))
+}
+
+/** Decompresses `input` on the calling thread. */
+export function decompressSync(
+  input: ByteInput,
+  options: XzDecompressorOptions = {},
+): Uint8Array<ArrayBuffer> {
+  const file = toBytes(input)
+  return codeWholeSync(planDecompression(options), file, estimate(file, options))
+}
+
+function estimate(
+  file: Uint8Array,
+  { size, maxOutputLength = Infinity }: XzDecompressorOptions,
+): OutputEstimate {
+  const declared = size ?? declaredSize(file)
+  const initial =
+    declared === undefined ? file.length * USUAL_RATIO : Math.min(declared, file.length * BELIEVED_RATIO)
+  // The decoder needs one byte beyond the limit to find that it is passed.
+  return { initial, declared, most: maxOutputLength + 1 }
+}

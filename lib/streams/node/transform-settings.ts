@@ -1,0 +1,30 @@
+import { badOption, checkInteger } from '../../validate.js'
+import { partOptions } from '../options.js'
+import type { TransformSettings } from './types.js'
+
+const NAMES: readonly (keyof TransformSettings)[] = [
+  'highWaterMark',
+  'readableHighWaterMark',
+  'writableHighWaterMark',
+  'allowHalfOpen',
+  'autoDestroy',
+  'emitClose',
+  'encoding',
+  'defaultEncoding',
+  'decodeStrings',
+  'objectMode',
+  'readableObjectMode',
+  'writableObjectMode',
+]
+
+/** Parts `Transform`'s own options from ours. */
+export function splitOptions<T extends object>(options: T & TransformSettings): [T, TransformSettings] {
+  const [settings, ours] = partOptions<TransformSettings>(options, NAMES)
+  for (const [name, value] of Object.entries(settings)) {
+    if (/highWaterMark/i.test(name)) checkInteger(name, value, 0)
+    if (/objectMode/i.test(name) && value) throw badOption(name, 'false, as xz works on bytes', value)
+  }
+  // The coder needs bytes, so strings are always decoded.
+  if (settings.decodeStrings === false) settings.decodeStrings = true
+  return [ours as T, settings]
+}

@@ -1,0 +1,40 @@
+import type { Transform, TransformOptions } from 'node:stream'
+import type { FlushAction } from '../../actions.js'
+import type { XzCompressorOptions, XzDecompressorOptions } from '../options.js'
+import type { XzDecompressorStatus, XzStreamStatus } from '../status.js'
+
+/** The options of `Transform` itself that the factories pass on. */
+export type TransformSettings = Pick<
+  TransformOptions,
+  | 'highWaterMark'
+  | 'readableHighWaterMark'
+  | 'writableHighWaterMark'
+  | 'allowHalfOpen'
+  | 'autoDestroy'
+  | 'emitClose'
+  | 'encoding'
+  | 'defaultEncoding'
+  | 'decodeStrings'
+  | 'objectMode'
+  | 'readableObjectMode'
+  | 'writableObjectMode'
+>
+
+/** Options of `createXzCompressor` from `xz-streams`. */
+export type XzCompressorTransformOptions = XzCompressorOptions & TransformSettings
+
+/** Options of `createXzDecompressor` from `xz-streams`. */
+export type XzDecompressorTransformOptions = XzDecompressorOptions & TransformSettings
+
+/** A Node `Transform` that compresses. */
+export interface XzCompressor extends Transform, XzStreamStatus {
+  /**
+   * Makes the output so far decode to all that was written before this call. `LZMA_FULL_FLUSH` also ends
+   * the block. The promise and the callback settle once that output has been pushed.
+   */
+  flush(action?: FlushAction, callback?: (error?: Error | null) => void): Promise<void>
+  flush(callback: (error?: Error | null) => void): Promise<void>
+}
+
+/** A Node `Transform` that decompresses. */
+export interface XzDecompressor extends Transform, XzDecompressorStatus {}

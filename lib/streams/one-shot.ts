@@ -1,0 +1,50 @@
+import { LZMA_FINISH } from '../actions.js'
+import { Buffers } from '../stage.js'
+import type { Plan } from '../pump/plan.js'
+import { Pump } from '../pump/pump.js'
+import { type OutputEstimate, WholeOutput } from './whole-output.js'
+
+/** Codes all of `input` through a pump, so in time slices or on threads. */
+export function codeWhole(
+  plan: Plan,
+  input: Uint8Array,
+  estimate: OutputEstimate,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const output = new WholeOutput(estimate)
+  return new Promise<void>((resolve: () => void, reject: (reason: unknown) => void): void => {
+    const fail = (reason: unknown): void => {
+      pump.stop()
+      reject(reason)
+    }
+    const end = (): void => {
+      pump.stop()
+      resolve()
+    }
+    const pump = new Pump(plan, output, { push: (): boolean => true, end, fail, abort: fail })
+    pump.watchSignal()
+    pump.write(input, LZMA_FINISH)
+  }).then((): Uint8Array<ArrayBuffer> => output.take())
+}
+
+/** Codes all of `input` on the calling thread, without a pause. */
+export function codeWholeSync(
+  { engine, signal, onProgress }: Plan,
+  input: Uint8Array,
+  estimate: OutputEstimate,
+): Uint8Array<ArrayBuffer> {
+  const output = new WholeOutput(estimate)
+  const io = new Buffers()
+  io.setInput(input)
+  try {
+    for (let done = false; !done;) {
+      if (signal?.aborted) throw signal.reason
+      output.open(io)
+      done = engine.run(io, LZMA_FINISH)
+      output.close(io)
+      onProgress?.({ bytesRead: engine.totalIn, bytesWritten: engine.totalOut })
+    }
+  } finally {
+    engine.close()
+  }
+  return output.take()
+}

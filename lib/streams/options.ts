@@ -1,0 +1,85 @@
+import type { XzDecoderOptions } from '../core/decoder-options.js'
+import type { XzEncoderOptions } from '../core/encoder-options.js'
+import type { Engine } from '../pump/engine.js'
+import type { Plan } from '../pump/plan.js'
+import { coreCount } from '../threads/machine.js'
+import { badOption, checkInteger, checkNames } from '../validate.js'
+
+/** How far a stream has come. */
+export interface XzProgress {
+  /** Input consumed. */
+  bytesRead: number
+  /** Output made. */
+  bytesWritten: number
+}
+
+/** The options of both directions that the core does not have. */
+export interface XzStreamOptions {
+  /** The largest output chunk, in bytes. The default is 64 KiB. */
+  chunkSize?: number
+  /** Aborting frees the coder, and fails the stream with the signal's reason. */
+  signal?: AbortSignal
+  /** Called as work goes on. What it throws fails the stream. */
+  onProgress?: (progress: XzProgress) => void
+  /** How many workers may code at once; `'auto'` is one a core. The default, 1, codes on the calling thread. */
+  threads?: number | 'auto'
+}
+
+/** Options of a compressor, and of `compress` and `compressSync`. */
+export interface XzCompressorOptions extends XzEncoderOptions, XzStreamOptions {
+  /** Flushes this many milliseconds after the first byte that is not yet flushed. Off by default. */
+  flushTimeout?: number
+}
+
+/** Options of a decompressor, and of `decompress` and `decompressSync`. */
+export interface XzDecompressorOptions extends XzDecoderOptions, XzStreamOptions {}
+
+/** @internal */
+export interface StreamPlan<E extends Engine> extends Plan<E> {
+  chunkSize: number
+}
+
+/** @internal */
+export interface StreamSettings extends Pick<XzStreamOptions, 'signal' | 'onProgress'> {
+  chunkSize: number
+  /** Absent for the calling thread. `'auto'` on one core gives 1, which is one worker. */
+  workers?: number
+}
+
+/** @internal */
+export const STREAM_OPTION_NAMES: readonly string[] = ['chunkSize', 'signal', 'onProgress', 'threads']
+
+const MAX_THREADS = 1024
+
+/** @internal Gives the options that are in `names`, and the others. Those that are `undefined` are dropped. */
+export function partOptions<T extends object>(
+  options: T,
+  names: readonly string[],
+): [Partial<T>, Partial<T>] {
+  checkNames(options, Object.keys(options ?? {}))
+  const parts: [Partial<T>, Partial<T>] = [{}, {}]
+  for (const name in options) {
+    if (options[name] !== undefined) parts[names.includes(name) ? 0 : 1][name] = options[name]
+  }
+  return parts
+}
+
+/** @internal */
+export function resolveStreamOptions(options: XzStreamOptions): StreamSettings {
+  const { signal, onProgress, threads = 1 } = options
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
+    throw badOption('signal', 'an AbortSignal', signal)
+  }
+  if (onProgress !== undefined && typeof onProgress !== 'function') {
+    throw badOption('onProgress', 'a function', onProgress)
+  }
+  if (threads !== 'auto' && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {
+    throw badOption('threads', `'auto' or an integer from 1 to ${MAX_THREADS}`, threads)
+  }
+  return {
+    chunkSize: checkInteger('chunkSize', options.chunkSize, 1) ?? 64 << 10,
+    signal,
+    onProgress,
+    workers: threads === 1 ? undefined : threads === 'auto' ? coreCount() : threads,
+  }
+}

@@ -1,0 +1,31 @@
+import type { FlushAction } from '../actions.js'
+import type { XzDecoder } from '../core/xz-decoder.js'
+
+/** What every stream object tells about its work. */
+export interface XzStreamStatus {
+  /** Input consumed, without ignored trailing data. */
+  readonly bytesRead: number
+  /** Output made. Mind that `node:zlib` uses this name for input. */
+  readonly bytesWritten: number
+  /** How many threads are in use: the `threads` option, or fewer where memory or the runtime allow no more. */
+  readonly threads: number
+}
+
+/** What a decompressor tells about its input. */
+export interface XzDecompressorStatus extends XzStreamStatus {
+  /** The integrity check of the current stream, once its header has been read. */
+  readonly check: XzDecoder['check']
+  /** The format of the input, once it is known. */
+  readonly format: XzDecoder['format']
+  /** How many bytes of trailing data have been ignored. */
+  readonly trailingBytes: number
+}
+
+/** What a WHATWG compressor has besides its two ends. */
+export interface XzCompressorControls extends XzStreamStatus {
+  /**
+   * Makes the output so far decode to all that was written before this call. `LZMA_FULL_FLUSH` also ends
+   * the block. The promise resolves once that output is ready to be read.
+   */
+  flush(action?: FlushAction): Promise<void>
+}

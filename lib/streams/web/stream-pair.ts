@@ -1,0 +1,148 @@
+import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
+import type { Engine } from '../../pump/engine.js'
+import { ChunkedOutput } from '../../pump/chunked-output.js'
+import { toBytes, type ByteInput } from '../../bytes.js'
+import { NO_INPUT, Pump, type Sink } from '../../pump/pump.js'
+import type { StreamPlan } from '../options.js'
+
+/** The three classes of one implementation of WHATWG streams. */
+export interface StreamClasses {
+  ReadableStream: typeof ReadableStream
+  WritableStream: typeof WritableStream
+  TransformStream: typeof TransformStream
+}
+
+/** Output made ahead of the reader, so that a small write and a close can be awaited before the first read. */
+const SLACK_BYTES = 256 << 10
+/** Counted for each chunk besides its length, so that tiny ones cannot pile up. */
+const CHUNK_OVERHEAD = 64
+
+/**
+ * A pump between a `WritableStream` and a `ReadableStream`. A plain `TransformStream` would not do: it
+ * cannot wait for its reader inside one chunk, and it drops queued output on an error.
+ */
+export class StreamPair<E extends Engine> implements Sink {
+  readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>
+  readonly writable: WritableStream<ByteInput>
+  readonly pump: Pump<E>
+  private source!: ReadableStreamDefaultController<Uint8Array<ArrayBuffer>>
+  private target!: WritableStreamDefaultController
+  /** Output waits here and not in `readable`, where an error would overtake it. */
+  private chunks: Uint8Array<ArrayBuffer>[] = []
+  private queuedBytes: number = 0
+  private isPulled: boolean = false
+  private hasEnded: boolean = false
+  private failure: { reason: unknown } | undefined = undefined
+  /** How many writes were made on `writable`, and how many of them it has passed on. */
+  private writesMade: number = 0
+  private writesSeen: number = 0
+  /** Flushes that wait for earlier writes which are still inside `writable`. */
+  private readonly held: { afterWrite: number; start: () => void }[] = []
+  private finished: Promise<void> | undefined = undefined
+
+  constructor(classes: StreamClasses, plan: StreamPlan<E>) {
+    this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize), this)
+    this.readable = new classes.ReadableStream<Uint8Array<ArrayBuffer>>(
+      {
+        start: (controller): void => void (this.source = controller),
+        pull: (): void => this.pull(),
+        cancel: (reason: unknown): void => this.abort(reason),
+      },
+      { highWaterMark: 0 },
+    )
+    this.writable = new classes.WritableStream<ByteInput>(
+      {
+        start: (controller): void => void (this.target = controller),
+        write: (chunk: ByteInput): Promise<void> => this.write(chunk),
+        close: (): Promise<void> => (this.finished = this.submit(NO_INPUT, LZMA_FINISH)),
+        abort: (reason: unknown): void => this.abort(reason),
+      },
+      // `size` is the one hook that runs at the moment of a write.
+      { highWaterMark: 1, size: (): number => (this.writesMade++, 1) },
+    )
+    // `abort` above is called only after a pending write, which may be waiting for a reader for ever.
+    // Node 20 fails an assertion if the stream is errored from within this event.
+    const { signal } = this.target
+    signal?.addEventListener('abort', (): void => queueMicrotask((): void => this.abort(signal.reason)))
+    this.pump.watchSignal()
+  }
+
+  /** Runs `action` behind all the writes made so far. */
+  flush(action: Action, resolve: () => void, reject: (reason: unknown) => void): void {
+    const start = (): void => void (this.finished ?? this.submit(NO_INPUT, action)).then(resolve, reject)
+    if (this.failure || this.writesSeen === this.writesMade) start()
+    else this.held.push({ afterWrite: this.writesMade, start })
+  }
+
+  push(chunk: Uint8Array<ArrayBuffer>): boolean {
+    this.chunks.push(chunk)
+    this.queuedBytes += chunk.length + CHUNK_OVERHEAD
+    this.deliver()
+    return this.queuedBytes < SLACK_BYTES
+  }
+
+  end(): void {
+    this.hasEnded = true
+    this.deliver()
+  }
+
+  fail(reason: unknown): void {
+    this.failure ??= { reason }
+    this.pump.stop()
+    this.target.error(this.failure.reason)
+    for (const { start } of this.held.splice(0)) start()
+    this.deliver()
+  }
+
+  abort(reason: unknown): void {
+    this.chunks = []
+    this.source.error(reason)
+    this.fail(reason)
+  }
+
+  private write(chunk: ByteInput): Promise<void> {
+    let input = NO_INPUT
+    try {
+      input = toBytes(chunk)
+    } catch (error) {
+      this.fail(error)
+    }
+    const written = this.submit(input, LZMA_RUN)
+    this.writesSeen++
+    while (this.held[0]?.afterWrite === this.writesSeen) this.held.shift()!.start()
+    return written
+  }
+
+  private submit(input: Uint8Array, action: Action): Promise<void> {
+    return new Promise((resolve: () => void, reject: (reason: unknown) => void): void => {
+      this.pump.write(input, action, (completed: boolean): void =>
+        completed ? resolve() : reject(this.failure?.reason),
+      )
+    })
+  }
+
+  private pull(): void {
+    this.isPulled = true
+    this.deliver()
+    if (this.queuedBytes < SLACK_BYTES) this.pump.resume()
+  }
+
+  /** Answers a pull with a chunk; and once all output has been read, closes or fails `readable`. */
+  private deliver(): void {
+    if (this.isPulled && this.chunks.length > 0) {
+      const chunk = this.chunks.shift()!
+      this.queuedBytes -= chunk.length + CHUNK_OVERHEAD
+      this.isPulled = false
+      this.source.enqueue(chunk)
+    }
+    if (this.chunks.length > 0) return
+    if (this.failure) {
+      // A reader that let go in mid-read has left a chunk in `readable`: fail at the pull after it.
+      if (this.source.desiredSize === 0) this.source.error(this.failure.reason)
+    } else if (this.hasEnded) {
+      this.hasEnded = false
+      this.pump.stop()
+      this.source.close()
+    }
+  }
+}

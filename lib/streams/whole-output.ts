@@ -1,0 +1,65 @@
+import { XzError } from '../errors.js'
+import { newBuffer } from '../memory/memory.js'
+import type { Buffers } from '../stage.js'
+import type { Output } from '../pump/output.js'
+
+/** Bounds one step of work, so that a caller can pause or report progress. */
+const STEP_SIZE = 256 << 10
+const SMALLEST_GROWTH = 4 << 10
+
+/** What is known of an output's length beforehand. */
+export interface OutputEstimate {
+  /** Allocated at the start, so the length of the input must justify it. */
+  initial: number
+  /** What the input says of itself. It can only make a step of growth end at a better length. */
+  declared?: number
+  /** No more room than this is ever needed. */
+  most?: number
+}
+
+/** All output in one growing array, which a decoder uses as its window. */
+export class WholeOutput implements Output {
+  private bytes: Uint8Array<ArrayBuffer> = new Uint8Array(0)
+  private length: number = 0
+
+  constructor(private readonly estimate: OutputEstimate) {}
+
+  open(io: Buffers): void {
+    if (this.length === this.bytes.length) this.grow()
+    io.keepsOutput = true
+    io.setOutput(this.bytes, this.length, Math.min(this.length + STEP_SIZE, this.bytes.length))
+  }
+
+  close(io: Buffers): undefined {
+    this.length = io.outPos
+  }
+
+  /** The output, in a buffer of its own length. */
+  take(): Uint8Array<ArrayBuffer> {
+    return this.length === this.bytes.length ? this.bytes : this.resized(this.length)
+  }
+
+  private grow(): void {
+    const { length } = this
+    const { initial, declared = 0, most = Infinity } = this.estimate
+    let capacity = Math.max(initial, 2 * length, SMALLEST_GROWTH)
+    if (declared > length) capacity = Math.min(declared, Math.max(initial, 4 * length, SMALLEST_GROWTH))
+    capacity = Math.min(capacity, most)
+    for (; ; capacity = length + Math.floor((capacity - length) / 2)) {
+      try {
+        this.bytes = this.resized(capacity)
+        return
+      } catch (cause) {
+        if (capacity - length > SMALLEST_GROWTH) continue
+        const message = `The output does not fit in one array after ${length} bytes: use a stream`
+        throw new XzError('LZMA_MEM_ERROR', message, { cause })
+      }
+    }
+  }
+
+  private resized(capacity: number): Uint8Array<ArrayBuffer> {
+    const bytes = new Uint8Array(newBuffer(capacity))
+    bytes.set(this.bytes.subarray(0, this.length))
+    return bytes
+  }
+}

@@ -1,0 +1,80 @@
+import type { Buffers } from '../stage.js'
+import { Job, type JobLimits, type JobOwner } from './job.js'
+import { totalLeasedMemory } from './lease.js'
+import { defaultThreadMemory, threadsWithin } from './machine.js'
+import { poolLimit } from './pool.js'
+import type { JobSpec } from './protocol.js'
+
+/** The queues of a job that is streamed: enough to keep a worker busy between two reports. */
+export const STREAMED_INPUT = 1 << 20
+const STREAMED_OUTPUT = 2 << 20
+
+/** The limits of a job whose data passes through as it comes, given what its coder needs. */
+export function streamedLimits(coderMemory: number): JobLimits {
+  return {
+    input: STREAMED_INPUT,
+    output: STREAMED_OUTPUT,
+    memory: coderMemory + STREAMED_INPUT + STREAMED_OUTPUT,
+  }
+}
+
+/** One stream's jobs. They run side by side, and their output leaves in the order they were opened in. */
+export class JobQueue implements JobOwner {
+  private readonly jobs: Job[] = []
+
+  constructor(
+    readonly maxThreads: number,
+    private readonly memlimit: number,
+    readonly usesCache: boolean,
+    readonly wake: () => void,
+  ) {}
+
+  /** The job whose output is next. */
+  get first(): Job | undefined {
+    return this.jobs[0]
+  }
+
+  /** How many jobs that need `memory` each can run at once. */
+  threadsFor(memory: number): number {
+    return threadsWithin(this.memlimit, memory, Math.min(this.maxThreads, poolLimit()))
+  }
+
+  /** Opens a job, unless threads or memory are short. A stream can always have one, so none holds up another. */
+  open(spec: JobSpec, limits: JobLimits): Job | undefined {
+    if (this.first && !this.hasRoomFor(limits.memory)) return undefined
+    const job = new Job(spec, limits, this)
+    this.jobs.push(job)
+    return job
+  }
+
+  /** Writes the output that is due, and calls `onJobEnd` after the last of each job's. Throws a job's error. */
+  drain(io: Buffers, onJobEnd?: (job: Job) => void): void {
+    for (let job; (job = this.first); this.jobs.shift()) {
+      job.read(io)
+      if (job.hasOutput) return
+      if (job.error) throw job.error
+      if (!job.isFinished) return
+      job.close()
+      onJobEnd?.(job)
+    }
+  }
+
+  close(): void {
+    for (const job of this.jobs.splice(0)) job.close()
+  }
+
+  private hasRoomFor(memory: number): boolean {
+    let running = 0
+    let used = memory
+    for (const job of this.jobs) {
+      if (job.error) return false
+      if (!job.isFinished) running++
+      used += job.limits.memory
+    }
+    // Finished jobs may wait behind a slow one, so that their threads need not.
+    if (running >= Math.min(this.maxThreads, poolLimit()) || this.jobs.length >= 2 * this.maxThreads)
+      return false
+    if (this.memlimit !== Infinity) return used <= this.memlimit
+    return totalLeasedMemory() + memory <= defaultThreadMemory()
+  }
+}

@@ -1,0 +1,180 @@
+import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
+import { XzError } from '../errors.js'
+import { type Buffers, copyBytes } from '../stage.js'
+import { Lease } from './lease.js'
+import { chooseWorker, poolSize } from './pool.js'
+import type { Tenant } from './pool-worker.js'
+import { type Command, type JobSpec, type JobStatus, type Report, workerError } from './protocol.js'
+
+/** The most input in one message. */
+export const PIECE_SIZE = 256 << 10
+/** Input below this size is gathered while the worker has enough to do. */
+const GATHER_SIZE = 16 << 10
+
+export interface JobLimits {
+  /** The most input that may wait for the worker. */
+  input: number
+  /** How far the worker may get ahead of the reader. It can overshoot by one chunk. */
+  output: number
+  /** Both of those, and the coder. */
+  memory: number
+}
+
+/** The stream that a job works for. */
+export interface JobOwner {
+  readonly maxThreads: number
+  readonly usesCache: boolean
+  /** Called after each change in a job: output, room for input, its end or its error. */
+  readonly wake: () => void
+}
+
+/** A coder on a worker, with bounded queues both ways. Input is copied, so the caller's is never detached. */
+export class Job implements Tenant {
+  status: JobStatus = { totalIn: 0 }
+  /** Comes after the output that is still to be read. */
+  error: XzError | undefined = undefined
+  private readonly lease: Lease
+  /** Commands that wait for the worker to start. */
+  private readonly outbox: Command[] = []
+  /** The length of each input that the worker has not used up. */
+  private readonly inputs: number[] = []
+  private inputBytes: number = 0
+  private gathered: Uint8Array<ArrayBuffer> | undefined = undefined
+  private gatheredLength: number = 0
+  private hasLastInput: boolean = false
+  private readonly chunks: Uint8Array[] = []
+  private chunkPosition: number = 0
+  /** The worker's credit, once all reports and commands now under way have arrived. */
+  private credit: number
+
+  constructor(
+    spec: JobSpec,
+    readonly limits: JobLimits,
+    private readonly owner: JobOwner,
+  ) {
+    this.lease = new Lease(this, limits.memory)
+    this.credit = limits.output
+    this.outbox.push({ type: 'open', id: this.id, spec, credit: this.credit, usesCache: owner.usesCache })
+    this.findWorker('it could not be started')
+  }
+
+  get id(): number {
+    return this.lease.id
+  }
+
+  /** How much input the next {@link write} may have. */
+  get room(): number {
+    return this.error ? 0 : Math.min(PIECE_SIZE, this.limits.input - this.inputBytes)
+  }
+
+  /** All input so far has been coded, and its output has arrived. */
+  get isIdle(): boolean {
+    return this.inputs.length === 0
+  }
+
+  /** The worker has nothing more to do for this job, though its output may still be unread. */
+  get isFinished(): boolean {
+    return this.hasLastInput && this.isIdle
+  }
+
+  get hasOutput(): boolean {
+    return this.chunks.length > 0
+  }
+
+  /** Takes `count` bytes, at most {@link room}, from the input of `io`. */
+  write(io: Buffers, count: number, action: Action = LZMA_RUN): void {
+    const mayWait = action === LZMA_RUN && count < GATHER_SIZE && this.inputs.length > 1
+    if (!mayWait || this.gatheredLength + count > GATHER_SIZE) this.sendGathered()
+    const target = mayWait ? (this.gathered ??= new Uint8Array(GATHER_SIZE)) : new Uint8Array(count)
+    copyBytes(io.input, io.inPos, target, this.gatheredLength, count)
+    io.inPos += count
+    this.inputBytes += count
+    if (mayWait) this.gatheredLength += count
+    else this.sendInput(target, action)
+  }
+
+  /** Moves output into `io`, as far as there is any and it fits. */
+  read(io: Buffers): void {
+    let freed = 0
+    while (this.hasOutput && io.outputLeft > 0) {
+      const [chunk] = this.chunks
+      this.chunkPosition += io.writeFrom(chunk, this.chunkPosition, chunk.length)
+      if (this.chunkPosition < chunk.length) break
+      this.chunks.shift()
+      this.chunkPosition = 0
+      freed += chunk.length
+    }
+    if (freed === 0) return
+    this.credit += freed
+    this.send({ type: 'credit', id: this.id, credit: freed })
+  }
+
+  close(): void {
+    this.lease.end()
+    this.outbox.length = this.chunks.length = 0
+  }
+
+  onReady(): void {
+    for (const command of this.outbox.splice(0)) this.send(command)
+  }
+
+  onReport({ chunks, inputsDone, status, error }: Report): void {
+    for (const chunk of chunks) {
+      this.chunks.push(chunk)
+      this.credit -= chunk.length
+    }
+    for (const length of this.inputs.splice(0, inputsDone)) this.inputBytes -= length
+    this.status = status
+    if (error) {
+      const { code, message, ...details } = error
+      this.error = new XzError(code, message, details)
+    }
+    if (error || this.isFinished) this.lease.leaveWorker()
+    else if (this.inputs.length <= 1) this.sendGathered()
+    this.updateBusy()
+    this.owner.wake()
+  }
+
+  onLost(cause: unknown, wasReady: boolean): void {
+    this.lease.worker = undefined
+    if (wasReady || poolSize() === 0) this.fail(cause)
+    else this.findWorker(cause)
+  }
+
+  private fail(cause: unknown): void {
+    this.error = workerError(cause)
+    // Not at once: what one stream's listeners throw must not keep the news from the others.
+    queueMicrotask(this.owner.wake)
+  }
+
+  private findWorker(cause: unknown): void {
+    const worker = (this.lease.worker = chooseWorker(this.owner.maxThreads))
+    if (!worker) return this.fail(cause)
+    worker.add(this)
+    this.updateBusy()
+    if (worker.isReady) this.onReady()
+  }
+
+  private sendGathered(): void {
+    if (this.gatheredLength === 0) return
+    this.sendInput(this.gathered!.slice(0, this.gatheredLength), LZMA_RUN)
+    this.gatheredLength = 0
+  }
+
+  private sendInput(bytes: Uint8Array<ArrayBuffer>, action: Action): void {
+    this.inputs.push(bytes.length)
+    this.hasLastInput = action === LZMA_FINISH
+    this.send({ type: 'input', id: this.id, bytes, action })
+  }
+
+  private send(command: Command): void {
+    const { worker } = this.lease
+    if (worker?.isReady) worker.post(command)
+    else if (worker) this.outbox.push(command)
+    this.updateBusy()
+  }
+
+  private updateBusy(): void {
+    this.lease.worker?.setBusy(this, !this.isIdle && this.credit > 0)
+  }
+}

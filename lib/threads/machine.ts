@@ -1,0 +1,42 @@
+import type * as os from 'node:os'
+
+/** Assumed where the runtime does not tell. */
+const DEFAULT_MEMORY = 4 * 2 ** 30
+
+/** A module of Node, Bun or Deno. No `import` names it, so bundlers for the web have nothing to resolve. */
+export function builtinModule<T>(name: string): T | undefined {
+  return globalThis.process?.getBuiltinModule?.(name) as T | undefined
+}
+
+export function coreCount(): number {
+  return (
+    globalThis.navigator?.hardwareConcurrency ||
+    builtinModule<typeof os>('node:os')?.availableParallelism() ||
+    1
+  )
+}
+
+let budget: number | undefined
+
+/** What threads may use without a `memlimit`: a quarter of the memory that the process may have. */
+export function defaultThreadMemory(): number {
+  return (budget ??= Math.floor(processMemory() / 4))
+}
+
+/** How many of `wanted` threads fit in memory if each needs `memory`; at least one. */
+export function threadsWithin(memlimit: number, memory: number, wanted: number): number {
+  const available = memlimit === Infinity ? defaultThreadMemory() : memlimit
+  return Math.max(1, Math.min(wanted, Math.floor(available / memory)))
+}
+
+function processMemory(): number {
+  try {
+    const system = builtinModule<typeof os>('node:os')
+    if (system)
+      return Math.min(system.totalmem() || DEFAULT_MEMORY, process.constrainedMemory?.() || Infinity)
+  } catch {
+    // Deno wants a permission for these.
+  }
+  const gibibytes = (globalThis.navigator as { deviceMemory?: number } | undefined)?.deviceMemory
+  return gibibytes ? gibibytes * 2 ** 30 : DEFAULT_MEMORY
+}

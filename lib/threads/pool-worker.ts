@@ -1,0 +1,91 @@
+import type { Command, Reply, Report } from './protocol.js'
+import { spawn, type Thread, type ThreadListener } from './spawn.js'
+
+/** Long enough to keep a warm worker between streams that follow each other. */
+const IDLE_MS = 1000
+
+/** A job, as its worker sees it. */
+export interface Tenant {
+  readonly id: number
+  onReport(report: Report): void
+  /** The worker can take commands now. */
+  onReady(): void
+  /** The worker is gone. If it never was ready, it has had no commands, and another may take the job. */
+  onLost(cause: unknown, wasReady: boolean): void
+}
+
+/** One worker and the jobs on it. It keeps the process alive only while one of them can get on. */
+export class PoolWorker implements ThreadListener {
+  isReady: boolean = false
+  /** Whether it started. */
+  readonly started: Promise<boolean>
+  /** Held weakly, so that a stream which its user has dropped can be collected. */
+  readonly jobs: Map<number, WeakRef<Tenant>> = new Map()
+  /** The jobs that will report without further commands. Someone may be waiting, so they are held strongly. */
+  readonly busyJobs: Set<Tenant> = new Set()
+  private readonly thread: Thread = spawn(this)
+  private settleStart!: (hasStarted: boolean) => void
+  private isGone: boolean = false
+  private idleTimer: ReturnType<typeof setTimeout> | undefined = undefined
+
+  constructor(private readonly onGone: (worker: PoolWorker) => void) {
+    this.started = new Promise((resolve: (hasStarted: boolean) => void): void => {
+      this.settleStart = resolve
+    })
+  }
+
+  add(job: Tenant): void {
+    clearTimeout(this.idleTimer)
+    this.jobs.set(job.id, new WeakRef(job))
+  }
+
+  /** Stops the job, if it is still running. */
+  remove(id: number): void {
+    const job = this.jobs.get(id)?.deref()
+    if (!this.jobs.delete(id)) return
+    if (job) this.setBusy(job, false)
+    if (this.isReady) this.post({ type: 'close', id })
+    this.exitWhenIdle()
+  }
+
+  setBusy(job: Tenant, isBusy: boolean): void {
+    if (isBusy === this.busyJobs.has(job)) return
+    if (isBusy) this.busyJobs.add(job)
+    else this.busyJobs.delete(job)
+    if (this.isReady) this.thread.keepAlive(this.busyJobs.size > 0)
+  }
+
+  post(command: Command): void {
+    this.thread.post(command, command.type === 'input' ? [command.bytes.buffer] : [])
+  }
+
+  onReply(reply: Reply): void {
+    if (reply !== 'ready') return this.jobs.get(reply.id)?.deref()?.onReport(reply)
+    if (this.isGone) return
+    this.isReady = true
+    this.thread.keepAlive(this.busyJobs.size > 0)
+    this.settleStart(true)
+    this.exitWhenIdle()
+    for (const job of this.jobs.values()) job.deref()?.onReady()
+  }
+
+  onDeath(cause: unknown): void {
+    if (this.isGone) return
+    this.isGone = true
+    clearTimeout(this.idleTimer)
+    this.thread.terminate()
+    this.onGone(this)
+    this.settleStart(false)
+    const jobs = [...this.jobs.values()]
+    this.jobs.clear()
+    for (const job of jobs) job.deref()?.onLost(cause, this.isReady)
+  }
+
+  /** Starts the wait for more work afresh. */
+  exitWhenIdle(): void {
+    if (this.jobs.size > 0 || !this.isReady) return
+    clearTimeout(this.idleTimer)
+    this.idleTimer = setTimeout((): void => this.onDeath('it was idle'), IDLE_MS)
+    this.idleTimer.unref?.()
+  }
+}

@@ -1,0 +1,54 @@
+import type { Action } from '../actions.js'
+import type { XzDecoderOptions } from '../core/decoder-options.js'
+import type { XzEncoderOptions } from '../core/encoder-options.js'
+import { XzError, type XzErrorCode, type XzErrorDetails } from '../errors.js'
+import type { EncoderSettings } from '../formats/encoder-settings.js'
+import type { BlockHeader } from '../formats/xz/block-header.js'
+import type { DecoderEngine } from '../pump/engine.js'
+
+/** What a job codes: a part of an .xz stream, or all the data of a format that has no parts. */
+export type JobSpec =
+  | { kind: 'decode-block'; header: BlockHeader; checkId: number; ignoreCheck: boolean; offset: number }
+  | { kind: 'encode-blocks'; settings: EncoderSettings }
+  | { kind: 'decode'; options: Omit<XzDecoderOptions, 'cache'> }
+  | { kind: 'encode'; options: Omit<XzEncoderOptions, 'cache'> }
+
+/**
+ * A message to a worker. A job works through its inputs in order, and the one with `LZMA_FINISH` ends it.
+ * It makes output only while it has credit, which each byte of output uses up.
+ */
+export type Command =
+  | { type: 'open'; id: number; spec: JobSpec; credit: number; usesCache: boolean }
+  | { type: 'input'; id: number; bytes: Uint8Array<ArrayBuffer>; action: Action }
+  | { type: 'credit'; id: number; credit: number }
+  | { type: 'close'; id: number }
+
+/** What a job's coder knows. Each kind of job fills in its own part. */
+export interface JobStatus extends Partial<Pick<DecoderEngine, 'check' | 'format' | 'trailingBytes'>> {
+  totalIn: number
+  /** The unpadded and the uncompressed size of each block made. */
+  blocks?: [number, number][]
+}
+
+/** What a job has done since its last report. */
+export interface Report {
+  id: number
+  chunks: Uint8Array<ArrayBuffer>[]
+  /** How many inputs it has used up. All their output is in this report or an earlier one. */
+  inputsDone: number
+  status: JobStatus
+  /** An `XzError` in parts, as cloning would lose its class and its fields. It ends the job. */
+  error?: { code: XzErrorCode; message: string } & XzErrorDetails
+}
+
+/** A message from a worker. The first is `'ready'`. */
+export type Reply = 'ready' | Report
+
+export function workerError(cause: unknown): XzError {
+  const text = cause instanceof Error ? cause.message : String(cause)
+  return new XzError(
+    'LZMA_WORKER_ERROR',
+    `A worker thread failed: ${text}`,
+    cause instanceof Error ? { cause } : {},
+  )
+}

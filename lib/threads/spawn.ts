@@ -1,0 +1,55 @@
+import type * as workerThreads from 'node:worker_threads'
+import { builtinModule } from './machine.js'
+import type { Command, Reply } from './protocol.js'
+
+/** A running worker, of whichever runtime. */
+export interface Thread {
+  post(command: Command, transfer: ArrayBuffer[]): void
+  /** Sets whether the worker keeps the process alive. */
+  keepAlive(keeps: boolean): void
+  terminate(): void
+}
+
+export interface ThreadListener {
+  onReply(reply: Reply): void
+  /** The worker failed to load, threw or exited. It may be called more than once. */
+  onDeath(cause: unknown): void
+}
+
+/** Throws where the runtime has no workers, or forbids them. */
+export function spawn(listener: ThreadListener): Thread {
+  const threads = builtinModule<typeof workerThreads>('node:worker_threads')
+  return threads ? spawnOnNode(threads, listener) : spawnOnWeb(listener)
+}
+
+function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener): Thread {
+  // Through a variable, so that bundlers do not also copy the file as an asset.
+  const here = import.meta.url
+  // The process's own flags may not suit a worker: with --input-type, none can start.
+  const worker = new Worker(new URL('./xz-worker.js', here), { execArgv: [], name: 'xz-streams' })
+  worker.on('message', (reply: Reply): void => listener.onReply(reply))
+  worker.on('error', (error: Error): void => listener.onDeath(error))
+  worker.on('messageerror', (error: Error): void => listener.onDeath(error))
+  worker.on('exit', (code: number): void => listener.onDeath(`it exited with code ${code}`))
+  return {
+    post: (command: Command, transfer: ArrayBuffer[]): void => worker.postMessage(command, transfer),
+    keepAlive: (keeps: boolean): void => (keeps ? worker.ref() : worker.unref()),
+    terminate: (): void => void worker.terminate(),
+  }
+}
+
+function spawnOnWeb(listener: ThreadListener): Thread {
+  // Bundlers find the worker by exactly this form.
+  const worker = new Worker(new URL('./xz-worker.js', import.meta.url), { type: 'module' })
+  worker.onmessage = ({ data }: MessageEvent<Reply>): void => listener.onReply(data)
+  worker.onmessageerror = (): void => listener.onDeath('a message was lost')
+  worker.onerror = (event: ErrorEvent): void => {
+    event.preventDefault()
+    listener.onDeath(event.message ?? 'it could not be loaded')
+  }
+  return {
+    post: (command: Command, transfer: ArrayBuffer[]): void => worker.postMessage(command, transfer),
+    keepAlive: (): void => {},
+    terminate: (): void => worker.terminate(),
+  }
+}

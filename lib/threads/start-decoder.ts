@@ -1,0 +1,24 @@
+import { resolveDecoderOptions, type XzDecoderOptions } from '../core/decoder-options.js'
+import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
+import type { DecoderEngine } from '../pump/engine.js'
+import { JobQueue } from './job-queue.js'
+import { startPool } from './pool.js'
+import { RemoteCoder } from './remote-coder.js'
+import { ThreadedDecoder } from './threaded-decoder.js'
+
+/** Makes a decoder that uses up to `threads` workers. Rejects where none can start. */
+export async function startDecoder(
+  { cache, ...options }: XzDecoderOptions,
+  threads: number,
+  wake: () => void,
+  firstByte: number,
+): Promise<DecoderEngine> {
+  await startPool()
+  const settings = resolveDecoderOptions(options)
+  const queue = new JobQueue(threads, settings.memlimit, cache !== false, wake)
+  // No other format that is recognised starts with this byte.
+  const isXz = settings.format === 'xz' || (settings.format === 'auto' && firstByte === XZ_MAGIC[0])
+  return isXz
+    ? new ThreadedDecoder(options, settings, queue)
+    : new RemoteCoder({ kind: 'decode', options }, queue)
+}

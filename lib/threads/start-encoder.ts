@@ -1,0 +1,38 @@
+import { resolveEncoderOptions, type XzEncoderOptions } from '../core/encoder-options.js'
+import { XzEncoder } from '../core/xz-encoder.js'
+import type { BlockListener } from '../formats/xz/block-encoder.js'
+import type { Engine } from '../pump/engine.js'
+import type { Stage } from '../stage.js'
+import { JobQueue } from './job-queue.js'
+import { poolLimit, startPool } from './pool.js'
+import { RemoteCoder } from './remote-coder.js'
+import { ThreadedBlocks } from './threaded-blocks.js'
+
+/** The core's encoder writes the stream around the blocks, which workers make. */
+class ThreadedEncoder extends XzEncoder implements Engine {
+  constructor(
+    options: XzEncoderOptions,
+    private readonly queue: JobQueue,
+  ) {
+    super(options)
+    const settings = resolveEncoderOptions(options)
+    this.openBlocks = (onBlock: BlockListener): Stage => new ThreadedBlocks(settings, queue, onBlock)
+  }
+
+  get threads(): number {
+    return Math.min(this.queue.maxThreads, poolLimit())
+  }
+}
+
+/** Makes an encoder that uses up to `threads` workers. Rejects where none can start. */
+export async function startEncoder(
+  { cache, ...options }: XzEncoderOptions,
+  threads: number,
+  wake: () => void,
+): Promise<Engine> {
+  await startPool()
+  const queue = new JobQueue(threads, options.memlimit ?? Infinity, cache !== false, wake)
+  return options.blockSize
+    ? new ThreadedEncoder(options, queue)
+    : new RemoteCoder({ kind: 'encode', options }, queue)
+}

@@ -1,0 +1,132 @@
+import type { Action } from '../actions.js'
+import { type DecoderSettings, type XzDecoderOptions } from '../core/decoder-options.js'
+import { XzDecoder } from '../core/xz-decoder.js'
+import { outputLimitError } from '../errors.js'
+import { chainDecoderMemory } from '../filters/chain-decoder.js'
+import type { BlockStage } from '../formats/xz/block-decoder.js'
+import type { BlockHeader } from '../formats/xz/block-header.js'
+import type { DecoderEngine } from '../pump/engine.js'
+import { Buffers } from '../stage.js'
+import { ForwardedBlock } from './forwarded-block.js'
+import type { Job, JobLimits } from './job.js'
+import { type JobQueue, streamedLimits } from './job-queue.js'
+
+/** A block that states a larger size than this is streamed. xz's largest default is 192 MiB. */
+const MAX_BUFFERED_SIZE = 256 << 20
+/** Padding and the longest check. */
+const MAX_BLOCK_TAIL = 3 + 64
+
+/**
+ * Decodes .xz on workers. The core's decoder runs ahead on the calling thread and verifies all that is
+ * around the blocks, so the rules are those of one thread. Each block becomes a job.
+ */
+export class ThreadedDecoder implements DecoderEngine {
+  totalOut: number = 0
+  threads: number
+  private readonly container: XzDecoder
+  private readonly containerIo: Buffers = new Buffers()
+  /** What to add to `containerIo.inPos` to get a position in the whole input. */
+  private inputBase: number = 0
+  private isDone: boolean = false
+  /** A fault in the container, which waits for the output of the blocks before it. */
+  private failure: unknown = undefined
+
+  constructor(
+    options: XzDecoderOptions,
+    private readonly settings: DecoderSettings,
+    private readonly queue: JobQueue,
+  ) {
+    this.threads = queue.maxThreads
+    this.container = new XzDecoder({ ...options, maxOutputLength: undefined })
+    this.container.openBlock = (header: BlockHeader, checkId: number): BlockStage =>
+      this.openBlock(header, checkId)
+    // It writes nothing, but without room it would not report that the input ends early.
+    this.containerIo.setOutput(new Uint8Array(1))
+  }
+
+  get totalIn(): number {
+    return this.container.totalIn
+  }
+
+  get check(): DecoderEngine['check'] {
+    return this.container.check
+  }
+
+  get format(): DecoderEngine['format'] {
+    return this.container.format
+  }
+
+  get trailingBytes(): number {
+    return this.container.trailingBytes
+  }
+
+  run(io: Buffers, action: Action): boolean {
+    // Output first, because that makes room for jobs.
+    this.drain(io)
+    if (!this.isDone && !this.failure) this.readAhead(io, action)
+    const { first } = this.queue
+    if (first?.error) this.drain(io)
+    // The input may have ended inside a block, whose job then never finishes.
+    if (this.failure && (!first || (first.isIdle && !first.hasOutput))) throw this.failure
+    return this.isDone && !first
+  }
+
+  close(): void {
+    this.container.close()
+    this.queue.close()
+  }
+
+  private drain(io: Buffers): void {
+    const { maxOutputLength } = this.settings
+    const { outPos, outEnd } = io
+    io.outEnd = Math.min(outEnd, outPos + maxOutputLength - this.totalOut)
+    try {
+      this.queue.drain(io)
+    } finally {
+      io.outEnd = outEnd
+      this.totalOut += io.outPos - outPos
+    }
+    if (this.totalOut === maxOutputLength && this.queue.first?.hasOutput)
+      throw outputLimitError(maxOutputLength)
+  }
+
+  private readAhead(io: Buffers, action: Action): void {
+    const { containerIo } = this
+    containerIo.setInput(io.input, io.inPos, io.inEnd)
+    containerIo.shouldPause = io.shouldPause
+    this.inputBase -= io.inPos
+    try {
+      this.isDone = this.container.run(containerIo, action)
+    } catch (error) {
+      this.failure = error
+    }
+    io.inPos = containerIo.inPos
+    this.inputBase += io.inPos
+    containerIo.setInput(containerIo.output)
+  }
+
+  private openBlock(header: BlockHeader, checkId: number): BlockStage {
+    const { ignoreCheck } = this.settings
+    const offset = this.inputBase + this.containerIo.inPos
+    const buffered = this.bufferedLimits(header)
+    const streamed = streamedLimits(chainDecoderMemory(header.chain))
+    this.threads = Math.min(this.threads, buffered ? this.queue.threadsFor(buffered.memory) : 1)
+    return new ForwardedBlock(header, checkId, (): Job | undefined => {
+      let limits = buffered ?? streamed
+      // The first job's output flows to the reader at once, so it need not get far ahead.
+      if (!this.queue.first) limits = { ...limits, output: Math.min(limits.output, streamed.output) }
+      return this.queue.open({ kind: 'decode-block', header, checkId, ignoreCheck, offset }, limits)
+    })
+  }
+
+  /** Room for the whole block, so that the next can start. None where two such blocks would be too much. */
+  private bufferedLimits({ compressedSize, uncompressedSize, chain }: BlockHeader): JobLimits | undefined {
+    if (compressedSize === undefined || uncompressedSize === undefined) return undefined
+    if (Math.max(compressedSize, uncompressedSize) > MAX_BUFFERED_SIZE) return undefined
+    const input = compressedSize + MAX_BLOCK_TAIL
+    // One more than the output, so that the worker goes on to the block's end.
+    const output = Math.min(uncompressedSize, this.settings.maxOutputLength) + 1
+    const memory = chainDecoderMemory(chain) + input + output
+    return this.queue.threadsFor(memory) > 1 ? { input, output, memory } : undefined
+  }
+}

@@ -1,0 +1,66 @@
+import type { Action } from '../../actions.js'
+import { XzError } from '../../errors.js'
+import { ChunkedOutput } from '../../pump/chunked-output.js'
+import { Pump, type Sink } from '../../pump/pump.js'
+import { type Command, type Report, workerError } from '../protocol.js'
+import { createJobCoder, type JobCoder } from './job-coder.js'
+
+const CHUNK_SIZE = 256 << 10
+
+/** A job as its worker runs it: a pump whose reader is the other thread. Pumps take turns by time slices. */
+export class HostedJob implements Sink {
+  private readonly id: number
+  private readonly coder: JobCoder
+  private readonly pump: Pump
+  private credit: number
+  /** Collects the news of one stretch of work, and is sent after it. */
+  private pending: Omit<Report, 'status'> | undefined = undefined
+
+  constructor(
+    { id, spec, credit, usesCache }: Extract<Command, { type: 'open' }>,
+    private readonly send: (report: Report) => void,
+  ) {
+    this.id = id
+    this.credit = credit
+    this.coder = createJobCoder(spec, usesCache)
+    this.pump = new Pump({ engine: this.coder.engine }, new ChunkedOutput(CHUNK_SIZE), this)
+  }
+
+  write(input: Uint8Array, action: Action): void {
+    this.pump.write(input, action, (completed: boolean): void => {
+      if (completed) this.report().inputsDone++
+    })
+  }
+
+  addCredit(credit: number): void {
+    this.credit += credit
+    if (this.credit > 0) this.pump.resume()
+  }
+
+  close(): void {
+    this.pump.stop()
+  }
+
+  push(chunk: Uint8Array<ArrayBuffer>): boolean {
+    this.report().chunks.push(chunk)
+    this.credit -= chunk.length
+    return this.credit > 0
+  }
+
+  /** The other side knows the end by its last input being done. */
+  end(): void {}
+
+  fail(error: unknown): void {
+    const coded = error instanceof XzError ? error : workerError(error)
+    this.report().error = { ...coded, message: coded.message }
+  }
+
+  private report(): Omit<Report, 'status'> {
+    if (this.pending) return this.pending
+    queueMicrotask((): void => {
+      this.send({ ...this.pending!, status: this.coder.status() })
+      this.pending = undefined
+    })
+    return (this.pending = { id: this.id, chunks: [], inputsDone: 0 })
+  }
+}

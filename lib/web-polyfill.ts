@@ -1,0 +1,41 @@
+// The entry `xz-streams/web/polyfill`: the streams of `web-streams-polyfill`.
+import { ReadableStream, TransformStream, WritableStream } from 'web-streams-polyfill'
+import type { ByteInput } from './bytes.js'
+import type { XzCompressorOptions, XzDecompressorOptions } from './streams/options.js'
+import type { XzCompressorControls, XzDecompressorStatus } from './streams/status.js'
+import { createCompressor } from './streams/web/compressor.js'
+import { createDecompressor } from './streams/web/decompressor.js'
+import type { StreamClasses } from './streams/web/stream-pair.js'
+
+export * from './common-exports.js'
+export { compress, compressSync } from './streams/compress.js'
+export { decompress, decompressSync } from './streams/decompress.js'
+
+/** A polyfill `TransformStream` that compresses. */
+export interface XzCompressorStream
+  extends TransformStream<ByteInput, Uint8Array<ArrayBuffer>>, XzCompressorControls {}
+
+/** A polyfill `TransformStream` that decompresses. */
+export interface XzDecompressorStream
+  extends TransformStream<ByteInput, Uint8Array<ArrayBuffer>>, XzDecompressorStatus {}
+
+// The polyfill behaves as the built-in classes do, but declares types of its own: hence the casts.
+const classes = { ReadableStream, TransformStream, WritableStream } as unknown as StreamClasses
+
+/**
+ * Makes a polyfill `TransformStream` that compresses, to `.xz` unless `format` says otherwise.
+ *
+ * @throws `LZMA_OPTIONS_ERROR` for a bad option, `LZMA_MEMLIMIT_ERROR` if `memlimit` is too low for them.
+ */
+export function createXzCompressor(options: XzCompressorOptions = {}): XzCompressorStream {
+  return createCompressor(classes, options) as unknown as XzCompressorStream
+}
+
+/**
+ * Makes a polyfill `TransformStream` that decompresses `.xz`, `.lzma` or `.lz`, or what `format` names.
+ *
+ * @throws `LZMA_OPTIONS_ERROR` for a bad option.
+ */
+export function createXzDecompressor(options: XzDecompressorOptions = {}): XzDecompressorStream {
+  return createDecompressor(classes, options) as unknown as XzDecompressorStream
+}

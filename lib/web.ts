@@ -1,0 +1,28 @@
+// The entry `xz-streams/web`: the runtime's own WHATWG streams.
+import type { XzCompressorOptions, XzDecompressorOptions } from './streams/options.js'
+import { createCompressor } from './streams/web/compressor.js'
+import { createDecompressor } from './streams/web/decompressor.js'
+import type { XzCompressorStream, XzDecompressorStream } from './streams/web/types.js'
+
+export * from './common-exports.js'
+export { compress, compressSync } from './streams/compress.js'
+export { decompress, decompressSync } from './streams/decompress.js'
+export type { XzCompressorStream, XzDecompressorStream }
+
+/**
+ * Makes a `TransformStream` that compresses, to `.xz` unless `format` says otherwise.
+ *
+ * @throws `LZMA_OPTIONS_ERROR` for a bad option, `LZMA_MEMLIMIT_ERROR` if `memlimit` is too low for them.
+ */
+export function createXzCompressor(options: XzCompressorOptions = {}): XzCompressorStream {
+  return createCompressor(globalThis, options)
+}
+
+/**
+ * Makes a `TransformStream` that decompresses `.xz`, `.lzma` or `.lz`, or what `format` names.
+ *
+ * @throws `LZMA_OPTIONS_ERROR` for a bad option.
+ */
+export function createXzDecompressor(options: XzDecompressorOptions = {}): XzDecompressorStream {
+  return createDecompressor(globalThis, options)
+}

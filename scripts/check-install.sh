@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Installs the last commit outside the checkout, from `npm pack` and from its git URL, and runs the main job.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+main_job() {
+  cp "$root/examples/tar.js" tar.mjs
+  tar -cJf theirs.tar.xz -C "$root" lib
+  node tar.mjs extract theirs.tar.xz out
+  diff -r "$root/lib" out/lib
+  node tar.mjs create ours.tar.xz out
+  xz -t ours.tar.xz
+  [ "$(echo hello | npx --no xz-streams | xz -d | xz | npx --no -- xz-streams -d)" = hello ]
+  node -e "for (const entry of ['', '/web', '/web/polyfill']) require('xz-streams' + entry).createXzCompressor()"
+  [ -z "$(find node_modules/xz-streams -name '*.source.*')" ]
+}
+
+install_from() {
+  cd "$(mktemp -d -p "$scratch")"
+  echo '{ "private": true }' >package.json
+  npm install --no-audit --no-fund --prefer-offline --loglevel=error tar@7 "$@"
+  main_job
+}
+
+(cd "$root" && npm pack --silent --pack-destination "$scratch")
+install_from --ignore-scripts "$scratch"/xz-streams-*.tgz
+install_from "git+file://$root#$(git -C "$root" rev-parse HEAD)"

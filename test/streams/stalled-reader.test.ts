@@ -1,0 +1,4 @@
+import t from 'tap'
+import { testStalledReader } from '../helpers/suites/stalled-reader.js'
+
+testStalledReader(t, 1)

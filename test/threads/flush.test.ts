@@ -1,0 +1,5 @@
+import t from 'tap'
+import { testFlushing } from '../helpers/suites/flush.js'
+import { threadedKinds } from '../helpers/threads.js'
+
+for (const kind of threadedKinds) testFlushing(t, kind)
