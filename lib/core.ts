@@ -18,6 +18,13 @@ export {
   parseFilters,
 } from './core/filter-helpers.js'
 export { decoderMemoryUsage, encoderMemoryUsage } from './core/memory-usage.js'
+export {
+  decodeMicroLzma,
+  encodeMicroLzma,
+  type MicroLzmaDecodeOptions,
+  type MicroLzmaEncodeOptions,
+  type MicroLzmaResult,
+} from './core/microlzma.js'
 export { XzDecoder } from './core/xz-decoder.js'
 export { XzEncoder } from './core/xz-encoder.js'
 export { XzError, type XzErrorCode } from './errors.js'

@@ -40,8 +40,7 @@ export function resemblesLzma(head: Uint8Array): 'yes' | 'no' | 'doubtful' {
   if (firstCode >= 0x80 || (size === 0 && !isAllZero)) return 'no'
   if (!isAllZero || size === undefined) return 'yes'
   // More than a few zero bytes would have been coded as a match.
-  if (size > 8) return isUsual ? 'yes' : 'no'
-  return 'doubtful'
+  return size > 8 ? 'no' : 'doubtful'
 }
 
 /** Encoders round to 2^n or 3 * 2^n, and 7-Zip to whole MiB. */

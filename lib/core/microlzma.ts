@@ -1,0 +1,71 @@
+import { type ByteInput, toBytes } from '../bytes.js'
+import { fitDictionary, resolveLzma } from '../filters/chain.js'
+import type { LzmaFilter } from '../filters/filter.js'
+import { checkFilter } from '../filters/filter-options.js'
+import { readMicroLzma } from '../formats/microlzma-decoder.js'
+import { writeMicroLzma } from '../formats/microlzma-encoder.js'
+import { Memory } from '../memory/memory.js'
+import { checkInteger, checkNames } from '../validate.js'
+import { type CacheOption, resolveCache } from './cache-option.js'
+
+/** The options of the LZMA1 filter. */
+export interface MicroLzmaEncodeOptions extends Omit<LzmaFilter, 'id' | 'presetDict'>, CacheOption {}
+
+/** Options of {@link decodeMicroLzma}. */
+export interface MicroLzmaDecodeOptions {
+  /** The encoder's dictionary size. Matches that reach further are refused. The default admits all. */
+  dictSize?: number
+}
+
+/** What {@link encodeMicroLzma} made. */
+export interface MicroLzmaResult {
+  output: Uint8Array<ArrayBuffer>
+  /** How many bytes of the input the output holds. The decoder must be told this. */
+  read: number
+}
+
+/** The range coder's five bytes and a first literal. */
+const MIN_OUTPUT_LENGTH = 6
+const ENCODE_OPTION_NAMES = [
+  'preset',
+  'extreme',
+  'dictSize',
+  'lc',
+  'lp',
+  'pb',
+  'mode',
+  'niceLen',
+  'mf',
+  'depth',
+  'cache',
+]
+
+/**
+ * Compresses as much of `input` as fits in `maxOutputLength` bytes, 6 or more, to MicroLZMA: the format of
+ * EROFS, with one byte of header and no size, end marker or check.
+ */
+export function encodeMicroLzma(
+  input: ByteInput,
+  maxOutputLength: number,
+  options: MicroLzmaEncodeOptions = {},
+): MicroLzmaResult {
+  const limit = checkInteger('maxOutputLength', maxOutputLength ?? null, MIN_OUTPUT_LENGTH)!
+  checkNames(options, ENCODE_OPTION_NAMES)
+  const { cache, ...lzmaOptions } = options
+  const bytes = toBytes(input)
+  const filter = checkFilter({ ...lzmaOptions, id: 'lzma1' }, 'encode') as LzmaFilter
+  const { lzma } = fitDictionary({ lzma: resolveLzma(filter) }, bytes.length)
+  return writeMicroLzma(bytes, limit, lzma, new Memory(resolveCache(cache)))
+}
+
+/** Decompresses the first `size` bytes that MicroLZMA data holds. */
+export function decodeMicroLzma(
+  input: ByteInput,
+  size: number,
+  options: MicroLzmaDecodeOptions = {},
+): Uint8Array<ArrayBuffer> {
+  const length = checkInteger('size', size ?? null, 0)!
+  checkNames(options, ['dictSize'])
+  const { dictSize = length } = checkFilter({ ...options, id: 'lzma1' }, 'decode') as LzmaFilter
+  return readMicroLzma(toBytes(input), length, dictSize, new Memory(false))
+}

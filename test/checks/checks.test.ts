@@ -1,0 +1,60 @@
+import { createHash } from 'node:crypto'
+import { crc32 as zlibCrc32 } from 'node:zlib'
+import t from 'tap'
+import type { Check } from '../../lib/checks/check.js'
+import { Crc32 } from '../../lib/checks/crc32.js'
+import { Crc64 } from '../../lib/checks/crc64.js'
+import { createSha256, Sha256 } from '../../lib/checks/sha256.js'
+import { isCheckSupported } from '../../lib/core.js'
+import { decode, randomCuts } from '../helpers/core.js'
+import { cutRandomly, randomBytes, sameBytes, textBytes } from '../helpers/data.js'
+import { encode } from '../helpers/encode.js'
+import { needs, unxz, xz } from '../helpers/tools.js'
+
+const data = randomBytes(5000)
+const lengths = [...Array(200).keys(), 5000]
+
+function digest(check: Check, bytes: Uint8Array) {
+  let at = 0
+  for (const { length } of cutRandomly(bytes, bytes.length, 3000)) check.update(bytes, at, (at += length))
+  return Buffer.from(Array.from(check.digest()))
+}
+
+/** The definition, a bit at a time. */
+function slowCrc64(bytes: Uint8Array) {
+  const ones = 2n ** 64n - 1n
+  let crc = ones
+  for (const byte of bytes) {
+    crc ^= BigInt(byte)
+    for (let bit = 0; bit < 8; bit++) crc = (crc >> 1n) ^ (crc & 1n ? 0xc96c5795d7870f42n : 0n)
+  }
+  return crc ^ ones
+}
+
+t.test('each check equals a reference at every short length and any cuts', async (t) => {
+  const inputs = lengths.map((length) => data.subarray(data.length - length))
+  const sha256 = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest()
+  t.ok(inputs.every((bytes) => digest(new Crc32(), bytes).readUInt32LE() === zlibCrc32(bytes)))
+  t.ok(inputs.every((bytes) => digest(new Crc64(), bytes).readBigUInt64LE() === slowCrc64(bytes)))
+  t.ok(inputs.every((bytes) => digest(new Sha256(), bytes).equals(sha256(bytes))))
+  t.ok(inputs.every((bytes) => digest(createSha256(), bytes).equals(sha256(bytes))))
+})
+
+t.test('our SHA-256 serves where the platform has none', async (t) => {
+  t.notOk(createSha256() instanceof Sha256)
+  t.intercept(process, 'getBuiltinModule', { value: undefined })
+  t.ok(createSha256() instanceof Sha256)
+})
+
+t.test('each check agrees with xz', needs('xz'), async (t) => {
+  const text = textBytes(150_000)
+  for (const check of ['none', 'crc32', 'crc64', 'sha256'] as const) {
+    t.ok(sameBytes(decode(xz(text, '-0', '-C', check), {}, randomCuts(1)), text), check)
+    t.ok(sameBytes(unxz(encode(text, { check, preset: 0 }, randomCuts(2))), text), check)
+  }
+})
+
+t.test('isCheckSupported', async (t) => {
+  t.same([...Array(17).keys()].filter(isCheckSupported), [0, 1, 4, 10])
+  t.same(['none', 'sha256', 'md5', 'toString'].map(isCheckSupported), [true, true, false, false])
+})
