@@ -27,7 +27,7 @@ export interface XzEncoderOptions extends CacheOption {
   /** The default is `'xz'`. `'zip'` is the payload of a zip entry of method 14. */
   format?: EncodedFormat
   /** A chain in place of the preset's, or `'auto'` to have the filters of an .xz chosen from the data. */
-  filters?: FilterChain
+  filters?: FilterChain | 'auto'
   /**
    * Whether LZMA1 data ends in a marker. It does by default, except in an .lzma file of known `size`.
    * Without one, the reader must know the length of the output.

@@ -1,5 +1,6 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { lzmaEncoderMemory } from '../lzma/encoder-memory.js'
+import type { LzmaProperties } from '../lzma/properties.js'
 import type { Memory } from '../memory/memory.js'
 import { Buffers, type Stage } from '../stage.js'
 import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './conversion-buffer.js'
@@ -7,14 +8,19 @@ import type { EncoderChain, Prefilter } from './filter.js'
 import { Lzma1Encoder } from './lzma1-encoder.js'
 import { Lzma2Encoder } from './lzma2-encoder.js'
 
-/** The stage takes `LZMA_RUN`, `LZMA_FINISH`, and `LZMA_SYNC_FLUSH` if the chain `canSyncFlush`. */
+/** With LZMA2 it takes `LZMA_SYNC_FLUSH`, which leaves out the few bytes that a branch filter holds back. */
+export interface ChainEncoder extends Stage {
+  /** Changes lc, lp and pb of LZMA2, after a completed sync flush. */
+  setProperties?(properties: LzmaProperties): void
+}
+
 export function createChainEncoder(
   { prefilters, lzma }: EncoderChain,
   memory: Memory,
   endMarker: boolean = true,
-): Stage {
+): ChainEncoder {
   return prefilters.reduceRight(
-    (sink: Stage, filter: Prefilter): Stage => new PrefilterEncoder(filter, sink, memory),
+    (sink: ChainEncoder, filter: Prefilter): ChainEncoder => new PrefilterEncoder(filter, sink, memory),
     lzma.id === 'lzma2' ? new Lzma2Encoder(lzma, memory) : new Lzma1Encoder(lzma, memory, { endMarker }),
   )
 }
@@ -24,13 +30,13 @@ export function chainEncoderMemory({ prefilters, lzma }: EncoderChain): number {
 }
 
 /** Applies a prefilter to what `sink` encodes. */
-class PrefilterEncoder implements Stage {
+class PrefilterEncoder implements ChainEncoder {
   private readonly buffer: ConversionBuffer
   private readonly inner: Buffers = new Buffers()
 
   constructor(
     filter: Prefilter,
-    private readonly sink: Stage,
+    private readonly sink: ChainEncoder,
     memory: Memory,
   ) {
     this.buffer = new ConversionBuffer(filter, 1, memory)
@@ -44,11 +50,15 @@ class PrefilterEncoder implements Stage {
         buffer.end += io.readInto(buffer.bytes, buffer.end, buffer.bytes.length)
         buffer.convert(action === LZMA_FINISH && io.inputLeft === 0)
       }
-      const hasAll = io.inputLeft === 0 && (action === LZMA_RUN || buffer.converted === buffer.end)
+      const hasAll = io.inputLeft === 0 && (action !== LZMA_FINISH || buffer.converted === buffer.end)
       const isDone = this.passOn(io, hasAll ? action : LZMA_RUN)
       if (hasAll) return isDone
       if (buffer.start < buffer.converted || io.shouldPause()) return false
     }
+  }
+
+  setProperties(properties: LzmaProperties): void {
+    this.sink.setProperties?.(properties)
   }
 
   close(): void {

@@ -1,9 +1,10 @@
 import { type Action, LZMA_FINISH } from '../../actions.js'
 import { type Check, checkSize, createCheck } from '../../checks/check.js'
 import { fitDictionary } from '../../filters/chain.js'
-import { chainEncoderMemory, createChainEncoder } from '../../filters/chain-encoder.js'
+import { type ChainEncoder, chainEncoderMemory, createChainEncoder } from '../../filters/chain-encoder.js'
 import { type EncoderChain, FILTER_NUMBERS } from '../../filters/filter.js'
 import { writeProperties } from '../../filters/write-properties.js'
+import type { LzmaProperties } from '../../lzma/properties.js'
 import type { Memory } from '../../memory/memory.js'
 import { Buffers, type Stage } from '../../stage.js'
 import type { EncoderSettings } from '../encoder-settings.js'
@@ -46,10 +47,10 @@ export function blockEncoderMemory({ chain, blockSize }: BlockSettings): number 
 
 /**
  * Encodes one whole block, which `LZMA_FINISH` ends. With `blockSize`, the most input it will get, the header
- * states both sizes: then nothing is written before the end, and there can be no sync flush.
+ * states both sizes: then nothing is written before the end, not even by a sync flush.
  */
 export class BlockEncoder implements Stage {
-  private readonly encoder: Stage
+  private readonly encoder: ChainEncoder
   private readonly check: Check | undefined
   private readonly queue: OutputQueue = new OutputQueue()
   /** The data so far, if the header must wait for it. The last piece is the output of `held`. */
@@ -80,6 +81,11 @@ export class BlockEncoder implements Stage {
       this.complete()
     }
     return this.queue.drain(io)
+  }
+
+  /** Changes lc, lp and pb, after a completed sync flush. */
+  setProperties(properties: LzmaProperties): void {
+    this.encoder.setProperties?.(properties)
   }
 
   close(): void {

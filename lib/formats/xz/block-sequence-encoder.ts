@@ -3,10 +3,11 @@ import { canSyncFlush } from '../../filters/filter.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Buffers, Stage } from '../../stage.js'
 import type { EncoderSettings } from '../encoder-settings.js'
+import { AutoBlockEncoder, autoBlockMemory } from './auto-block-encoder.js'
 import { BlockEncoder, blockEncoderMemory, type BlockListener } from './block-encoder.js'
 
 export function blockSequenceMemory(settings: EncoderSettings): number {
-  return blockEncoderMemory(settings)
+  return settings.choosesFilters ? autoBlockMemory(settings) : blockEncoderMemory(settings)
 }
 
 /**
@@ -50,7 +51,8 @@ export class BlockSequenceEncoder implements Stage {
 
   private open(): Stage {
     this.room = this.settings.blockSize ?? Infinity
-    return (this.stretch = new BlockEncoder(this.settings, this.memory, this.onBlock))
+    const Encoder = this.settings.choosesFilters ? AutoBlockEncoder : BlockEncoder
+    return (this.stretch = new Encoder(this.settings, this.memory, this.onBlock))
   }
 
   /** Runs the stretch on as much of the input as it has room for. */
