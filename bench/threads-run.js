@@ -1,0 +1,23 @@
+// One measurement of threads.ts. Plain JavaScript, so that no loader shares the process.
+import { createReadStream, createWriteStream, readFileSync } from 'node:fs'
+import { Writable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import { createXzCompressor, createXzDecompressor } from 'xz-streams'
+
+/** On Linux, maxRSS starts at the size of the parent process. */
+function peakBytes() {
+  if (process.platform !== 'linux') return process.resourceUsage().maxRSS * 1024
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]) * 1024
+}
+
+const [direction, count, input, output] = process.argv.slice(2)
+const threads = Number(count)
+const baseline = process.memoryUsage.rss()
+const start = performance.now()
+const coder =
+  direction === 'compress' ? createXzCompressor({ preset: 1, threads }) : createXzDecompressor({ threads })
+const sink = output ? createWriteStream(output) : new Writable({ write: (_chunk, _encoding, done) => done() })
+await pipeline(createReadStream(input, { highWaterMark: 64 << 10 }), coder, sink)
+const seconds = (performance.now() - start) / 1000
+if (coder.threads !== threads) throw new Error(`${coder.threads} threads were used, not ${threads}`)
+console.log(JSON.stringify({ seconds, peakBytes: peakBytes() - baseline }))
