@@ -46,7 +46,8 @@ function verify(direction: Direction, threads: number, input: string, plain: Buf
   const output = `${input}.out`
   runOurs(direction, threads, input, output)
   const restored = direction === 'compress' ? run('xz', ['-dc', output]).stdout : readFileSync(output)
-  if (sha256(restored) !== sha256(plain)) throw new Error(`Wrong bytes from ${direction} on ${threads} threads`)
+  if (sha256(restored) !== sha256(plain))
+    throw new Error(`Wrong bytes from ${direction} on ${threads} threads`)
 }
 
 /** Prints the best time of each contender over `rounds`, which take turns so that noise hits all alike. */
@@ -81,10 +82,14 @@ export function benchThreads(
       for (const { name, count, seconds, peakBytes } of rows) {
         const gain = rows.find((row) => row.name === name)!.seconds / seconds
         const figures = [seconds.toFixed(2), (plain.length / MIB / seconds).toFixed(1), gain.toFixed(2)]
-        console.log(`| ${[TITLES[direction], name, count, ...figures, Math.round(peakBytes / MIB)].join(' | ')} |`)
+        console.log(
+          `| ${[TITLES[direction], name, count, ...figures, Math.round(peakBytes / MIB)].join(' | ')} |`,
+        )
       }
     }
-    console.log("\nPeak memory is the whole process's for xz, and what is above Node's baseline for xz-streams.")
+    console.log(
+      "\nPeak memory is the whole process's for xz, and what is above Node's baseline for xz-streams.",
+    )
   } finally {
     rmSync(folder, { recursive: true })
   }

@@ -65,3 +65,15 @@ t.test('transferring the whole object throws', async (t) => {
   const stream = createXzCompressor()
   t.throws(() => structuredClone(stream, { transfer: [stream] }), { name: 'DataCloneError' })
 })
+
+t.test('a flush behind a write that came after the close still settles', async (t) => {
+  const compressor = createXzCompressor()
+  const writer = compressor.writable.getWriter()
+  const calls = [writer.close(), writer.write('late'), compressor.flush()]
+  t.match(await Promise.allSettled(calls), [
+    { status: 'fulfilled' },
+    { status: 'rejected' },
+    { status: 'fulfilled' },
+  ])
+  await t.resolves(compressor.flush())
+})

@@ -54,7 +54,7 @@ export class StreamPair<E extends Engine> implements Sink {
       {
         start: (controller): void => void (this.target = controller),
         write: (chunk: ByteInput): Promise<void> => this.write(chunk),
-        close: (): Promise<void> => (this.finished = this.submit(NO_INPUT, LZMA_FINISH)),
+        close: (): Promise<void> => this.close(),
         abort: (reason: unknown): void => this.abort(reason),
       },
       // `size` is the one hook that runs at the moment of a write.
@@ -70,7 +70,7 @@ export class StreamPair<E extends Engine> implements Sink {
   /** Runs `action` behind all the writes made so far. */
   flush(action: Action, resolve: () => void, reject: (reason: unknown) => void): void {
     const start = (): void => void (this.finished ?? this.submit(NO_INPUT, action)).then(resolve, reject)
-    if (this.failure || this.writesSeen === this.writesMade) start()
+    if (this.failure || this.finished || this.writesSeen === this.writesMade) start()
     else this.held.push({ afterWrite: this.writesMade, start })
   }
 
@@ -90,7 +90,7 @@ export class StreamPair<E extends Engine> implements Sink {
     this.failure ??= { reason }
     this.pump.stop()
     this.target.error(this.failure.reason)
-    for (const { start } of this.held.splice(0)) start()
+    this.startHeldFlushes()
     this.deliver()
   }
 
@@ -111,6 +111,17 @@ export class StreamPair<E extends Engine> implements Sink {
     this.writesSeen++
     while (this.held[0]?.afterWrite === this.writesSeen) this.held.shift()!.start()
     return written
+  }
+
+  private close(): Promise<void> {
+    this.finished = this.submit(NO_INPUT, LZMA_FINISH)
+    // A write after the close was counted, but will never be passed on.
+    this.startHeldFlushes()
+    return this.finished
+  }
+
+  private startHeldFlushes(): void {
+    for (const { start } of this.held.splice(0)) start()
   }
 
   private submit(input: Uint8Array, action: Action): Promise<void> {

@@ -1,0 +1,84 @@
+import { cpSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import t from 'tap'
+import { root } from '../helpers/shared.js'
+import { run } from '../helpers/tools.js'
+
+const prelude = `
+  import { once } from 'node:events'
+  import { buffer } from 'node:stream/consumers'
+  import * as xz from 'xz-streams'
+  import * as web from 'xz-streams/web'
+  let workers = 0
+  let exits = 0
+  process.on('worker', (worker) => (workers++, worker.on('exit', () => exits++)))
+  const threads = 2
+  const plain = Buffer.alloc(12 << 20, 'abc')
+  const options = { preset: 0, blockSize: 6 << 20 }
+  const file = xz.compressSync(plain, options)
+`
+
+/** Runs `body` in a process that must end by itself, and returns what it printed. */
+function inProcess(body: string, flags: string[] = [], cwd = root) {
+  const args = [...flags, '--input-type=module', '-e', prelude + body]
+  return run(process.execPath, args, undefined, cwd).toString().trim()
+}
+
+t.test('no worker keeps the process alive', async (t) => {
+  // At the moment that nothing is left to wait for, the workers are still there.
+  const report = `;process.on('exit', () => console.log(workers > exits))`
+  const cases = {
+    finished: `await xz.decompress(await xz.compress(plain, { ...options, threads }), { threads })`,
+    failed: `await xz.decompress(file.subarray(0, -99), { threads }).catch(() => {})`,
+    abandoned: `
+      xz.createXzDecompressor({ threads }).write(file)
+      xz.createXzCompressor({ threads }).write('abc')
+      web.createXzDecompressor({ threads }).writable.getWriter().write(file)
+      web.createXzCompressor({ threads }).writable.getWriter().write('abc')`,
+  }
+  for (const [name, body] of Object.entries(cases)) t.equal(inProcess(body + report), 'true', name)
+})
+
+t.test('the jobs of a dropped stream end when it is collected', async (t) => {
+  const body = `
+    await once(xz.createXzDecompressor({ threads }).end(file), 'readable')
+    for (let round = 0; round < 600 && exits < workers; round++) {
+      gc()
+      await new Promise((resolve) => setTimeout(resolve, 100))
+    }
+    console.log(workers > 0, exits === workers)`
+  t.equal(inProcess(body, ['--expose-gc']), 'true true')
+})
+
+t.test('where no worker can start, the calling thread makes the same bytes', async (t) => {
+  const body = `
+    const compressor = xz.createXzCompressor({ preset: 0, threads })
+    const decompressor = xz.createXzDecompressor({ threads })
+    const ours = await buffer(compressor.end(plain))
+    const same = ours.equals(xz.compressSync(plain, { preset: 0, blockSize: 1 << 20 }))
+    console.log(same, plain.equals(await buffer(decompressor.end(ours))), compressor.threads, decompressor.threads)`
+  t.equal(inProcess(body), 'true true 2 2', 'with workers')
+  const permission = process.allowedNodeEnvironmentFlags.has('--permission')
+    ? '--permission'
+    : '--experimental-permission'
+  t.equal(inProcess(body, [permission, '--allow-fs-read=*']), 'true true 1 1', 'workers are forbidden')
+
+  const copy = t.testdir()
+  for (const name of ['package.json', 'dist/node'])
+    cpSync(join(root, name), join(copy, name), { recursive: true })
+  rmSync(join(copy, 'dist/node/xz-worker.js'))
+  t.equal(inProcess(body, [], copy), 'true true 1 1', "the worker's file is missing")
+})
+
+t.test('if only one worker can start, it does all the work', async (t) => {
+  const body = `
+    const threading = process.getBuiltinModule('node:worker_threads')
+    threading.Worker = class extends threading.Worker {
+      constructor(url, settings) {
+        super(workers === 0 ? url : new URL('missing.js', url), settings)
+      }
+    }
+    const compressor = xz.createXzCompressor({ ...options, threads })
+    console.log(file.equals(await buffer(compressor.end(plain))), workers, compressor.threads)`
+  t.equal(inProcess(body), 'true 2 1')
+})
