@@ -6,3 +6,12 @@ export type { BufferCache } from './memory/buffer-cache.js'
 export { XzError, type XzErrorCode } from './errors.js'
 export type { ByteInput } from './bytes.js'
 export type { XzCompressorOptions, XzDecompressorOptions, XzProgress } from './streams/options.js'
+export type {
+  XzBlockInfo,
+  XzByteSource,
+  XzOpenOptions,
+  XzRangeOptions,
+  XzReadOptions,
+  XzSource,
+  XzStreamInfo,
+} from './seek/types.js'

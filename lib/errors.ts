@@ -10,6 +10,7 @@ export type XzErrorCode =
   | 'LZMA_MEM_ERROR'
   | 'LZMA_PROG_ERROR'
   | 'LZMA_WORKER_ERROR'
+  | 'LZMA_SOURCE_ERROR'
 
 /** The facts an {@link XzError} can carry besides its code and message. */
 export interface XzErrorDetails {

@@ -1,6 +1,8 @@
 // The entry `xz-streams/web/polyfill`: the streams of `web-streams-polyfill`.
 import { ReadableStream, TransformStream, WritableStream } from 'web-streams-polyfill'
 import type { ByteInput } from './bytes.js'
+import { openWithWebStreams } from './seek/open-web.js'
+import type { XzFileOf, XzOpenOptions, XzSource } from './seek/types.js'
 import type { XzCompressorOptions, XzDecompressorOptions } from './streams/options.js'
 import type { XzCompressorControls, XzDecompressorStatus } from './streams/status.js'
 import { createCompressor } from './streams/web/compressor.js'
@@ -38,4 +40,16 @@ export function createXzCompressor(options: XzCompressorOptions = {}): XzCompres
  */
 export function createXzDecompressor(options: XzDecompressorOptions = {}): XzDecompressorStream {
   return createDecompressor(classes, options) as unknown as XzDecompressorStream
+}
+
+/** An open .xz file, whose `stream` gives a polyfill `ReadableStream`. */
+export type XzFile = XzFileOf<ReadableStream<Uint8Array<ArrayBuffer>>>
+
+/**
+ * Opens an .xz file for random access. It reads the indexes, and decodes nothing.
+ *
+ * @param source Bytes, a `Blob`, a URL whose server honours range requests, or any `{ size, read }`.
+ */
+export function openXz(source: XzSource, options: XzOpenOptions = {}): Promise<XzFile> {
+  return openWithWebStreams(classes, source, options) as unknown as Promise<XzFile>
 }

@@ -1,4 +1,6 @@
 // The entry `xz-streams/web`: the runtime's own WHATWG streams.
+import { openWithWebStreams } from './seek/open-web.js'
+import type { XzFileOf, XzOpenOptions, XzSource } from './seek/types.js'
 import type { XzCompressorOptions, XzDecompressorOptions } from './streams/options.js'
 import { createCompressor } from './streams/web/compressor.js'
 import { createDecompressor } from './streams/web/decompressor.js'
@@ -25,4 +27,16 @@ export function createXzCompressor(options: XzCompressorOptions = {}): XzCompres
  */
 export function createXzDecompressor(options: XzDecompressorOptions = {}): XzDecompressorStream {
   return createDecompressor(globalThis, options)
+}
+
+/** An open .xz file, whose `stream` gives a `ReadableStream`. */
+export type XzFile = XzFileOf<ReadableStream<Uint8Array<ArrayBuffer>>>
+
+/**
+ * Opens an .xz file for random access. It reads the indexes, and decodes nothing.
+ *
+ * @param source Bytes, a `Blob`, a URL whose server honours range requests, or any `{ size, read }`.
+ */
+export function openXz(source: XzSource, options: XzOpenOptions = {}): Promise<XzFile> {
+  return openWithWebStreams(globalThis, source, options)
 }

@@ -108,7 +108,7 @@ export class ThreadedDecoder implements DecoderEngine {
   private openBlock(header: BlockHeader, checkId: number): BlockStage {
     const { ignoreCheck } = this.settings
     const offset = this.inputBase + this.containerIo.inPos
-    const buffered = this.bufferedLimits(header)
+    const buffered = bufferedLimits(header, this.queue, this.settings.maxOutputLength)
     const streamed = streamedLimits(chainDecoderMemory(header.chain))
     this.threads = Math.min(this.threads, buffered ? this.queue.threadsFor(buffered.memory) : 1)
     return new ForwardedBlock(header, checkId, (): Job | undefined => {
@@ -118,15 +118,19 @@ export class ThreadedDecoder implements DecoderEngine {
       return this.queue.open({ kind: 'decode-block', header, checkId, ignoreCheck, offset }, limits)
     })
   }
+}
 
-  /** Room for the whole block, so that the next can start. None where two such blocks would be too much. */
-  private bufferedLimits({ compressedSize, uncompressedSize, chain }: BlockHeader): JobLimits | undefined {
-    if (compressedSize === undefined || uncompressedSize === undefined) return undefined
-    if (Math.max(compressedSize, uncompressedSize) > MAX_BUFFERED_SIZE) return undefined
-    const input = compressedSize + MAX_BLOCK_TAIL
-    // One more than the output, so that the worker goes on to the block's end.
-    const output = Math.min(uncompressedSize, this.settings.maxOutputLength) + 1
-    const memory = chainDecoderMemory(chain) + input + output
-    return this.queue.threadsFor(memory) > 1 ? { input, output, memory } : undefined
-  }
+/** Room for the whole block, so that the next can start. None where two such blocks would be too much. */
+export function bufferedLimits(
+  { compressedSize, uncompressedSize, chain }: BlockHeader,
+  queue: JobQueue,
+  maxOutputLength: number = Infinity,
+): JobLimits | undefined {
+  if (compressedSize === undefined || uncompressedSize === undefined) return undefined
+  if (Math.max(compressedSize, uncompressedSize) > MAX_BUFFERED_SIZE) return undefined
+  const input = compressedSize + MAX_BLOCK_TAIL
+  // One more than the output, so that the worker goes on to the block's end.
+  const output = Math.min(uncompressedSize, maxOutputLength) + 1
+  const memory = chainDecoderMemory(chain) + input + output
+  return queue.threadsFor(memory) > 1 ? { input, output, memory } : undefined
 }

@@ -1,12 +1,12 @@
 import { checkName, isCheckSupported } from '../../checks/check.js'
-import { dataError, XzError } from '../../errors.js'
+import { XzError } from '../../errors.js'
 import type { Decoding, Steps } from '../decoding.js'
 import { BlockDecoder, type BlockStage } from './block-decoder.js'
 import { type BlockHeader, blockHeaderSize, parseBlockHeader } from './block-header.js'
 import { IndexDecoder } from './index-decoder.js'
 import { IndexVerifier } from './index-verifier.js'
 import { findNextStream } from './next-stream.js'
-import { parseStreamFooter, parseStreamHeader, STREAM_HEADER_SIZE } from './stream-flags.js'
+import { parseStreamFooter, parseStreamHeader, STREAM_HEADER_SIZE, verifyFooter } from './stream-flags.js'
 
 /** Makes the stage for a block whose header has been read. Returning nothing leaves it to a `BlockDecoder`. */
 export type BlockOpener = (header: BlockHeader, checkId: number) => BlockStage | undefined
@@ -49,8 +49,5 @@ function* decodeStream(decoding: Decoding, openBlock?: BlockOpener): Steps {
   const index = new IndexDecoder(verifier)
   yield* decoding.run(index)
   verifier.verify()
-  const footer = parseStreamFooter(yield* decoding.read(STREAM_HEADER_SIZE))
-  if (footer.indexSize !== index.size) throw dataError('a stream footer states the wrong size for the index')
-  if (footer.checkId !== checkId)
-    throw dataError('the header and the footer of a stream name different checks')
+  verifyFooter(parseStreamFooter(yield* decoding.read(STREAM_HEADER_SIZE)), checkId, index.size)
 }

@@ -41,6 +41,13 @@ export function parseStreamFooter(bytes: Uint8Array): StreamFooter {
   return { checkId: readFlags(bytes, 8), indexSize: (readLittleEndian(bytes, 4, 4) + 1) * 4 }
 }
 
+/** Throws unless `footer` agrees with its stream's header and index. */
+export function verifyFooter(footer: StreamFooter, checkId: number, indexSize: number): void {
+  if (footer.indexSize !== indexSize) throw dataError('a stream footer states the wrong size for the index')
+  if (footer.checkId !== checkId)
+    throw dataError('the header and the footer of a stream name different checks')
+}
+
 export function crc32Bytes(bytes: number[]): number[] {
   return littleEndian(crc32(bytes, 0, bytes.length), 4)
 }

@@ -102,7 +102,7 @@ export class CodingTransform<E extends Engine> extends Transform {
 }
 
 /** Node's streams take only a truthy value for an error. */
-function toFailure(reason: unknown): Error {
+export function toFailure(reason: unknown): Error {
   return (reason as Error) || new Error(`The stream failed with ${String(reason)}`)
 }
 

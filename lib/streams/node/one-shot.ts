@@ -29,7 +29,7 @@ export function decompressSync(input: ByteInput, options?: XzDecompressorOptions
   return asBuffer(decompression.decompressSync(input, options))
 }
 
-/** `bytes` spans its whole buffer. In a browser it stays a plain `Uint8Array`. */
-function asBuffer(bytes: Uint8Array<ArrayBuffer>): Buffer<ArrayBuffer> {
+/** @internal `bytes` spans its whole buffer. In a browser it stays a plain `Uint8Array`. */
+export function asBuffer(bytes: Uint8Array<ArrayBuffer>): Buffer<ArrayBuffer> {
   return globalThis.Buffer?.from(bytes.buffer) ?? bytes
 }

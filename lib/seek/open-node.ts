@@ -1,0 +1,41 @@
+import type { Readable as NodeReadable } from 'node:stream'
+import { Readable } from '#stream'
+import { toFailure } from '../streams/node/coding-transform.js'
+import { asBuffer } from '../streams/node/one-shot.js'
+import type { XzFileOf, XzOpenOptions, XzSource } from './types.js'
+import { onAbort } from './waiting.js'
+import { ENDED, openFile, type RangeReader } from './xz-file.js'
+
+/** An open .xz file, whose `stream` gives a Node `Readable`. */
+export type XzFile = XzFileOf<NodeReadable, Buffer<ArrayBuffer>>
+
+/**
+ * Opens an .xz file for random access. It reads the indexes, and decodes nothing.
+ *
+ * @param source Bytes, a `Blob`, a URL whose server honours range requests, or any `{ size, read }`.
+ */
+export function openXz(source: XzSource, options: XzOpenOptions = {}): Promise<XzFile> {
+  return openFile({ toStream, toBytes: asBuffer }, source, options)
+}
+
+function toStream({ next, cancel, signal }: RangeReader): NodeReadable {
+  const fail = (reason: unknown): void => {
+    if (reason !== ENDED) stream.destroy(toFailure(reason))
+  }
+  const stream: NodeReadable = new Readable({
+    // With nothing read ahead, an error cannot overtake output.
+    highWaterMark: 0,
+    read(): void {
+      next().then((chunk: Uint8Array | undefined): void => {
+        if (!chunk) cancel()
+        stream.push(chunk ?? null)
+      }, fail)
+    },
+    destroy(error: Error | null, callback: (error: Error | null) => void): void {
+      cancel()
+      callback(error)
+    },
+  })
+  onAbort(signal, fail)
+  return stream
+}

@@ -1,0 +1,29 @@
+import { resolveCache } from '../core/cache-option.js'
+import { resolveMemlimit } from '../core/decoder-options.js'
+import type { BufferCache } from '../memory/buffer-cache.js'
+import { partOptions, resolveStreamOptions, type StreamSettings } from '../streams/options.js'
+import { checkBoolean, checkNames } from '../validate.js'
+import type { XzOpenFileOptions } from './types.js'
+
+export interface ReadSettings extends StreamSettings {
+  memlimit: number
+  ignoreCheck: boolean
+  cache: BufferCache | false
+}
+
+/** Checks options that may have `otherNames` besides those of every read, and lays them over `defaults`. */
+export function resolveSettings(
+  given: XzOpenFileOptions,
+  otherNames: readonly string[],
+  defaults?: XzOpenFileOptions,
+): ReadSettings {
+  const names = ['memlimit', 'threads', 'signal', ...otherNames]
+  checkNames(given, names)
+  const options = { ...defaults, ...partOptions(given, names)[0] }
+  return {
+    ...resolveStreamOptions(options),
+    memlimit: resolveMemlimit(options.memlimit),
+    ignoreCheck: checkBoolean('ignoreCheck', options.ignoreCheck) ?? false,
+    cache: resolveCache(options.cache),
+  }
+}

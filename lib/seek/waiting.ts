@@ -1,0 +1,23 @@
+import type { TimeSlicer } from '../pump/time-slicer.js'
+
+/** Settles as `work` does, or at once with the reason of `signal`, whether or not the work heeds that. */
+export function abortable<T>(work: T | PromiseLike<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve: (value: T) => void, reject: (reason: unknown) => void): void => {
+    const forget = onAbort(signal, reject)
+    void Promise.resolve(work).then(resolve, reject).then(forget)
+  })
+}
+
+/** Calls `listener` when `signal` fires, or now if it has. Returns a function that stops listening. */
+export function onAbort(signal: AbortSignal | undefined, listener: (reason: unknown) => void): () => void {
+  const notify = (): void => listener(signal!.reason)
+  if (signal?.aborted) notify()
+  else signal?.addEventListener('abort', notify)
+  return (): void => signal?.removeEventListener('abort', notify)
+}
+
+/** Lets the event loop have its turn if the time slice is used up, and throws if `signal` has fired. */
+export async function takeTurn(slicer: TimeSlicer, signal: AbortSignal): Promise<void> {
+  if (slicer.isOver()) await new Promise<void>((resolve: () => void): void => slicer.defer(resolve))
+  signal.throwIfAborted()
+}

@@ -1,0 +1,141 @@
+import { misuse } from '../core/coder.js'
+import { newBuffer } from '../memory/memory.js'
+import { badOption, checkInteger, checkLimit } from '../validate.js'
+import type { Cursor } from './cursor.js'
+import { CursorPool } from './cursor-pool.js'
+import type { FileIndex } from './file-index.js'
+import { IndexReader } from './index-reader.js'
+import { resolveSettings } from './settings.js'
+import { openSource } from './source.js'
+import type {
+  XzByteSource,
+  XzFileOf,
+  XzOpenOptions,
+  XzRangeOptions,
+  XzReadOptions,
+  XzSource,
+  XzStreamInfo,
+} from './types.js'
+import { onAbort } from './waiting.js'
+
+/** A range of the plain data, for a readable stream to pull from. */
+export interface RangeReader {
+  /** The next chunk, or nothing at the end. One call at a time. */
+  next(): Promise<Uint8Array<ArrayBuffer> | undefined>
+  /** Ends the range. It may be called twice. */
+  cancel(): void
+  /** Fires when the range has ended: with `ENDED` for its reason, or with what it fails with. */
+  signal: AbortSignal
+}
+
+export const ENDED = 'ended'
+
+/** How an entry makes its own types. */
+export interface Flavour<Stream, Bytes> {
+  toStream(range: RangeReader): Stream
+  toBytes(bytes: Uint8Array<ArrayBuffer>): Bytes
+}
+
+export const FILE_OPTION_NAMES: readonly string[] = ['chunkSize', 'ignoreCheck', 'cache']
+
+export async function openFile<Stream, Bytes>(
+  { toStream, toBytes }: Flavour<Stream, Bytes>,
+  given: XzSource,
+  options: XzOpenOptions,
+): Promise<XzFileOf<Stream, Bytes>> {
+  /** How to fail each read and stream that is under way. Listeners on one signal would make Node warn. */
+  const failers = new Set<(reason: unknown) => void>()
+  const life = new AbortController()
+  let pool: CursorPool | undefined
+  let closing: Promise<void> | undefined
+  let forgetSignal: (() => void) | undefined
+
+  function close(reason: unknown): Promise<void> {
+    life.abort(reason)
+    forgetSignal?.()
+    for (const fail of failers) fail(reason)
+    return (closing ??= Promise.all([pool?.close(), (given as XzByteSource)?.close?.()]).then((): void => {}))
+  }
+
+  /** Starts a piece of work, which the caller's signal and the closing of the file both abort. */
+  function begin(outer: AbortSignal | undefined): [signal: AbortSignal, end: () => void] {
+    const controller = new AbortController()
+    const fail = (reason: unknown): void => controller.abort(reason)
+    if (life.signal.aborted) fail(life.signal.reason)
+    const forget = onAbort(outer, fail)
+    failers.add(fail)
+    return [controller.signal, (): void => void (forget(), failers.delete(fail), fail(ENDED))]
+  }
+
+  let index: FileIndex
+  let compressedSize: number
+  try {
+    const { signal, memlimit } = resolveSettings(options, [...FILE_OPTION_NAMES, 'headers', 'fetch'])
+    if (typeof (options.fetch ?? close) !== 'function') throw badOption('fetch', 'a function', options.fetch)
+    forgetSignal = onAbort(signal, (reason: unknown): void => void close(reason).catch((): void => {}))
+    life.signal.throwIfAborted()
+    const source = await openSource(given, options, life.signal)
+    index = await new IndexReader(source, memlimit, life.signal).readAll()
+    compressedSize = source.size
+    pool = new CursorPool(index, source)
+  } catch (error) {
+    await close(error).catch((): void => {})
+    throw error
+  }
+  const defaults = { ...options, signal: undefined }
+  const cursors = pool
+  const { size } = index
+  let streams: XzStreamInfo[] | undefined
+
+  return {
+    size,
+    compressedSize,
+
+    get streams(): XzStreamInfo[] {
+      return (streams ??= index.list())
+    },
+
+    async read(offset: number, length: number, options: XzReadOptions = {}): Promise<Bytes> {
+      const settings = resolveSettings(options, [], defaults)
+      checkInteger('offset', offset ?? null, 0)
+      checkLimit('length', length ?? null)
+      const [signal, end] = begin(settings.signal)
+      try {
+        signal.throwIfAborted()
+        const bytes = new Uint8Array(newBuffer(Math.max(0, Math.min(length, size - offset))))
+        if (bytes.length > 0) {
+          const cursor = cursors.take(offset, settings)
+          const reading = cursor.read(bytes, offset, offset + bytes.length, settings, signal)
+          cursors.give(cursor, settings)
+          await reading
+        }
+        return toBytes(bytes)
+      } finally {
+        end()
+      }
+    },
+
+    stream(options: XzRangeOptions = {}): Stream {
+      const settings = resolveSettings(options, ['start', 'end', 'chunkSize'], defaults)
+      let offset = checkInteger('start', options.start, 0) ?? 0
+      const end = checkLimit('end', options.end) ?? Infinity
+      if (end < offset) throw badOption('end', `at least start, which is ${offset}`, end)
+      const goal = Math.min(end, size)
+      const [signal, cancel] = begin(settings.signal)
+      // The stream keeps a cursor to itself, so that other reads cannot make it start over.
+      let cursor: Cursor | undefined
+      onAbort(signal, (): void => cursor && cursors.give(cursor, settings))
+      async function next(): Promise<Uint8Array<ArrayBuffer> | undefined> {
+        signal.throwIfAborted()
+        if (offset >= goal) return undefined
+        const chunk = new Uint8Array(Math.min(settings.chunkSize, goal - offset, 1 << 20))
+        await (cursor ??= cursors.take(offset, settings)).read(chunk, offset, goal, settings, signal)
+        offset += chunk.length
+        return chunk
+      }
+      return toStream({ next, cancel, signal })
+    },
+
+    close: (): Promise<void> => close(misuse('The file is closed')),
+  }
+}
