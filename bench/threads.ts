@@ -11,7 +11,10 @@ import { parseArgs } from 'node:util'
 type Direction = 'compress' | 'decompress'
 
 interface Sample {
-  seconds: number
+  /** Seconds for the first run in a process, which starts the workers and compiles the code. */
+  cold: number
+  /** Seconds for a second run in that process. */
+  warm: number
   peakBytes: number
 }
 
@@ -29,7 +32,7 @@ function sha256(bytes: Uint8Array): string {
   return createHash('sha256').update(bytes).digest('hex')
 }
 
-/** A fresh process, whose time includes starting the workers. With `output`, it writes its result there. */
+/** In a fresh process. With `output`, it writes its result there. */
 function runOurs(direction: Direction, threads: number, input: string, output?: string): Sample {
   const args = [RUNNER, direction, String(threads), input, ...(output ? [output] : [])]
   return JSON.parse(run(process.execPath, args).stdout.toString())
@@ -39,7 +42,8 @@ function runXz(direction: Direction, threads: number, input: string): Sample {
   const job = direction === 'compress' ? '-1' : '-d'
   const start = performance.now()
   const { stderr } = run('sh', ['-c', `exec env time -f %M xz -c ${job} -T${threads} "$0" >/dev/null`, input])
-  return { seconds: (performance.now() - start) / 1000, peakBytes: Number(stderr) * 1024 }
+  const seconds = (performance.now() - start) / 1000
+  return { cold: seconds, warm: seconds, peakBytes: Number(stderr) * 1024 }
 }
 
 function verify(direction: Direction, threads: number, input: string, plain: Buffer): void {
@@ -60,8 +64,10 @@ export function benchThreads(
     const plain = Buffer.concat(files.map((file) => readFileSync(file)))
     const inputs = { compress: join(folder, 'plain'), decompress: join(folder, 'blocks.xz') }
     writeFileSync(inputs.compress, plain)
-    console.log('| job | coder | threads | seconds | MiB/s | against 1 thread | peak MiB |')
-    console.log('| --- | --- | --- | --- | --- | --- | --- |')
+    console.log(
+      '| job | coder | threads | cold s | against 1 thread | warm s | against 1 thread | peak MiB |',
+    )
+    console.log('| --- | --- | --- | --- | --- | --- | --- | --- |')
     for (const direction of directions) {
       const input = inputs[direction]
       // Any thread count above 1 makes xz put sizes in the block headers.
@@ -70,18 +76,21 @@ export function benchThreads(
       }
       verify(direction, threads, input, plain)
       const rows = [['xz-streams', runOurs] as const, ['xz', runXz] as const].flatMap(([name, measure]) =>
-        [1, threads].map((count) => ({ name, measure, count, seconds: Infinity, peakBytes: 0 })),
+        [1, threads].map((count) => ({ name, measure, count, cold: Infinity, warm: Infinity, peakBytes: 0 })),
       )
       for (let round = 0; round < rounds; round++) {
         for (const row of rows) {
-          const { seconds, peakBytes } = row.measure(direction, row.count, input)
-          row.seconds = Math.min(row.seconds, seconds)
+          const { cold, warm, peakBytes } = row.measure(direction, row.count, input)
+          row.cold = Math.min(row.cold, cold)
+          row.warm = Math.min(row.warm, warm)
           row.peakBytes = Math.max(row.peakBytes, peakBytes)
         }
       }
-      for (const { name, count, seconds, peakBytes } of rows) {
-        const gain = rows.find((row) => row.name === name)!.seconds / seconds
-        const figures = [seconds.toFixed(2), (plain.length / MIB / seconds).toFixed(1), gain.toFixed(2)]
+      for (const { name, count, cold, warm, peakBytes } of rows) {
+        const single = rows.find((row) => row.name === name)!
+        const figures = [cold, single.cold / cold, warm, single.warm / warm].map((figure) =>
+          figure.toFixed(2),
+        )
         console.log(
           `| ${[TITLES[direction], name, count, ...figures, Math.round(peakBytes / MIB)].join(' | ')} |`,
         )

@@ -1,7 +1,10 @@
 // The one pool of workers that all streams share. A worker takes turns among its jobs, so no job waits for
 // another to end, and one whose reader has stalled costs only its memory.
-import { coreCount } from './machine.js'
+import { addressSpaceLeft, coreCount } from './machine.js'
 import { PoolWorker } from './pool-worker.js'
+
+/** Node aborts the process if a worker finds no address space. One takes about half of this. */
+const WORKER_ADDRESS_SPACE = 256 << 20
 
 const workers: Set<PoolWorker> = /* @__PURE__ */ new Set()
 /** False from a failed start until the pool is empty again. */
@@ -36,14 +39,18 @@ export function poolLimit(): number {
 
 function grow(): PoolWorker | undefined {
   if (workers.size === 0) mayGrow = true
+  const starting = [...workers].filter(({ isReady }: PoolWorker): boolean => !isReady).length
   try {
-    const worker = new PoolWorker(forget)
-    workers.add(worker)
-    return worker
+    if (addressSpaceLeft() >= (starting + 1) * WORKER_ADDRESS_SPACE) {
+      const worker = new PoolWorker(forget)
+      workers.add(worker)
+      return worker
+    }
   } catch {
-    mayGrow = false
-    return undefined
+    // The runtime has no workers, or forbids them.
   }
+  mayGrow = false
+  return undefined
 }
 
 function forget(worker: PoolWorker): void {

@@ -25,8 +25,13 @@ export function spawn(listener: ThreadListener): Thread {
 function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener): Thread {
   // Through a variable, so that bundlers do not also copy the file as an asset.
   const here = import.meta.url
-  // The process's own flags may not suit a worker: with --input-type, none can start.
-  const worker = new Worker(new URL('./xz-worker.js', here), { execArgv: [], name: 'xz-streams' })
+  const worker = new Worker(new URL('./xz-worker.js', here), {
+    name: 'xz-streams',
+    // The process's own flags may not suit a worker: with --input-type, none can start.
+    execArgv: [],
+    // Many times what our code needs. The default reserves 512 MiB of address space.
+    resourceLimits: { codeRangeSizeMb: 32 },
+  })
   worker.on('message', (reply: Reply): void => listener.onReply(reply))
   worker.on('error', (error: Error): void => listener.onDeath(error))
   worker.on('messageerror', (error: Error): void => listener.onDeath(error))

@@ -6,7 +6,7 @@ import { HostedJob } from './worker/hosted-job.js'
 
 /** What a port of Node and the scope of a web worker have in common. */
 interface Port {
-  postMessage(reply: Reply, transfer: ArrayBuffer[]): void
+  postMessage(reply: Reply): void
   addEventListener(type: 'message', listener: (event: MessageEvent<Command>) => void): void
 }
 
@@ -14,8 +14,12 @@ const port = (builtinModule<typeof workerThreads>('node:worker_threads')?.parent
   globalThis) as unknown as Port
 const jobs: Map<number, HostedJob> = new Map()
 
+/**
+ * Output is cloned. Once a thread has detached any buffer, V8 checks for that at every access to a typed
+ * array there, which costs a decoder more than the copy does.
+ */
 function reply(message: Reply): void {
-  port.postMessage(message, [])
+  port.postMessage(message)
 }
 
 port.addEventListener('message', ({ data: command }: MessageEvent<Command>): void => {

@@ -2,7 +2,7 @@ import { cpSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
 import { root } from '../helpers/shared.js'
-import { run } from '../helpers/tools.js'
+import { run, skipFor } from '../helpers/tools.js'
 
 const prelude = `
   import { once } from 'node:events'
@@ -82,3 +82,23 @@ t.test('if only one worker can start, it does all the work', async (t) => {
     console.log(file.equals(await buffer(compressor.end(plain))), workers, compressor.threads)`
   t.equal(inProcess(body), 'true 2 1')
 })
+
+t.test(
+  'under ulimit -v, only the workers that fit are started',
+  skipFor(process.platform !== 'linux' && 'needs Linux'),
+  async (t) => {
+    const mappedKib = Number(
+      inProcess(
+        `console.log(/VmSize:\\s*(\\d+)/.exec(process.getBuiltinModule('fs').readFileSync('/proc/self/status'))[1])`,
+      ),
+    )
+    const body = `
+    const compressor = xz.createXzCompressor({ preset: 0, threads: 12 })
+    console.log(plain.equals(xz.decompressSync(await buffer(compressor.end(plain)))), compressor.threads < 12)`
+    const script = `ulimit -v ${mappedKib + 500_000}; exec "$0" --input-type=module -e "$1"`
+    t.equal(
+      run('sh', ['-c', script, process.execPath, prelude + body], undefined, root).toString(),
+      'true true\n',
+    )
+  },
+)
