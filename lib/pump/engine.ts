@@ -8,6 +8,8 @@ export interface Engine {
   readonly totalOut: number
   /** How many workers it may keep busy now. Absent for the calling thread. */
   readonly threads?: number
+  /** The part of `totalIn` that still waits for a worker, and so is no progress yet. */
+  readonly queuedInput?: number
   /**
    * Goes as far as the buffers and `io.shouldPause` allow, and returns whether a flush or finish is complete.
    * A call that wrote output may leave its error to the next. An engine that waits for workers returns

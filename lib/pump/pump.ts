@@ -179,10 +179,11 @@ export class Pump<E extends Engine = Engine> {
   private reportProgress(): void {
     const { onProgress } = this.plan
     if (!onProgress) return
-    const { totalIn, totalOut } = this.engine
-    if (totalIn + totalOut === this.reported) return
-    this.reported = totalIn + totalOut
-    onProgress({ bytesRead: totalIn, bytesWritten: totalOut })
+    const { totalIn, queuedInput = 0, totalOut: bytesWritten } = this.engine
+    const bytesRead = totalIn - queuedInput
+    if (bytesRead + bytesWritten === this.reported) return
+    this.reported = bytesRead + bytesWritten
+    onProgress({ bytesRead, bytesWritten })
   }
 
   private async startThreads(firstByte: number): Promise<void> {

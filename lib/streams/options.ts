@@ -7,7 +7,7 @@ import { badOption, checkInteger, checkNames } from '../validate.js'
 
 /** How far a stream has come. */
 export interface XzProgress {
-  /** Input consumed. */
+  /** Input coded. With threads, input that still waits for a worker is not counted. */
   bytesRead: number
   /** Output made. */
   bytesWritten: number

@@ -34,6 +34,10 @@ export class JobQueue implements JobOwner {
     return this.jobs[0]
   }
 
+  get queuedInput(): number {
+    return this.jobs.reduce((sum: number, job: Job): number => sum + job.queuedInput, 0)
+  }
+
   /** How many jobs that need `memory` each can run at once. */
   threadsFor(memory: number): number {
     return threadsWithin(this.memlimit, memory, Math.min(this.maxThreads, poolLimit()))

@@ -33,12 +33,13 @@ export class Job implements Tenant {
   status: JobStatus = { totalIn: 0 }
   /** Comes after the output that is still to be read. */
   error: XzError | undefined = undefined
+  /** Input that has been written, but not used up by the worker. */
+  queuedInput: number = 0
   private readonly lease: Lease
   /** Commands that wait for the worker to start. */
   private readonly outbox: Command[] = []
   /** The length of each input that the worker has not used up. */
   private readonly inputs: number[] = []
-  private inputBytes: number = 0
   private gathered: Uint8Array<ArrayBuffer> | undefined = undefined
   private gatheredLength: number = 0
   private hasLastInput: boolean = false
@@ -64,7 +65,7 @@ export class Job implements Tenant {
 
   /** How much input the next {@link write} may have. */
   get room(): number {
-    return this.error ? 0 : Math.min(PIECE_SIZE, this.limits.input - this.inputBytes)
+    return this.error ? 0 : Math.min(PIECE_SIZE, this.limits.input - this.queuedInput)
   }
 
   /** All input so far has been coded, and its output has arrived. */
@@ -88,7 +89,7 @@ export class Job implements Tenant {
     const target = mayWait ? (this.gathered ??= new Uint8Array(GATHER_SIZE)) : new Uint8Array(count)
     copyBytes(io.input, io.inPos, target, this.gatheredLength, count)
     io.inPos += count
-    this.inputBytes += count
+    this.queuedInput += count
     if (mayWait) this.gatheredLength += count
     else this.sendInput(target, action)
   }
@@ -123,7 +124,7 @@ export class Job implements Tenant {
       this.chunks.push(chunk)
       this.credit -= chunk.length
     }
-    for (const length of this.inputs.splice(0, inputsDone)) this.inputBytes -= length
+    for (const length of this.inputs.splice(0, inputsDone)) this.queuedInput -= length
     this.status = status
     if (error) {
       const { code, message, ...details } = error

@@ -19,6 +19,10 @@ class ThreadedEncoder extends XzEncoder implements Engine {
     this.openBlocks = (onBlock: BlockListener): Stage => new ThreadedBlocks(settings, queue, onBlock)
   }
 
+  get queuedInput(): number {
+    return this.queue.queuedInput
+  }
+
   get threads(): number {
     return Math.min(this.queue.maxThreads, poolLimit())
   }

@@ -48,6 +48,10 @@ export class ThreadedDecoder implements DecoderEngine {
     return this.container.totalIn
   }
 
+  get queuedInput(): number {
+    return this.queue.queuedInput
+  }
+
   get check(): DecoderEngine['check'] {
     return this.container.check
   }

@@ -84,3 +84,13 @@ t.test('memlimit lowers the thread count before it fails', async (t) => {
   t.throws(() => kind.compressor({ preset: 1, memlimit: plain - 1 }), { code: 'LZMA_MEMLIMIT_ERROR' })
   t.equal(kind.compressor({ threads: 1024, blockSize: 2 ** 40 }).stream.threads, 1, 'so does the machine')
 })
+
+t.test('onProgress counts what the workers have coded, not what waits for them', async (t) => {
+  const reads: number[] = []
+  await compress(input, { preset: 0, threads: 2, onProgress: ({ bytesRead }) => reads.push(bytesRead) })
+  t.same([reads[0], reads.at(-1)], [0, input.length])
+  t.same(
+    reads,
+    reads.toSorted((a, b) => a - b),
+  )
+})
