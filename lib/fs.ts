@@ -1,5 +1,7 @@
 // The entry `xz-streams/fs`: files by their paths.
 export { XzError, type XzErrorCode } from './errors.js'
+export { type CompressFileOptions, compressFile } from './fs/compress-file.js'
+export { type DecompressFileOptions, decompressFile } from './fs/decompress-file.js'
 export { openXzFile } from './fs/open-file.js'
 export type { XzFile } from './seek/open-node.js'
 export type {
@@ -9,3 +11,4 @@ export type {
   XzReadOptions,
   XzStreamInfo,
 } from './seek/types.js'
+export type { XzProgress } from './streams/options.js'

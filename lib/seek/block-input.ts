@@ -38,7 +38,7 @@ export class BlockInput {
   /** Says how far the file will be needed, so that reads are merged. A scan is met with growing ones. */
   expect(end: number, isScan: boolean): void {
     if (!isScan) this.streak = 0
-    if (end !== this.wantedEnd || !isScan) this.readAhead = Math.floor(this.streak / 2)
+    if (end !== this.wantedEnd || !isScan) this.readAhead = this.streak
     this.wantedEnd = end
   }
 

@@ -1,4 +1,3 @@
-import { NO_INPUT } from '../pump/pump.js'
 import { BlockInput } from './block-input.js'
 import { type BlockRun, LocalRun } from './block-run.js'
 import type { FileIndex } from './file-index.js'
@@ -8,11 +7,19 @@ import { abortable } from './waiting.js'
 
 /** Blocks are decoded in pieces of this size, so one no larger is verified before any of it is given out. */
 const PIECE_SIZE = 1 << 20
+/** Kept from before the latest piece, so that reads which overlap need not start the block again. */
+const HISTORY_SIZE = 256 << 10
 
-/** A place in the plain data, with the decoder that got there and the piece that it made last. */
+/** The bounds of the piece that holds the byte at `offset`. */
+export function pieceAt(index: FileIndex, offset: number): { start: number; end: number } {
+  const block = index.block(index.find(offset))
+  const start = offset - ((offset - block.offset) % PIECE_SIZE)
+  return { start, end: Math.min(start + PIECE_SIZE, block.offset + block.size) }
+}
+
+/** A place in the plain data, with the decoder that got there and the bytes that it made last. */
 export class Cursor {
-  /** The range of the last read that was queued. */
-  private lastStart: number = Infinity
+  /** Where the last read that was queued ends. */
   private lastEnd: number = 0
   private queue: Promise<unknown> = Promise.resolve()
   private readonly input: BlockInput
@@ -20,21 +27,23 @@ export class Cursor {
   private runSettings: ReadSettings | undefined = undefined
   /** The block that the next piece is of. */
   private blockNumber: number = 0
-  private buffer: Uint8Array = NO_INPUT
-  private piece: Uint8Array = NO_INPUT
-  private pieceEnd: number = 0
+  /** Starts with the plain data from `heldStart` to `heldEnd`. */
+  private readonly buffer: Uint8Array
+  private heldStart: number = 0
+  private heldEnd: number = 0
 
   constructor(
     private readonly index: FileIndex,
     source: Source,
   ) {
     this.input = new BlockInput(source)
+    this.buffer = new Uint8Array(Math.min(index.size, HISTORY_SIZE + PIECE_SIZE))
   }
 
   /** How far `offset` is ahead once the queue is done; `Infinity` where a new start is as good. */
   distanceTo(offset: number): number {
     const { index, lastEnd } = this
-    const isNear = offset >= Math.min(this.lastStart, this.pieceStartAt(lastEnd - 1))
+    const isNear = offset >= pieceAt(index, lastEnd - 1).start - HISTORY_SIZE
     return isNear && index.find(offset) <= index.find(lastEnd) ? Math.max(0, offset - lastEnd) : Infinity
   }
 
@@ -46,7 +55,6 @@ export class Cursor {
     settings: ReadSettings,
     signal: AbortSignal,
   ): Promise<void> {
-    this.lastStart = offset
     this.lastEnd = offset + target.length
     const work = this.queue.then(async (): Promise<void> => {
       signal.throwIfAborted()
@@ -69,11 +77,6 @@ export class Cursor {
   private stop(): void {
     this.run?.close()
     this.run = undefined
-    this.piece = NO_INPUT
-  }
-
-  private pieceStartAt(offset: number): number {
-    return offset - ((offset - this.index.block(this.index.find(offset)).offset) % PIECE_SIZE)
   }
 
   private async copy(
@@ -85,19 +88,18 @@ export class Cursor {
   ): Promise<void> {
     const { runSettings } = this
     if (settings.memlimit !== runSettings?.memlimit || settings.workers !== runSettings.workers) this.stop()
-    const isScan =
-      !!this.run && offset >= this.pieceEnd - this.piece.length && this.index.find(offset) <= this.blockNumber
+    const isScan = !!this.run && offset >= this.heldStart && this.index.find(offset) <= this.blockNumber
     if (!isScan) await this.start(offset, settings, signal)
     const lastBlockNumber = this.index.find(goal - 1)
     const last = this.index.block(lastBlockNumber)
     // Within a block, the index cannot tell how much input a piece takes: assume an even ratio.
-    const share = Math.min(1, (this.pieceStartAt(goal - 1) + PIECE_SIZE - last.offset) / last.size)
+    const share = (pieceAt(this.index, goal - 1).end - last.offset) / last.size
     this.input.expect(last.compressedOffset + Math.ceil(share * last.compressedSize), isScan)
 
     for (let filled = 0; filled < target.length;) {
-      while (this.pieceEnd <= offset + filled) await this.decodePiece(lastBlockNumber, signal)
-      const from = offset + filled - (this.pieceEnd - this.piece.length)
-      const part = this.piece.subarray(from, from + target.length - filled)
+      while (this.heldEnd <= offset + filled) await this.decodePiece(lastBlockNumber, signal)
+      const end = Math.min(this.heldEnd, offset + target.length)
+      const part = this.buffer.subarray(offset + filled - this.heldStart, end - this.heldStart)
       target.set(part, filled)
       filled += part.length
     }
@@ -108,7 +110,7 @@ export class Cursor {
     const { index, input } = this
     this.stop()
     const number = (this.blockNumber = index.find(offset))
-    this.pieceEnd = index.block(number).offset
+    this.heldStart = this.heldEnd = index.block(number).offset
     this.runSettings = settings
     if (settings.workers) {
       const starting = import('./threaded-run.js')
@@ -121,14 +123,19 @@ export class Cursor {
   }
 
   private async decodePiece(lastBlockNumber: number, signal: AbortSignal): Promise<void> {
-    const { blockNumber } = this
+    const { blockNumber, buffer } = this
     const { offset, size } = this.index.block(blockNumber)
-    const left = offset + size - this.pieceEnd
+    const left = offset + size - this.heldEnd
     const length = Math.min(left, PIECE_SIZE)
-    if (length > this.buffer.length) this.buffer = new Uint8Array(length)
-    const bytes = (this.piece = this.buffer.subarray(0, length))
+    let held = this.heldEnd - this.heldStart
+    if (held + length > buffer.length) {
+      buffer.copyWithin(0, held - HISTORY_SIZE, held)
+      held = HISTORY_SIZE
+      this.heldStart = this.heldEnd - held
+    }
+    const bytes = buffer.subarray(held, held + length)
     await this.run!.decode({ bytes, blockNumber, endsBlock: length === left, lastBlockNumber }, signal)
-    this.pieceEnd += length
+    this.heldEnd += length
     if (length === left) this.blockNumber++
   }
 }

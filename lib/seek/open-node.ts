@@ -19,9 +19,7 @@ export function openXz(source: XzSource, options: XzOpenOptions = {}): Promise<X
 }
 
 function toStream({ next, cancel, signal }: RangeReader): NodeReadable {
-  const fail = (reason: unknown): void => {
-    if (reason !== ENDED) stream.destroy(toFailure(reason))
-  }
+  const fail = (reason: unknown): void => void stream.destroy(toFailure(reason))
   const stream: NodeReadable = new Readable({
     // With nothing read ahead, an error cannot overtake output.
     highWaterMark: 0,
@@ -36,6 +34,9 @@ function toStream({ next, cancel, signal }: RangeReader): NodeReadable {
       callback(error)
     },
   })
-  onAbort(signal, fail)
+  onAbort(signal, (reason: unknown): void => {
+    // A stream that was left lying fails at its next read, so that closing the file cannot crash the process.
+    if (reason !== ENDED && stream.listenerCount('error') > 0) fail(reason)
+  })
   return stream
 }

@@ -17,7 +17,6 @@ export function openWithWebStreams(
         start(controller: ReadableStreamDefaultController<Chunk>): void {
           onAbort(signal, (reason: unknown): void => {
             if (reason !== ENDED) controller.error(reason)
-            cancel()
           })
         },
         async pull(controller: ReadableStreamDefaultController<Chunk>): Promise<void> {

@@ -49,12 +49,14 @@ export interface XzBlockInfo {
   readonly size: number
   /** Where its header starts in the file. */
   readonly compressedOffset: number
-  /** Its length in the file, from the header to the end of the check or the footer. */
+  /** Its length in the file, header, padding and check included. */
   readonly compressedSize: number
 }
 
 /** One of the streams that a file is made of. */
 export interface XzStreamInfo extends XzBlockInfo {
+  /** Its length in the file, from the header to the end of the footer. */
+  readonly compressedSize: number
   /** The integrity check of its blocks. */
   readonly check: FoundCheck
   /** How many zero bytes follow it. They are not part of `compressedSize`. */

@@ -1,7 +1,7 @@
 import { misuse } from '../core/coder.js'
 import { newBuffer } from '../memory/memory.js'
 import { badOption, checkInteger, checkLimit } from '../validate.js'
-import type { Cursor } from './cursor.js'
+import { type Cursor, pieceAt } from './cursor.js'
 import { CursorPool } from './cursor-pool.js'
 import type { FileIndex } from './file-index.js'
 import { IndexReader } from './index-reader.js'
@@ -61,10 +61,14 @@ export async function openFile<Stream, Bytes>(
   function begin(outer: AbortSignal | undefined): [signal: AbortSignal, end: () => void] {
     const controller = new AbortController()
     const fail = (reason: unknown): void => controller.abort(reason)
+    failers.add(fail)
     if (life.signal.aborted) fail(life.signal.reason)
     const forget = onAbort(outer, fail)
-    failers.add(fail)
-    return [controller.signal, (): void => void (forget(), failers.delete(fail), fail(ENDED))]
+    onAbort(controller.signal, (): void => {
+      forget()
+      failers.delete(fail)
+    })
+    return [controller.signal, (): void => fail(ENDED)]
   }
 
   let index: FileIndex
@@ -128,7 +132,10 @@ export async function openFile<Stream, Bytes>(
       async function next(): Promise<Uint8Array<ArrayBuffer> | undefined> {
         signal.throwIfAborted()
         if (offset >= goal) return undefined
-        const chunk = new Uint8Array(Math.min(settings.chunkSize, goal - offset, 1 << 20))
+        // A chunk stays within one piece, so that all that comes before damage is delivered.
+        const chunk = new Uint8Array(
+          Math.min(settings.chunkSize, goal - offset, pieceAt(index, offset).end - offset),
+        )
         await (cursor ??= cursors.take(offset, settings)).read(chunk, offset, goal, settings, signal)
         offset += chunk.length
         return chunk

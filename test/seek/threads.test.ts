@@ -1,0 +1,69 @@
+import t from 'tap'
+// The built package: a worker cannot run TypeScript.
+import { compressSync, openXz } from 'xz-streams'
+import { sameBytes, seeded, textBytes } from '../helpers/data.js'
+import { collect, damaged } from '../helpers/seek.js'
+import { watchWorkers } from '../helpers/threads.js'
+
+const { worked } = watchWorkers()
+const plain = textBytes(5_000_000)
+const bytes = Buffer.concat([
+  compressSync(plain.subarray(0, 1_000_000), { preset: 0, blockSize: 100_000, check: 'crc32' }),
+  Buffer.alloc(8),
+  compressSync(''),
+  compressSync(plain.subarray(1_000_000, 3_500_000), { preset: 0 }),
+  compressSync(plain.subarray(3_500_000), { preset: 0, check: 'none' }),
+])
+
+t.test('workers decode the blocks', async (t) => {
+  const file = await openXz(bytes)
+  t.ok(sameBytes(await collect(file.stream({ threads: 2 })), plain))
+  t.ok(worked.size > 0)
+  await file.close()
+})
+
+for (const memlimit of [undefined, 1 << 20]) {
+  t.test(`random reads, with memlimit ${memlimit}`, async (t) => {
+    const file = await openXz(bytes, { threads: 2, memlimit })
+    const next = seeded(7)
+    const reads = Array.from({ length: 16 }, async () => {
+      const [offset, length] = [next(plain.length), next(1 + next(2_000_000))]
+      return sameBytes(await file.read(offset, length), plain.subarray(offset, offset + length))
+    })
+    t.notOk((await Promise.all(reads)).includes(false))
+    await file.close()
+  })
+}
+
+for (const [part, within] of [
+  ['header', 2],
+  ['data', 5000],
+] as const) {
+  t.test(`a damaged ${part} ahead waits for the blocks before it`, async (t) => {
+    const { compressedOffset } = (await openXz(bytes)).streams[0].blocks[4]
+    const file = await openXz(damaged(bytes, compressedOffset + within), { threads: 2 })
+    let length = 0
+    await t.rejects(
+      async () => {
+        for await (const chunk of file.stream()) length += chunk.length
+      },
+      { code: 'LZMA_DATA_ERROR' },
+    )
+    t.equal(length, 400_000)
+    await file.close()
+  })
+}
+
+t.test('an abort leaves the file usable', async (t) => {
+  const file = await openXz(bytes, { threads: 2 })
+  const controller = new AbortController()
+  await t.rejects(
+    async () => {
+      for await (const _chunk of file.stream({ signal: controller.signal }))
+        controller.abort(new Error('enough'))
+    },
+    { message: 'enough' },
+  )
+  t.ok(sameBytes(await file.read(70_000, 900_000), plain.subarray(70_000, 970_000)))
+  await file.close()
+})
