@@ -76,7 +76,7 @@ for (const [name, { openXz }, Stream] of [
     t.test('close fails what is under way', async (t) => {
       const source = stallingSource()
       const file = await openXz(source)
-      for await (const _chunk of file.stream({ end: 100_000 })) break
+      for await (const chunk of file.stream({ end: 100_000 })) if (chunk) break
       const unread = file.stream()
       source.stalls = true
       const failures = [file.read(200_000, 1), collect(file.stream({ start: 100_000 }))]

@@ -59,8 +59,8 @@ t.test('an abort leaves the file usable', async (t) => {
   const controller = new AbortController()
   await t.rejects(
     async () => {
-      for await (const _chunk of file.stream({ signal: controller.signal }))
-        controller.abort(new Error('enough'))
+      for await (const chunk of file.stream({ signal: controller.signal }))
+        if (chunk) controller.abort(new Error('enough'))
     },
     { message: 'enough' },
   )
