@@ -23,7 +23,7 @@ import { Priced, PriceTables } from './price-tables.js'
 import type { SymbolWriter } from './symbol-writer.js'
 
 const MARGIN = Math.round(0.5 * Price.OneBit)
-const BACK: number = 1
+const BACK: number = 2
 
 const best = arrivals
 const reps = nodeReps
@@ -74,7 +74,7 @@ export class OptimalParser implements Parser {
     beginGraph(this.model)
     const margin = this.skipsInside ? MARGIN : -0x3fffffff
     let node = 0
-    let last = 0
+    let last: number
     do {
       last = this.visit(node++)
       if (last > 0) break

@@ -4,7 +4,8 @@ import type { LzmaSettings } from '../settings.js'
 import { BinaryTree } from './binary-tree.js'
 import { HashChain } from './hash-chain.js'
 import { hashedFinderSize, type HashedShape } from './hashed-finder.js'
-import { Ladder, ladderSize, type RungShape } from './ladder.js'
+import { Ladder, ladderSize } from './ladder.js'
+import type { RungShape } from './rung.js'
 import type { MatchFinder } from './match-finder.js'
 
 export function createFinder(settings: LzmaSettings, window: InputWindow, memory: Memory): MatchFinder {
@@ -31,5 +32,5 @@ function hashedShape(settings: LzmaSettings): HashedShape {
 function rungShapes({ dictSize, mode }: LzmaSettings): RungShape[] {
   const dictBits = Math.min(32 - Math.clz32(dictSize - 1), 28)
   const lengths = mode === 'fast' ? [3, 4, 6, 12] : [2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64]
-  return lengths.map((length: number): RungShape => [length, Math.min(4 + 4 * length, dictBits - 2)])
+  return lengths.map((length: number): RungShape => ({length, bits: Math.min(4 + 4 * length, dictBits - 2), thins: length > 12}))
 }

@@ -1,12 +1,10 @@
 import type { Memory } from '../../memory/memory.js'
 import type { InputWindow } from '../encoder/input-window.js'
+import { Batch, beginBatch, lengthenHashes, thinBatch } from './batch.js'
 import { commonLength, type MatchFinder, matchDistances, matchLengths } from './match-finder.js'
-import { Batch, batchHashes, lengthenHashes, Rung } from './rung.js'
+import { Rung, type RungShape } from './rung.js'
 
-/** The length of a rung, at most twice that of the one before, and the bits of its table's size. */
-export type RungShape = readonly [length: number, bits: number]
-
-/** The padding keeps the columns out of each other's cache sets. */
+/** The padding holds an end mark, and keeps the columns out of each other's cache sets. */
 const enum Column {
   Size = Batch.Size + 16,
 }
@@ -16,13 +14,16 @@ const SCOUT_LENGTH = 6
 
 const lengths = matchLengths
 const distances = matchDistances
-const hashes = batchHashes
 const candidates = /* @__PURE__ */ new Int32Array(32)
+const differences = /* @__PURE__ */ new Int32Array(32)
+
+const columnCount = (shapes: readonly RungShape[]): number =>
+  shapes.length + shapes.filter((shape: RungShape): boolean => shape.thins).length
 
 /** The bytes that a ladder comes to. */
 export function ladderSize(shapes: readonly RungShape[]): number {
-  let integers = 0
-  for (const [, bits] of shapes) integers += (1 << bits) + Column.Size
+  let integers = columnCount(shapes) * Column.Size
+  for (const { bits } of shapes) integers += 1 << bits
   return integers * Int32Array.BYTES_PER_ELEMENT
 }
 
@@ -30,33 +31,43 @@ export function ladderSize(shapes: readonly RungShape[]): number {
  * Finds the nearest match of at least each of several lengths, with one hash table for each: a rung. Unlike
  * the walk down a chain or a tree, no load depends on another. The tables are filled for a batch of positions
  * at a time, and only the positions that the parser asks about are compared with their candidates.
+ *
+ * A long match need not be found at its first byte, so the upper rungs take only a sample of the positions.
+ * Any other position borrows the candidate of the next one in the sample.
  */
 export class Ladder implements MatchFinder {
   private readonly rungs: Rung[]
-  /** A column for each rung: how far back the candidate for each position of the batch is, if it is valid. */
-  private readonly backs: Int32Array
+  /**
+   * The results of the batch, in columns. Each rung has one of distances, valid or not. A rung that thins
+   * has one before that, which leads from the rows of the rung below to its own.
+   */
+  private readonly cells: Int32Array
   private readonly columns: Int32Array[]
+  /** A bit for each column, set for those that lead to other rows. */
+  private readonly leadingColumns: number = 0
   private readonly scout: number
   /** The stamp, `origin + position`, of the batch's first position. */
   private batchStamp: number = 0
   private batchLength: number = 0
-  private inserted: number = 0
 
   constructor(
     private readonly window: InputWindow,
     shapes: readonly RungShape[],
     private readonly memory: Memory,
   ) {
-    this.rungs = shapes.map(([length, bits]: RungShape): Rung => new Rung(length, bits, memory))
-    this.backs = memory.integers(shapes.length * Column.Size)
-    this.columns = this.rungs.map((_: Rung, index: number): Int32Array =>
-      this.backs.subarray(index * Column.Size),
-    )
-    this.scout = shapes.findIndex(([length]: RungShape): boolean => length >= SCOUT_LENGTH)
+    this.cells = memory.integers(columnCount(shapes) * Column.Size)
+    this.rungs = []
+    this.columns = []
+    for (const shape of shapes) {
+      this.rungs.push(new Rung(shape, (2 * this.rungs.length) / shapes.length, memory))
+      if (shape.thins) this.leadingColumns |= 1 << this.addColumn()
+      this.addColumn()
+    }
+    this.scout = shapes.findIndex(({ length }: RungShape): boolean => length >= SCOUT_LENGTH)
   }
 
   find(position: number, limit: number): number {
-    const { window, backs } = this
+    const { window, cells } = this
     const { view } = window
     let row = (window.origin + position - this.batchStamp) | 0
     if (row >= this.batchLength) row = this.catchUp(row)
@@ -64,18 +75,26 @@ export class Ladder implements MatchFinder {
 
     // Keeps the valid candidates that differ from the rung below, without a branch to mispredict.
     let candidateCount = 0
-    for (let cell = row, previous = -1; cell < backs.length; cell += Column.Size) {
-      const distance = (backs[cell] - 1) | 0
-      candidates[candidateCount] = distance
-      candidateCount += +(distance >>> 0 < reach >>> 0) & +(distance !== previous)
-      previous = distance
+    let previous = -1
+    for (let column = 0, leading = this.leadingColumns; column < cells.length; column += Column.Size, leading >>= 1) {
+      const cell = cells[(column + row) | 0]
+      if ((leading & 1) !== 0) row = cell
+      else {
+        candidates[candidateCount] = cell
+        candidateCount += +(cell >>> 0 < reach >>> 0) & +(cell !== previous)
+        previous = cell
+      }
     }
+
+    // A pass of its own, so that the cache misses overlap.
+    const word = view.getInt32(position, true)
+    for (let i = 0; i < candidateCount; i++) differences[i] = word ^ view.getInt32((position + ~candidates[i]) | 0, true)
 
     let count = 0
     let bestLength = 1
     for (let i = 0; i < candidateCount; i++) {
       const distance = candidates[i]
-      const length = commonLength(view, (position - distance - 1) | 0, position, limit)
+      const length = commonLength(view, (position + ~distance) | 0, position, limit)
       const ifBetter = (bestLength - length) >> 31
       lengths[count] = length
       distances[count] = distance
@@ -90,69 +109,67 @@ export class Ladder implements MatchFinder {
     let row = (this.window.origin + position - this.batchStamp) | 0
     if (row > this.batchLength) row = this.catchUp(row)
     if (row < this.batchLength) return this.hasMatchFrom(row) ? 0 : this.batchLength - row
-    this.beginBatch()
-    this.climb((rung: number): boolean => rung === this.scout, this.scout + 1)
+    this.nextBatch()
+    this.climb(this.scout, this.scout + 1, -1)
     if (!this.hasMatchFrom(0)) return this.batchLength
-    this.climb((rung: number): boolean => rung !== this.scout, this.rungs.length)
+    this.climb(0, this.rungs.length, this.scout)
     return 0
   }
 
   close(): void {
     for (const rung of this.rungs) rung.close()
-    this.memory.release(this.backs)
+    this.memory.release(this.cells)
+  }
+
+  private addColumn(): number {
+    return this.columns.push(this.cells.subarray(this.columns.length * Column.Size)) - 1
   }
 
   /** Fills batches until one holds `row`, and returns its row there. */
   private catchUp(row: number): number {
     while (row >= this.batchLength) {
       row -= this.batchLength
-      this.beginBatch()
-      this.climb((): boolean => true, this.rungs.length)
+      this.nextBatch()
+      this.climb(0, this.rungs.length, -1)
     }
     return row
   }
 
-  private beginBatch(): void {
+  private nextBatch(): void {
     this.batchStamp = (this.batchStamp + this.batchLength) | 0
     this.batchLength = Math.min(Batch.Size, this.window.end - this.batchStart())
-    this.inserted = Math.min(this.inserted + this.batchLength, 1 << 28)
   }
 
   private batchStart(): number {
     return (this.batchStamp - this.window.origin) | 0
   }
 
-  /** Hashes the batch for the first `rungCount` rungs, and inserts it into the chosen ones. */
-  private climb(isChosen: (rung: number) => boolean, rungCount: number): void {
-    const { rungs, batchLength } = this
-    const start = this.batchStart()
-    const topLength = rungs[rungCount - 1].length
-    hashes.set(this.window.bytes.subarray(start, start + batchLength + topLength - 1))
-    for (let index = 0, hashed = 1; index < rungCount; index++) {
-      const rung = rungs[index]
-      // A lowest rung of 3 or 4 bytes is two steps up.
-      if (rung.length > 2 * hashed) lengthenHashes(hashed++, 0, batchLength + topLength - 2)
-      const step = rung.length - hashed
-      const end = batchLength + topLength - rung.length
-      if (isChosen(index)) {
-        // Each rung grows at a different batch, so that no single step takes long.
-        rung.reserve(2 * this.inserted + (this.inserted > 16 * Batch.Size ? 2 * index * Batch.Size : 0))
-        rung.climb(step, batchLength, this.batchStamp, this.columns[index])
-        lengthenHashes(step, batchLength, end)
-      } else lengthenHashes(step, 0, end)
-      hashed = rung.length
+  /** Inserts the batch into the rungs `[first, end)`, except for the one that is `done`. */
+  private climb(first: number, end: number, done: number): void {
+    const { rungs, columns } = this
+    const { view, origin } = this.window
+    let count = this.batchLength
+    let hashed = Math.min(rungs[0].shape.length, 4)
+    beginBatch(view, this.batchStart(), count, hashed)
+    for (let index = 0, column = 0; index < end; index++, column++) {
+      const { length, thins } = rungs[index].shape
+      if (thins) count = thinBatch(count, columns[column++])
+      lengthenHashes(view, count, hashed, length)
+      hashed = length
+      if (index >= first && index !== done) rungs[index].insert(count, origin, columns[column])
     }
   }
 
+  /** No rung up to the scout thins, so its rows are positions. */
   private hasMatchFrom(firstRow: number): boolean {
     const { view, dictSize, end } = this.window
-    const backs = this.columns[this.scout]
+    const column = this.columns[this.scout]
     const start = this.batchStart()
     for (let row = firstRow; row < this.batchLength; row++) {
       const position = start + row
-      if ((backs[row] - 1) >>> 0 >= Math.min(position, dictSize)) continue
+      if (column[row] >>> 0 >= Math.min(position, dictSize)) continue
       const limit = Math.min(SCOUT_LENGTH, end - position)
-      if (commonLength(view, position - backs[row], position, limit) === SCOUT_LENGTH) return true
+      if (commonLength(view, position - column[row] - 1, position, limit) === SCOUT_LENGTH) return true
     }
     return false
   }
