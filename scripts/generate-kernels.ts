@@ -3,15 +3,20 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { format, resolveConfig } from 'prettier'
+import ts from 'typescript'
 import { inlineKernel } from './inline-kernel.js'
 
 const lib = fileURLToPath(new URL('../lib', import.meta.url))
 
-for (const name of readdirSync(lib, { recursive: true, encoding: 'utf8' })) {
-  if (!name.endsWith('.source.ts')) continue
-  const target = join(lib, name.replace('.source.', '.generated.'))
-  const banner = `// Generated from ${basename(name)} by \`npm run generate\`. Read and edit that file.\n`
-  const code = await format(banner + inlineKernel(readFileSync(join(lib, name), 'utf8')), {
+const sources = readdirSync(lib, { recursive: true, encoding: 'utf8' })
+  .filter((name: string): boolean => name.endsWith('.source.ts'))
+  .map((name: string): string => join(lib, name))
+const program = ts.createProgram(sources, { module: ts.ModuleKind.NodeNext, lib: ['lib.es2023.d.ts'], types: [] })
+
+for (const source of sources) {
+  const target = source.replace('.source.', '.generated.')
+  const banner = `// Generated from ${basename(source)} by \`npm run generate\`. Read and edit that file.\n`
+  const code = await format(banner + inlineKernel(program, source), {
     ...(await resolveConfig(target)),
     parser: 'typescript',
   })

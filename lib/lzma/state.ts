@@ -20,4 +20,6 @@ export function stateAfterShortRep(state: number): number {
 }
 
 /** All ones if the last symbol was not a literal, else 0. */
-const followsMatch = (state: number): number => (State.FirstAfterMatch - 1 - state) >> 31
+export function followsMatch(state: number): number {
+  return (State.FirstAfterMatch - 1 - state) >> 31
+}

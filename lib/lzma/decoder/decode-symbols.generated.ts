@@ -1,14 +1,22 @@
 // Generated from decode-symbols.source.ts by `npm run generate`. Read and edit that file.
-import { Distance, Length, LengthTable, Probability, State, Table } from '../constants.js'
-import { type Model, workspace } from '../model.js'
-import * as states from '../state.js'
-import { type Registers, stagedInput } from './registers.js'
-import { Overshoot, type Window } from './window.js'
-const shared = workspace
-const input = stagedInput
-const { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } = states
+import { Distance } from '../constants.js'
+import { Length } from '../constants.js'
+import { LengthTable } from '../constants.js'
+import { Overshoot } from './window.js'
+import { Probability } from '../constants.js'
+import { State } from '../constants.js'
+import { Table } from '../constants.js'
+import { stagedInput } from './registers.js'
+import { workspace } from '../model.js'
+import type { Model } from '../model.js'
+import type { Registers } from './registers.js'
+import type { Window } from './window.js'
+
+const workspace$ = workspace
+const stagedInput$ = stagedInput
+
 export function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
-  const probabilities = shared.probabilities
+  const probabilities = workspace$.probabilities
   const view = window.view
   const limit = window.limit | 0
   const wrapLength = window.wrapLength | 0
@@ -30,12 +38,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     const context = (state << 4) | positionState
     {
       // isZero
-      const index_1: number = (Table.IsLiteral + context) | 0
+      const index_1 = (Table.IsLiteral + context) | 0
       {
         // normalize
         if (range >>> 24 === 0) {
           range <<= 8
-          code = (code << 8) | input[inPos]
+          code = (code << 8) | stagedInput$[inPos]
           inPos = (inPos + 1) | 0
         }
       }
@@ -43,7 +51,8 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       const bound_1 = Math.imul(range >>> Probability.Bits, probability_1)
       if (code >>> 0 < bound_1 >>> 0) {
         range = bound_1
-        probabilities[index_1] = probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)
+        probabilities[index_1] =
+          (probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)) | 0
         if (position === limit) {
           break
         }
@@ -52,18 +61,18 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
         if (state < State.FirstAfterMatch) {
           {
             // decodeTree
-            const table_1: number = table
+            const table_1 = table
             let node_1 = 1
             {
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + node_1) | 0
+                const index_2 = (table_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -74,8 +83,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -84,12 +94,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + node_1) | 0
+                const index_2 = (table_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -100,8 +110,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -110,12 +121,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + node_1) | 0
+                const index_2 = (table_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -126,8 +137,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -136,12 +148,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + node_1) | 0
+                const index_2 = (table_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -152,8 +164,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -162,12 +175,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + node_1) | 0
+                const index_2 = (table_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -178,8 +191,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -188,12 +202,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + node_1) | 0
+                const index_2 = (table_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -204,8 +218,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -214,12 +229,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + node_1) | 0
+                const index_2 = (table_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -230,8 +245,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -240,12 +256,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + node_1) | 0
+                const index_2 = (table_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -256,8 +272,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -267,7 +284,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
         } else {
           {
             // decodeLiteralAfterMatch
-            const table_1: number = table
+            const table_1 = table
             const source_1 = (position - rep0 - 1) | 0
             let predicted_1 = view.getUint8((source_1 + ((source_1 >> 31) & wrapLength)) | 0)
             let agreeing_1 = 0x100
@@ -278,12 +295,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -294,8 +311,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -307,12 +325,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -323,8 +341,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -336,12 +355,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -352,8 +371,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -365,12 +385,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -381,8 +401,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -394,12 +415,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -410,8 +431,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -423,12 +445,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -439,8 +461,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -452,12 +475,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -468,8 +491,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -481,12 +505,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_1: number
               {
                 // decodeBit
-                const index_2: number = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -497,8 +521,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                 code = (code - (bound_2 & ifOne_2)) | 0
                 probabilities[index_2] =
-                  probability_2 -
-                  ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                  (probability_2 -
+                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                  0
                 bit_1 = bit_2
               }
               node_1 = (node_1 << 1) | bit_1
@@ -509,24 +534,24 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
         }
         view.setUint8(position, previousByte)
         position = (position + 1) | 0
-        state = stateAfterLiteral(state)
+        state = (state - 3 - (((9 - state) >> 31) & 3)) & ((3 - state) >> 31)
         continue
       } else {
         range = (range - bound_1) | 0
         code = (code - bound_1) | 0
-        probabilities[index_1] = probability_1 - (probability_1 >> Probability.MoveBits)
+        probabilities[index_1] = (probability_1 - (probability_1 >> Probability.MoveBits)) | 0
       }
     }
     let lengthTable = Table.RepLength
     let length = 0
     {
       // isZero
-      const index_1: number = (Table.IsNewDistance + state) | 0
+      const index_1 = (Table.IsNewDistance + state) | 0
       {
         // normalize
         if (range >>> 24 === 0) {
           range <<= 8
-          code = (code << 8) | input[inPos]
+          code = (code << 8) | stagedInput$[inPos]
           inPos = (inPos + 1) | 0
         }
       }
@@ -534,20 +559,21 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       const bound_1 = Math.imul(range >>> Probability.Bits, probability_1)
       if (code >>> 0 < bound_1 >>> 0) {
         range = bound_1
-        probabilities[index_1] = probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)
+        probabilities[index_1] =
+          (probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)) | 0
         lengthTable = Table.MatchLength
       } else {
         range = (range - bound_1) | 0
         code = (code - bound_1) | 0
-        probabilities[index_1] = probability_1 - (probability_1 >> Probability.MoveBits)
+        probabilities[index_1] = (probability_1 - (probability_1 >> Probability.MoveBits)) | 0
         {
           // isZero
-          const index_1: number = (Table.IsRep0 + state) | 0
+          const index_1 = (Table.IsRep0 + state) | 0
           {
             // normalize
             if (range >>> 24 === 0) {
               range <<= 8
-              code = (code << 8) | input[inPos]
+              code = (code << 8) | stagedInput$[inPos]
               inPos = (inPos + 1) | 0
             }
           }
@@ -556,15 +582,15 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
           if (code >>> 0 < bound_1 >>> 0) {
             range = bound_1
             probabilities[index_1] =
-              probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)
+              (probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)) | 0
             {
               // isZero
-              const index_1: number = (Table.IsShortRep + context) | 0
+              const index_1 = (Table.IsShortRep + context) | 0
               {
                 // normalize
                 if (range >>> 24 === 0) {
                   range <<= 8
-                  code = (code << 8) | input[inPos]
+                  code = (code << 8) | stagedInput$[inPos]
                   inPos = (inPos + 1) | 0
                 }
               }
@@ -573,29 +599,29 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               if (code >>> 0 < bound_1 >>> 0) {
                 range = bound_1
                 probabilities[index_1] =
-                  probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)
+                  (probability_1 + ((Probability.One - probability_1) >> Probability.MoveBits)) | 0
                 length = 1
               } else {
                 range = (range - bound_1) | 0
                 code = (code - bound_1) | 0
-                probabilities[index_1] = probability_1 - (probability_1 >> Probability.MoveBits)
+                probabilities[index_1] = (probability_1 - (probability_1 >> Probability.MoveBits)) | 0
               }
             }
           } else {
             range = (range - bound_1) | 0
             code = (code - bound_1) | 0
-            probabilities[index_1] = probability_1 - (probability_1 >> Probability.MoveBits)
+            probabilities[index_1] = (probability_1 - (probability_1 >> Probability.MoveBits)) | 0
             {
               // decodeOlderRep
               let distance_1 = 0
               {
                 // isZero
-                const index_2: number = (Table.IsRep1 + state) | 0
+                const index_2 = (Table.IsRep1 + state) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -604,20 +630,20 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 if (code >>> 0 < bound_2 >>> 0) {
                   range = bound_2
                   probabilities[index_2] =
-                    probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)
+                    (probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)) | 0
                   distance_1 = model.rep1
                 } else {
                   range = (range - bound_2) | 0
                   code = (code - bound_2) | 0
-                  probabilities[index_2] = probability_2 - (probability_2 >> Probability.MoveBits)
+                  probabilities[index_2] = (probability_2 - (probability_2 >> Probability.MoveBits)) | 0
                   {
                     // isZero
-                    const index_2: number = (Table.IsRep2 + state) | 0
+                    const index_2 = (Table.IsRep2 + state) | 0
                     {
                       // normalize
                       if (range >>> 24 === 0) {
                         range <<= 8
-                        code = (code << 8) | input[inPos]
+                        code = (code << 8) | stagedInput$[inPos]
                         inPos = (inPos + 1) | 0
                       }
                     }
@@ -626,12 +652,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     if (code >>> 0 < bound_2 >>> 0) {
                       range = bound_2
                       probabilities[index_2] =
-                        probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)
+                        (probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)) | 0
                       distance_1 = model.rep2
                     } else {
                       range = (range - bound_2) | 0
                       code = (code - bound_2) | 0
-                      probabilities[index_2] = probability_2 - (probability_2 >> Probability.MoveBits)
+                      probabilities[index_2] = (probability_2 - (probability_2 >> Probability.MoveBits)) | 0
                       distance_1 = model.rep3
                       model.rep3 = model.rep2
                     }
@@ -647,22 +673,25 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       }
     }
     if (length === 1) {
-      state = stateAfterShortRep(state)
+      state =
+        (State.LiteralThenShortRep +
+          (((State.FirstAfterMatch - 1 - state) >> 31) & (State.MatchThenRep - State.LiteralThenShortRep))) |
+        0
     } else {
       {
         // decodeLength
-        const table_1: number = lengthTable
-        const positionState_1: number = positionState
+        const table_1 = lengthTable
+        const positionState_1 = positionState
         let tree_1 = 0
         let length_1 = 0
         {
           // isZero
-          const index_2: number = (table_1 + LengthTable.IsLow) | 0
+          const index_2 = (table_1 + LengthTable.IsLow) | 0
           {
             // normalize
             if (range >>> 24 === 0) {
               range <<= 8
-              code = (code << 8) | input[inPos]
+              code = (code << 8) | stagedInput$[inPos]
               inPos = (inPos + 1) | 0
             }
           }
@@ -671,21 +700,21 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
           if (code >>> 0 < bound_2 >>> 0) {
             range = bound_2
             probabilities[index_2] =
-              probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)
+              (probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)) | 0
             tree_1 = LengthTable.Low
             length_1 = Length.Min
           } else {
             range = (range - bound_2) | 0
             code = (code - bound_2) | 0
-            probabilities[index_2] = probability_2 - (probability_2 >> Probability.MoveBits)
+            probabilities[index_2] = (probability_2 - (probability_2 >> Probability.MoveBits)) | 0
             {
               // isZero
-              const index_2: number = (table_1 + LengthTable.IsMiddle) | 0
+              const index_2 = (table_1 + LengthTable.IsMiddle) | 0
               {
                 // normalize
                 if (range >>> 24 === 0) {
                   range <<= 8
-                  code = (code << 8) | input[inPos]
+                  code = (code << 8) | stagedInput$[inPos]
                   inPos = (inPos + 1) | 0
                 }
               }
@@ -694,27 +723,27 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               if (code >>> 0 < bound_2 >>> 0) {
                 range = bound_2
                 probabilities[index_2] =
-                  probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)
+                  (probability_2 + ((Probability.One - probability_2) >> Probability.MoveBits)) | 0
                 tree_1 = LengthTable.Middle
                 length_1 = Length.FirstMiddle
               } else {
                 range = (range - bound_2) | 0
                 code = (code - bound_2) | 0
-                probabilities[index_2] = probability_2 - (probability_2 >> Probability.MoveBits)
+                probabilities[index_2] = (probability_2 - (probability_2 >> Probability.MoveBits)) | 0
                 {
                   // decodeTree
-                  const table_2: number = (table_1 + LengthTable.High) | 0
+                  const table_2 = (table_1 + LengthTable.High) | 0
                   let node_2 = 1
                   {
                     let bit_2: number
                     {
                       // decodeBit
-                      const index_3: number = (table_2 + node_2) | 0
+                      const index_3 = (table_2 + node_2) | 0
                       {
                         // normalize
                         if (range >>> 24 === 0) {
                           range <<= 8
-                          code = (code << 8) | input[inPos]
+                          code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
                         }
                       }
@@ -725,8 +754,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                       range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                       code = (code - (bound_3 & ifOne_3)) | 0
                       probabilities[index_3] =
-                        probability_3 -
-                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                        (probability_3 -
+                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                        0
                       bit_2 = bit_3
                     }
                     node_2 = (node_2 << 1) | bit_2
@@ -735,12 +765,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     let bit_2: number
                     {
                       // decodeBit
-                      const index_3: number = (table_2 + node_2) | 0
+                      const index_3 = (table_2 + node_2) | 0
                       {
                         // normalize
                         if (range >>> 24 === 0) {
                           range <<= 8
-                          code = (code << 8) | input[inPos]
+                          code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
                         }
                       }
@@ -751,8 +781,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                       range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                       code = (code - (bound_3 & ifOne_3)) | 0
                       probabilities[index_3] =
-                        probability_3 -
-                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                        (probability_3 -
+                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                        0
                       bit_2 = bit_3
                     }
                     node_2 = (node_2 << 1) | bit_2
@@ -761,12 +792,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     let bit_2: number
                     {
                       // decodeBit
-                      const index_3: number = (table_2 + node_2) | 0
+                      const index_3 = (table_2 + node_2) | 0
                       {
                         // normalize
                         if (range >>> 24 === 0) {
                           range <<= 8
-                          code = (code << 8) | input[inPos]
+                          code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
                         }
                       }
@@ -777,8 +808,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                       range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                       code = (code - (bound_3 & ifOne_3)) | 0
                       probabilities[index_3] =
-                        probability_3 -
-                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                        (probability_3 -
+                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                        0
                       bit_2 = bit_3
                     }
                     node_2 = (node_2 << 1) | bit_2
@@ -787,12 +819,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     let bit_2: number
                     {
                       // decodeBit
-                      const index_3: number = (table_2 + node_2) | 0
+                      const index_3 = (table_2 + node_2) | 0
                       {
                         // normalize
                         if (range >>> 24 === 0) {
                           range <<= 8
-                          code = (code << 8) | input[inPos]
+                          code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
                         }
                       }
@@ -803,8 +835,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                       range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                       code = (code - (bound_3 & ifOne_3)) | 0
                       probabilities[index_3] =
-                        probability_3 -
-                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                        (probability_3 -
+                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                        0
                       bit_2 = bit_3
                     }
                     node_2 = (node_2 << 1) | bit_2
@@ -813,12 +846,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     let bit_2: number
                     {
                       // decodeBit
-                      const index_3: number = (table_2 + node_2) | 0
+                      const index_3 = (table_2 + node_2) | 0
                       {
                         // normalize
                         if (range >>> 24 === 0) {
                           range <<= 8
-                          code = (code << 8) | input[inPos]
+                          code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
                         }
                       }
@@ -829,8 +862,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                       range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                       code = (code - (bound_3 & ifOne_3)) | 0
                       probabilities[index_3] =
-                        probability_3 -
-                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                        (probability_3 -
+                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                        0
                       bit_2 = bit_3
                     }
                     node_2 = (node_2 << 1) | bit_2
@@ -839,12 +873,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     let bit_2: number
                     {
                       // decodeBit
-                      const index_3: number = (table_2 + node_2) | 0
+                      const index_3 = (table_2 + node_2) | 0
                       {
                         // normalize
                         if (range >>> 24 === 0) {
                           range <<= 8
-                          code = (code << 8) | input[inPos]
+                          code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
                         }
                       }
@@ -855,8 +889,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                       range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                       code = (code - (bound_3 & ifOne_3)) | 0
                       probabilities[index_3] =
-                        probability_3 -
-                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                        (probability_3 -
+                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                        0
                       bit_2 = bit_3
                     }
                     node_2 = (node_2 << 1) | bit_2
@@ -865,12 +900,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     let bit_2: number
                     {
                       // decodeBit
-                      const index_3: number = (table_2 + node_2) | 0
+                      const index_3 = (table_2 + node_2) | 0
                       {
                         // normalize
                         if (range >>> 24 === 0) {
                           range <<= 8
-                          code = (code << 8) | input[inPos]
+                          code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
                         }
                       }
@@ -881,8 +916,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                       range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                       code = (code - (bound_3 & ifOne_3)) | 0
                       probabilities[index_3] =
-                        probability_3 -
-                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                        (probability_3 -
+                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                        0
                       bit_2 = bit_3
                     }
                     node_2 = (node_2 << 1) | bit_2
@@ -891,12 +927,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     let bit_2: number
                     {
                       // decodeBit
-                      const index_3: number = (table_2 + node_2) | 0
+                      const index_3 = (table_2 + node_2) | 0
                       {
                         // normalize
                         if (range >>> 24 === 0) {
                           range <<= 8
-                          code = (code << 8) | input[inPos]
+                          code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
                         }
                       }
@@ -907,8 +943,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                       range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                       code = (code - (bound_3 & ifOne_3)) | 0
                       probabilities[index_3] =
-                        probability_3 -
-                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                        (probability_3 -
+                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                        0
                       bit_2 = bit_3
                     }
                     node_2 = (node_2 << 1) | bit_2
@@ -924,18 +961,18 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
           let extra_1: number
           {
             // decodeTree
-            const table_2: number = (table_1 + tree_1 + (positionState_1 << 3)) | 0
+            const table_2 = (table_1 + tree_1 + (positionState_1 << 3)) | 0
             let node_2 = 1
             {
               let bit_2: number
               {
                 // decodeBit
-                const index_3: number = (table_2 + node_2) | 0
+                const index_3 = (table_2 + node_2) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -946,8 +983,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                 code = (code - (bound_3 & ifOne_3)) | 0
                 probabilities[index_3] =
-                  probability_3 -
-                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                  (probability_3 -
+                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                  0
                 bit_2 = bit_3
               }
               node_2 = (node_2 << 1) | bit_2
@@ -956,12 +994,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_2: number
               {
                 // decodeBit
-                const index_3: number = (table_2 + node_2) | 0
+                const index_3 = (table_2 + node_2) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -972,8 +1010,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                 code = (code - (bound_3 & ifOne_3)) | 0
                 probabilities[index_3] =
-                  probability_3 -
-                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                  (probability_3 -
+                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                  0
                 bit_2 = bit_3
               }
               node_2 = (node_2 << 1) | bit_2
@@ -982,12 +1021,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_2: number
               {
                 // decodeBit
-                const index_3: number = (table_2 + node_2) | 0
+                const index_3 = (table_2 + node_2) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -998,8 +1037,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                 code = (code - (bound_3 & ifOne_3)) | 0
                 probabilities[index_3] =
-                  probability_3 -
-                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                  (probability_3 -
+                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                  0
                 bit_2 = bit_3
               }
               node_2 = (node_2 << 1) | bit_2
@@ -1011,32 +1051,37 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
         length = length_1
       }
       if (lengthTable === Table.RepLength) {
-        state = stateAfterRep(state)
+        state =
+          (State.LiteralThenRep +
+            (((State.FirstAfterMatch - 1 - state) >> 31) & (State.MatchThenRep - State.LiteralThenRep))) |
+          0
       } else {
-        state = stateAfterMatch(state)
+        state =
+          (State.LiteralThenMatch +
+            (((State.FirstAfterMatch - 1 - state) >> 31) & (State.MatchThenMatch - State.LiteralThenMatch))) |
+          0
         model.rep3 = model.rep2
         model.rep2 = model.rep1
         model.rep1 = rep0
         {
           // decodeDistance
-          const length_1: number = length
-          const beyondFive_1 = (length_1 - 5) | 0
-          const lengthState_1 = (3 + (beyondFive_1 & (beyondFive_1 >> 31))) | 0
+          const length_1 = length
           let slot_1: number
           {
             // decodeTree
-            const table_2: number = (Table.DistanceSlot + (lengthState_1 << 6)) | 0
+            const table_2 =
+              (Table.DistanceSlot + (((3 + ((length_1 - 5) & ((length_1 - 5) >> 31))) | 0) << 6)) | 0
             let node_2 = 1
             {
               let bit_2: number
               {
                 // decodeBit
-                const index_3: number = (table_2 + node_2) | 0
+                const index_3 = (table_2 + node_2) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -1047,8 +1092,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                 code = (code - (bound_3 & ifOne_3)) | 0
                 probabilities[index_3] =
-                  probability_3 -
-                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                  (probability_3 -
+                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                  0
                 bit_2 = bit_3
               }
               node_2 = (node_2 << 1) | bit_2
@@ -1057,12 +1103,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_2: number
               {
                 // decodeBit
-                const index_3: number = (table_2 + node_2) | 0
+                const index_3 = (table_2 + node_2) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -1073,8 +1119,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                 code = (code - (bound_3 & ifOne_3)) | 0
                 probabilities[index_3] =
-                  probability_3 -
-                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                  (probability_3 -
+                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                  0
                 bit_2 = bit_3
               }
               node_2 = (node_2 << 1) | bit_2
@@ -1083,12 +1130,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_2: number
               {
                 // decodeBit
-                const index_3: number = (table_2 + node_2) | 0
+                const index_3 = (table_2 + node_2) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -1099,8 +1146,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                 code = (code - (bound_3 & ifOne_3)) | 0
                 probabilities[index_3] =
-                  probability_3 -
-                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                  (probability_3 -
+                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                  0
                 bit_2 = bit_3
               }
               node_2 = (node_2 << 1) | bit_2
@@ -1109,12 +1157,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_2: number
               {
                 // decodeBit
-                const index_3: number = (table_2 + node_2) | 0
+                const index_3 = (table_2 + node_2) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -1125,8 +1173,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                 code = (code - (bound_3 & ifOne_3)) | 0
                 probabilities[index_3] =
-                  probability_3 -
-                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                  (probability_3 -
+                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                  0
                 bit_2 = bit_3
               }
               node_2 = (node_2 << 1) | bit_2
@@ -1135,12 +1184,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_2: number
               {
                 // decodeBit
-                const index_3: number = (table_2 + node_2) | 0
+                const index_3 = (table_2 + node_2) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -1151,8 +1200,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                 code = (code - (bound_3 & ifOne_3)) | 0
                 probabilities[index_3] =
-                  probability_3 -
-                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                  (probability_3 -
+                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                  0
                 bit_2 = bit_3
               }
               node_2 = (node_2 << 1) | bit_2
@@ -1161,12 +1211,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               let bit_2: number
               {
                 // decodeBit
-                const index_3: number = (table_2 + node_2) | 0
+                const index_3 = (table_2 + node_2) | 0
                 {
                   // normalize
                   if (range >>> 24 === 0) {
                     range <<= 8
-                    code = (code << 8) | input[inPos]
+                    code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
                   }
                 }
@@ -1177,8 +1227,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                 code = (code - (bound_3 & ifOne_3)) | 0
                 probabilities[index_3] =
-                  probability_3 -
-                  ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)
+                  (probability_3 -
+                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                  0
                 bit_2 = bit_3
               }
               node_2 = (node_2 << 1) | bit_2
@@ -1187,22 +1238,22 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
           }
           let distance_1 = slot_1
           if (slot_1 >= Distance.FirstSlotWithBits) {
-            const bitCount_1 = (slot_1 >> 1) - 1
+            const bitCount_1 = ((slot_1 >> 1) - 1) | 0
             let node_1 = 1
             distance_1 = 2 | (slot_1 & 1)
             if (slot_1 < Distance.FirstAlignedSlot) {
               distance_1 <<= bitCount_1
               const table_1 = (Table.DistanceBits + distance_1 - slot_1) | 0
-              for (let place_1 = 0; place_1 < bitCount_1; place_1++) {
+              for (let place_1 = 0; place_1 < bitCount_1; place_1 = (place_1 + 1) | 0) {
                 let bit_1: number
                 {
                   // decodeBit
-                  const index_2: number = (table_1 + node_1) | 0
+                  const index_2 = (table_1 + node_1) | 0
                   {
                     // normalize
                     if (range >>> 24 === 0) {
                       range <<= 8
-                      code = (code << 8) | input[inPos]
+                      code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
                     }
                   }
@@ -1213,15 +1264,16 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                   code = (code - (bound_2 & ifOne_2)) | 0
                   probabilities[index_2] =
-                    probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                    (probability_2 -
+                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                    0
                   bit_1 = bit_2
                 }
                 node_1 = (node_1 << 1) | bit_1
                 distance_1 |= bit_1 << place_1
               }
             } else {
-              for (let left_1 = bitCount_1 - 4; left_1 > 0; left_1--) {
+              for (let left_1 = (bitCount_1 - 4) | 0; left_1 > 0; left_1 = (left_1 - 1) | 0) {
                 let bit_1: number
                 {
                   // decodeEvenBit
@@ -1229,7 +1281,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     // normalize
                     if (range >>> 24 === 0) {
                       range <<= 8
-                      code = (code << 8) | input[inPos]
+                      code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
                     }
                   }
@@ -1237,7 +1289,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   code = (code - range) | 0
                   const ifZero_2 = code >> 31
                   code = (code + (range & ifZero_2)) | 0
-                  bit_1 = ifZero_2 + 1
+                  bit_1 = (ifZero_2 + 1) | 0
                 }
                 distance_1 = (distance_1 << 1) | bit_1
               }
@@ -1246,12 +1298,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 let bit_1: number
                 {
                   // decodeBit
-                  const index_2: number = (Table.DistanceAlign + node_1) | 0
+                  const index_2 = (Table.DistanceAlign + node_1) | 0
                   {
                     // normalize
                     if (range >>> 24 === 0) {
                       range <<= 8
-                      code = (code << 8) | input[inPos]
+                      code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
                     }
                   }
@@ -1262,8 +1314,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                   code = (code - (bound_2 & ifOne_2)) | 0
                   probabilities[index_2] =
-                    probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                    (probability_2 -
+                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                    0
                   bit_1 = bit_2
                 }
                 node_1 = (node_1 << 1) | bit_1
@@ -1273,12 +1326,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 let bit_1: number
                 {
                   // decodeBit
-                  const index_2: number = (Table.DistanceAlign + node_1) | 0
+                  const index_2 = (Table.DistanceAlign + node_1) | 0
                   {
                     // normalize
                     if (range >>> 24 === 0) {
                       range <<= 8
-                      code = (code << 8) | input[inPos]
+                      code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
                     }
                   }
@@ -1289,8 +1342,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                   code = (code - (bound_2 & ifOne_2)) | 0
                   probabilities[index_2] =
-                    probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                    (probability_2 -
+                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                    0
                   bit_1 = bit_2
                 }
                 node_1 = (node_1 << 1) | bit_1
@@ -1300,12 +1354,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 let bit_1: number
                 {
                   // decodeBit
-                  const index_2: number = (Table.DistanceAlign + node_1) | 0
+                  const index_2 = (Table.DistanceAlign + node_1) | 0
                   {
                     // normalize
                     if (range >>> 24 === 0) {
                       range <<= 8
-                      code = (code << 8) | input[inPos]
+                      code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
                     }
                   }
@@ -1316,8 +1370,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                   code = (code - (bound_2 & ifOne_2)) | 0
                   probabilities[index_2] =
-                    probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                    (probability_2 -
+                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                    0
                   bit_1 = bit_2
                 }
                 node_1 = (node_1 << 1) | bit_1
@@ -1327,12 +1382,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 let bit_1: number
                 {
                   // decodeBit
-                  const index_2: number = (Table.DistanceAlign + node_1) | 0
+                  const index_2 = (Table.DistanceAlign + node_1) | 0
                   {
                     // normalize
                     if (range >>> 24 === 0) {
                       range <<= 8
-                      code = (code << 8) | input[inPos]
+                      code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
                     }
                   }
@@ -1343,8 +1398,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                   code = (code - (bound_2 & ifOne_2)) | 0
                   probabilities[index_2] =
-                    probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)
+                    (probability_2 -
+                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
+                    0
                   bit_1 = bit_2
                 }
                 node_1 = (node_1 << 1) | bit_1
@@ -1367,35 +1423,35 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     if (isPlain && rep0 >= 3) {
       {
         // copyWords
-        const source_1: number = source
-        const length_1: number = length
+        const source_1 = source
+        const length_1 = length
         let done_1 = 0
         do {
           {
             view.setInt32(
-              (position + done_1 + 0 * 4) | 0,
-              view.getInt32((source_1 + done_1 + 0 * 4) | 0, true),
+              (position + done_1 + Math.imul(0, 4)) | 0,
+              view.getInt32((source_1 + done_1 + Math.imul(0, 4)) | 0, true),
               true,
             )
           }
           {
             view.setInt32(
-              (position + done_1 + 1 * 4) | 0,
-              view.getInt32((source_1 + done_1 + 1 * 4) | 0, true),
+              (position + done_1 + Math.imul(1, 4)) | 0,
+              view.getInt32((source_1 + done_1 + Math.imul(1, 4)) | 0, true),
               true,
             )
           }
           {
             view.setInt32(
-              (position + done_1 + 2 * 4) | 0,
-              view.getInt32((source_1 + done_1 + 2 * 4) | 0, true),
+              (position + done_1 + Math.imul(2, 4)) | 0,
+              view.getInt32((source_1 + done_1 + Math.imul(2, 4)) | 0, true),
               true,
             )
           }
           {
             view.setInt32(
-              (position + done_1 + 3 * 4) | 0,
-              view.getInt32((source_1 + done_1 + 3 * 4) | 0, true),
+              (position + done_1 + Math.imul(3, 4)) | 0,
+              view.getInt32((source_1 + done_1 + Math.imul(3, 4)) | 0, true),
               true,
             )
           }
@@ -1404,7 +1460,8 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       }
     } else {
       if (isPlain && length <= 32) {
-        for (let i = 0; i < length; i++) view.setUint8((position + i) | 0, view.getUint8((source + i) | 0))
+        for (let i = 0; i < length; i = (i + 1) | 0)
+          view.setUint8((position + i) | 0, view.getUint8((source + i) | 0))
       } else {
         pendingLength = length
         break

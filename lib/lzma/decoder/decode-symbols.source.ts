@@ -1,13 +1,9 @@
 import { Distance, Length, LengthTable, Probability, State, Table } from '../constants.js'
+import { lengthState } from '../distance-slot.js'
 import { type Model, workspace } from '../model.js'
-import * as states from '../state.js'
+import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.js'
 import { type Registers, stagedInput } from './registers.js'
 import { Overshoot, type Window } from './window.js'
-
-// Engines treat a module's own constants as fixed, but not its imports.
-const shared = workspace
-const input = stagedInput
-const { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } = states
 
 /**
  * Decodes symbols from the staged input into the window: always one, then more while `inPos <= inLimit` and
@@ -16,11 +12,11 @@ const { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } 
  * halfway into a literal, which the caller must undo.
  */
 export function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
-  const probabilities = shared.probabilities
+  const probabilities = workspace.probabilities
   const view = window.view
   const limit = window.limit | 0
   const wrapLength = window.wrapLength | 0
-  const lastSource = (window.bytes.length - Overshoot.Bytes) | 0
+  const lastSource = window.bytes.length - Overshoot.Bytes
   const reach = window.reach | 0
   const positionMask = model.positionMask | 0
   const literalPositionMask = model.literalPositionMask | 0
@@ -38,8 +34,8 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   function normalize(): void {
     if (range >>> 24 === 0) {
       range <<= 8
-      code = (code << 8) | input[inPos]
-      inPos = (inPos + 1) | 0
+      code = (code << 8) | stagedInput[inPos]
+      inPos++
     }
   }
 
@@ -79,7 +75,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     let node = 1
     // unrolled
     for (let i = 0; i < bitCount; i++) {
-      const bit = decodeBit((table + node) | 0)
+      const bit = decodeBit(table + node)
       node = (node << 1) | bit
     }
     return node ^ (1 << bitCount)
@@ -87,15 +83,15 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
 
   /** After a match, the byte that would have continued it selects the probabilities, until a bit differs. */
   function decodeLiteralAfterMatch(table: number): number {
-    const source = (position - rep0 - 1) | 0
-    let predicted = view.getUint8((source + ((source >> 31) & wrapLength)) | 0)
+    const source = position - rep0 - 1
+    let predicted = view.getUint8(source + ((source >> 31) & wrapLength))
     let agreeing = 0x100
     let node = 1
     // unrolled
     for (let i = 0; i < 8; i++) {
       predicted <<= 1
       const predictedBit = predicted & agreeing
-      const bit = decodeBit((table + agreeing + predictedBit + node) | 0)
+      const bit = decodeBit(table + agreeing + predictedBit + node)
       node = (node << 1) | bit
       agreeing &= ~(predictedBit ^ (bit << 8))
     }
@@ -105,19 +101,19 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   function decodeLength(table: number, positionState: number): number {
     let tree = 0
     let length = 0
-    if (isZero((table + LengthTable.IsLow) | 0)) {
+    if (isZero(table + LengthTable.IsLow)) {
       tree = LengthTable.Low
       length = Length.Min
-    } else if (isZero((table + LengthTable.IsMiddle) | 0)) {
+    } else if (isZero(table + LengthTable.IsMiddle)) {
       tree = LengthTable.Middle
       length = Length.FirstMiddle
     } else {
-      length = decodeTree((table + LengthTable.High) | 0, 8)
-      length = (length + Length.FirstHigh) | 0
+      length = decodeTree(table + LengthTable.High, 8)
+      length += Length.FirstHigh
     }
     if (tree !== 0) {
-      const extra = decodeTree((table + tree + (positionState << 3)) | 0, 3)
-      length = (length + extra) | 0
+      const extra = decodeTree(table + tree + (positionState << 3), 3)
+      length += extra
     }
     return length
   }
@@ -133,9 +129,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   }
 
   function decodeDistance(length: number): number {
-    const beyondFive = (length - 5) | 0
-    const lengthState = (3 + (beyondFive & (beyondFive >> 31))) | 0
-    const slot = decodeTree((Table.DistanceSlot + (lengthState << 6)) | 0, 6)
+    const slot = decodeTree(Table.DistanceSlot + (lengthState(length) << 6), 6)
     let distance = slot
     if (slot >= Distance.FirstSlotWithBits) {
       const bitCount = (slot >> 1) - 1
@@ -144,9 +138,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       // The bits that have probabilities come lowest first.
       if (slot < Distance.FirstAlignedSlot) {
         distance <<= bitCount
-        const table = (Table.DistanceBits + distance - slot) | 0
+        const table = Table.DistanceBits + distance - slot
         for (let place = 0; place < bitCount; place++) {
-          const bit = decodeBit((table + node) | 0)
+          const bit = decodeBit(table + node)
           node = (node << 1) | bit
           distance |= bit << place
         }
@@ -158,7 +152,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
         distance <<= 4
         // unrolled
         for (let place = 0; place < 4; place++) {
-          const bit = decodeBit((Table.DistanceAlign + node) | 0)
+          const bit = decodeBit(Table.DistanceAlign + node)
           node = (node << 1) | bit
           distance |= bit << place
         }
@@ -170,9 +164,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   /** Moves the second, third or fourth last distance to the front. */
   function decodeOlderRep(): void {
     let distance = 0
-    if (isZero((Table.IsRep1 + state) | 0)) distance = model.rep1
+    if (isZero(Table.IsRep1 + state)) distance = model.rep1
     else {
-      if (isZero((Table.IsRep2 + state) | 0)) distance = model.rep2
+      if (isZero(Table.IsRep2 + state)) distance = model.rep2
       else {
         distance = model.rep3
         model.rep3 = model.rep2
@@ -190,12 +184,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       // unrolled
       for (let word = 0; word < 4; word++) {
         view.setInt32(
-          (position + done + word * 4) | 0,
-          view.getInt32((source + done + word * 4) | 0, true),
+          position + done + word * 4,
+          view.getInt32(source + done + word * 4, true),
           true,
         )
       }
-      done = (done + 16) | 0
+      done += 16
     } while (done < length)
   }
 
@@ -203,14 +197,14 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     const positionState = position & positionMask
     const context = (state << 4) | positionState
 
-    if (isZero((Table.IsLiteral + context) | 0)) {
+    if (isZero(Table.IsLiteral + context)) {
       if (position === limit) break
       const literalContext = ((position & literalPositionMask) << lc) | (previousByte >> (8 - lc))
-      const table = (Table.Literal + Math.imul(literalContext, Table.LiteralSize)) | 0
+      const table = Table.Literal + literalContext * Table.LiteralSize
       if (state < State.FirstAfterMatch) previousByte = decodeTree(table, 8)
       else previousByte = decodeLiteralAfterMatch(table)
       view.setUint8(position, previousByte)
-      position = (position + 1) | 0
+      position++
       state = stateAfterLiteral(state)
       continue
     }
@@ -218,9 +212,9 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     // A short rep is one byte from the last distance, and has no coded length.
     let lengthTable = Table.RepLength
     let length = 0
-    if (isZero((Table.IsNewDistance + state) | 0)) lengthTable = Table.MatchLength
-    else if (isZero((Table.IsRep0 + state) | 0)) {
-      if (isZero((Table.IsShortRep + context) | 0)) length = 1
+    if (isZero(Table.IsNewDistance + state)) lengthTable = Table.MatchLength
+    else if (isZero(Table.IsRep0 + state)) {
+      if (isZero(Table.IsShortRep + context)) length = 1
     } else decodeOlderRep()
 
     if (length === 1) state = stateAfterShortRep(state)
@@ -236,23 +230,23 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       }
     }
 
-    let source = (position - rep0 - 1) | 0
-    source = (source + ((source >> 31) & wrapLength)) | 0
-    const end = (position + length) | 0
+    let source = position - rep0 - 1
+    source = source + ((source >> 31) & wrapLength)
+    const end = position + length
     const isPlain =
       rep0 >>> 0 < reach >>> 0 &&
       source >= 0 &&
-      ((source + length) | 0) <= lastSource &&
-      ((end + Overshoot.Bytes) | 0) <= limit
+      (source + length) <= lastSource &&
+      (end + Overshoot.Bytes) <= limit
     if (isPlain && rep0 >= 3) copyWords(source, length)
     else if (isPlain && length <= 32) {
-      for (let i = 0; i < length; i++) view.setUint8((position + i) | 0, view.getUint8((source + i) | 0))
+      for (let i = 0; i < length; i++) view.setUint8(position + i, view.getUint8(source + i))
     } else {
       pendingLength = length
       break
     }
     position = end
-    previousByte = view.getUint8((end - 1) | 0)
+    previousByte = view.getUint8(end - 1)
   } while (position < limit && inPos <= inLimit)
 
   registers.range = range

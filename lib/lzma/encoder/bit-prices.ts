@@ -7,8 +7,8 @@ export const enum Price {
   OneBit = 32 << Shift,
 }
 
-const shared = workspace
-const priceOfChance = /* @__PURE__ */ new Int32Array(Probability.One)
+/** By the chance of the bit that is coded. */
+export const priceOfChance: Int32Array = /* @__PURE__ */ new Int32Array(Probability.One)
 
 /** Due before any price is asked for. Not done at import, which must have no effects. */
 export function prepareBitPrices(): void {
@@ -30,24 +30,6 @@ export function prepareBitPrices(): void {
 
 /** The price of a bit under the active model's probability at `index`. */
 export function bitPrice(index: number, bit: number): number {
-  return priceOfChance[shared.probabilities[index] ^ (-bit & (Probability.One - 1))]
+  return priceOfChance[workspace.probabilities[index] ^ (-bit & (Probability.One - 1))]
 }
 
-export function literalPrice(table: number, byte: number): number {
-  let price = 0
-  for (let path = byte | 0x100; path > 1; path >>= 1)
-    price = (price + bitPrice((table + (path >> 1)) | 0, path & 1)) | 0
-  return price
-}
-
-/** `predicted` is the byte that would have continued the last match. */
-export function literalAfterMatchPrice(table: number, byte: number, predicted: number): number {
-  let price = 0
-  let differences = byte ^ predicted
-  for (let path = byte | 0x100; path > 1; path >>= 1, predicted >>= 1) {
-    differences >>= 1
-    const tree = (0x100 << (predicted & 1)) & ((differences - 1) >> 31)
-    price = (price + bitPrice((table + tree + (path >> 1)) | 0, path & 1)) | 0
-  }
-  return price
-}

@@ -6,14 +6,14 @@ import type { MatchFinder } from '../finders/match-finder.js'
 import { Model } from '../model.js'
 import type { LzmaProperties } from '../properties.js'
 import type { LzmaSettings } from '../settings.js'
-import { FastParser } from './fast-parser.js'
 import { InputWindow } from './input-window.js'
 import { Lookahead, Segment } from './limits.js'
 import { looksRandom } from './looks-random.js'
 import { OptimalParser } from './optimal-parser.js'
+import { parseFast } from './parse-fast.generated.js'
 import type { Parser } from './parser.js'
 import { RangeEncoder } from './range-encoder.js'
-import { SymbolWriter } from './symbol-writer.js'
+import { SymbolWriter } from './symbol-writer.generated.js'
 
 /** About how much input one call to `encode` takes, so that the caller can pause often enough. */
 const STEP_LENGTH = 2048
@@ -36,10 +36,11 @@ export class LzmaEncoder {
     const finder = (this.finder = createFinder(settings, window, memory))
     this.coder = new RangeEncoder(memory)
     const writer = (this.writer = new SymbolWriter(model, window, this.coder))
+    const parts = { model, window, finder, writer, niceLen }
     this.parser =
       settings.mode === 'fast'
-        ? new FastParser(model, window, finder, writer, niceLen)
-        : new OptimalParser(model, window, finder, writer, niceLen, settings.mf === 'ladder', memory)
+        ? { parse: (horizon: number): void => parseFast(parts, horizon) }
+        : new OptimalParser(parts, settings.mf === 'ladder', memory)
     if (settings.presetDict?.length) window.preload(settings.presetDict)
   }
 

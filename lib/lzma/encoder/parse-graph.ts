@@ -1,7 +1,7 @@
 import type { Model } from '../model.js'
 import { Price } from './bit-prices.js'
 import { Segment } from './limits.js'
-import type { SymbolWriter } from './symbol-writer.js'
+import type { SymbolWriter } from './symbol-writer.generated.js'
 
 // The ways to code one segment. A node is an offset into the segment; an edge is a literal or a match that
 // starts at one node and, cut to different lengths, may end at several. The graph lives only during one
@@ -10,6 +10,7 @@ import type { SymbolWriter } from './symbol-writer.js'
 export const enum Graph {
   MaxEdges = 1 << Price.Shift,
   EdgeMask = MaxEdges - 1,
+  PriceMask = ~EdgeMask,
   Unreached = 0x7fffffff,
   /** Leaves room for the dearest step, some 400 bits. */
   MaxPrice = Unreached - 1024 * Price.OneBit,
@@ -23,7 +24,7 @@ export const enum Rank {
 }
 
 /** The fields of an edge. */
-const enum Edge {
+export const enum Edge {
   Start,
   /** The last distance once the edge is taken. */
   Distance,
@@ -39,23 +40,22 @@ export const arrivals: Int32Array = /* @__PURE__ */ new Int32Array(Segment.MaxLe
 /** The last four distances of each node that was settled. */
 export const nodeReps: Int32Array = /* @__PURE__ */ new Int32Array(4 * (Segment.MaxHorizon + 1))
 
-const best = arrivals
-const reps = nodeReps
-const edges = /* @__PURE__ */ new Int32Array(Graph.MaxEdges * Edge.Size)
-const path = /* @__PURE__ */ new Int32Array(Segment.MaxHorizon + 2)
+export const edges: Int32Array = /* @__PURE__ */ new Int32Array(Graph.MaxEdges * Edge.Size)
+/** The nodes of the chosen path, last first. */
+export const path: Int32Array = /* @__PURE__ */ new Int32Array(Segment.MaxHorizon + 2)
 
 /** Due before the first segment. After that, {@link writePath} leaves every node unreached. */
 export function prepareGraph(): void {
-  if (best[1] === 0) best.fill(Graph.Unreached)
+  if (arrivals[1] === 0) arrivals.fill(Graph.Unreached)
 }
 
 /** Sets up node 0, which edge 0 leads to. */
 export function beginGraph(model: Model): void {
-  best[0] = 0
-  reps[0] = model.rep0
-  reps[1] = model.rep1
-  reps[2] = model.rep2
-  reps[3] = model.rep3
+  arrivals[0] = 0
+  nodeReps[0] = model.rep0
+  nodeReps[1] = model.rep1
+  nodeReps[2] = model.rep2
+  nodeReps[3] = model.rep3
   defineEdge(0, 0, model.rep0, Rank.Literal, model.state, -1)
 }
 
@@ -76,33 +76,35 @@ export function defineEdge(
 
 /** Keeps `arrival`, a price plus an edge, if it is the node's cheapest. A branch here would often be mispredicted. */
 export function offer(node: number, arrival: number): void {
-  const excess = (arrival - best[node]) | 0
-  best[node] += excess & (excess >> 31)
+  const cheapest = arrivals[node]
+  const excess = arrival - cheapest
+  arrivals[node] = cheapest + (excess & (excess >> 31))
 }
 
 /** Works out the last four distances of a node whose arrival is final, and returns its state. */
 export function settle(node: number): number {
-  const fields = (best[node] & Graph.EdgeMask) << 2
+  const fields = (arrivals[node] & Graph.EdgeMask) << 2
   const from = edges[fields + Edge.Start] << 2
   const outcome = edges[fields + Edge.Outcome]
   const rank = outcome & 3
   const to = node << 2
   // The distances ahead of the one that was used move back by one.
-  reps[to] = edges[fields + Edge.Distance]
-  reps[to + 1] = reps[from + 1 + ((0 - rank) >> 31)]
-  reps[to + 2] = reps[from + 2 + ((1 - rank) >> 31)]
-  reps[to + 3] = reps[from + 3 + ((2 - rank) >> 31)]
+  nodeReps[to] = edges[fields + Edge.Distance]
+  nodeReps[to + 1] = nodeReps[from + 1 + ((0 - rank) >> 31)]
+  nodeReps[to + 2] = nodeReps[from + 2 + ((1 - rank) >> 31)]
+  nodeReps[to + 3] = nodeReps[from + 3 + ((2 - rank) >> 31)]
   return outcome >> 2
 }
 
 /** Writes the symbols of the cheapest path to `last`, and clears the nodes up to `furthest`. */
 export function writePath(last: number, furthest: number, writer: SymbolWriter): void {
   let steps = 0
-  for (let node = last; node > 0; node = edges[((best[node] & Graph.EdgeMask) << 2) + Edge.Start])
+  for (let node = last; node > 0; node = edges[((arrivals[node] & Graph.EdgeMask) << 2) + Edge.Start])
     path[steps++] = node
   while (steps > 0) {
-    const end = path[--steps]
-    const fields = (best[end] & Graph.EdgeMask) << 2
+    steps--
+    const end = path[steps]
+    const fields = (arrivals[end] & Graph.EdgeMask) << 2
     const distance = edges[fields + Edge.Distance]
     const literalAt = edges[fields + Edge.LiteralAt]
     let node = edges[fields + Edge.Start]
@@ -113,5 +115,5 @@ export function writePath(last: number, furthest: number, writer: SymbolWriter):
     }
     if (end > node) writer.match(end - node, distance)
   }
-  for (let node = 1; node <= furthest; node++) best[node] = Graph.Unreached
+  for (let node = 1; node <= furthest; node++) arrivals[node] = Graph.Unreached
 }

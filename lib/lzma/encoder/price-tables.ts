@@ -1,8 +1,8 @@
 import type { Memory } from '../../memory/memory.js'
 import { Distance, Length, LengthTable, Table } from '../constants.js'
 import { bitPrice, prepareBitPrices, Price } from './bit-prices.js'
-import { distanceSlot, extraBitCount } from './distance-slot.js'
-import type { SymbolWriter } from './symbol-writer.js'
+import { distanceSlot, extraBitCount } from '../distance-slot.js'
+import type { SymbolWriter } from './symbol-writer.generated.js'
 
 /** Where each group starts in {@link PriceTables.prices}. */
 export const enum Priced {

@@ -1,21 +1,12 @@
 import type { Memory } from '../../memory/memory.js'
 import type { InputWindow } from '../encoder/input-window.js'
-import { Batch, beginBatch, lengthenHashes, thinBatch } from './batch.js'
-import { commonLength, type MatchFinder, matchDistances, matchLengths } from './match-finder.js'
+import { Batch, beginBatch, Column, lengthenHashes, thinBatch } from './batch.js'
+import { commonLength, type MatchFinder } from './match-finder.js'
 import { Rung, type RungShape } from './rung.js'
-
-/** The padding holds an end mark, and keeps the columns out of each other's cache sets. */
-const enum Column {
-  Size = Batch.Size + 16,
-}
+import { searchLadder } from './search-ladder.generated.js'
 
 /** Random bytes do not repeat at this length, while most data that LZMA can shrink does. */
 const SCOUT_LENGTH = 6
-
-const lengths = matchLengths
-const distances = matchDistances
-const candidates = /* @__PURE__ */ new Int32Array(32)
-const differences = /* @__PURE__ */ new Int32Array(32)
 
 const columnCount = (shapes: readonly RungShape[]): number =>
   shapes.length + shapes.filter((shape: RungShape): boolean => shape.thins).length
@@ -67,41 +58,11 @@ export class Ladder implements MatchFinder {
   }
 
   find(position: number, limit: number): number {
-    const { window, cells } = this
-    const { view } = window
+    const { window } = this
     let row = (window.origin + position - this.batchStamp) | 0
     if (row >= this.batchLength) row = this.catchUp(row)
     const reach = Math.min(position, window.dictSize)
-
-    // Keeps the valid candidates that differ from the rung below, without a branch to mispredict.
-    let candidateCount = 0
-    let previous = -1
-    for (let column = 0, leading = this.leadingColumns; column < cells.length; column += Column.Size, leading >>= 1) {
-      const cell = cells[(column + row) | 0]
-      if ((leading & 1) !== 0) row = cell
-      else {
-        candidates[candidateCount] = cell
-        candidateCount += +(cell >>> 0 < reach >>> 0) & +(cell !== previous)
-        previous = cell
-      }
-    }
-
-    // A pass of its own, so that the cache misses overlap.
-    const word = view.getInt32(position, true)
-    for (let i = 0; i < candidateCount; i++) differences[i] = word ^ view.getInt32((position + ~candidates[i]) | 0, true)
-
-    let count = 0
-    let bestLength = 1
-    for (let i = 0; i < candidateCount; i++) {
-      const distance = candidates[i]
-      const length = commonLength(view, (position + ~distance) | 0, position, limit)
-      const ifBetter = (bestLength - length) >> 31
-      lengths[count] = length
-      distances[count] = distance
-      count -= ifBetter
-      bestLength += (length - bestLength) & ifBetter
-    }
-    return count
+    return searchLadder(this.cells, this.leadingColumns, row, window.view, position, reach, limit)
   }
 
   /** Fills one rung only. That is enough to find these bytes when they come again. */

@@ -16,18 +16,17 @@ export interface MatchFinder {
   close(): void
 }
 
-/** How many bytes agree at two places, up to `limit`. It reads whole words, so up to 4 bytes further. */
+/** How many bytes agree at two places, up to `limit`. It reads whole words, so up to 8 bytes further. */
 export function commonLength(view: DataView, earlier: number, later: number, limit: number): number {
   let length = 0
   let difference = view.getInt32(earlier, true) ^ view.getInt32(later, true)
-  while (difference === 0) {
-    length = (length + 4) | 0
-    if (length >= limit) return limit
-    difference = view.getInt32((earlier + length) | 0, true) ^ view.getInt32((later + length) | 0, true)
+  while (difference === 0 && length < limit) {
+    length += 4
+    difference = view.getInt32(earlier + length, true) ^ view.getInt32(later + length, true)
   }
   // The lowest set bit is in the first byte that differs.
-  length = (length + ((31 - Math.clz32(difference & -difference)) >> 3)) | 0
-  return length < limit ? length : limit
+  const excess = length + ((32 - Math.clz32(~difference & (difference - 1))) >> 3) - limit
+  return limit + (excess & (excess >> 31))
 }
 
 /** Spreads the bits of a number upwards: about 2 ** 32 over the golden ratio, and odd. */

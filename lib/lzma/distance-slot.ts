@@ -5,12 +5,10 @@ export function extraBitCount(distance: number): number {
 
 /** The distance itself below 4; from there on, its bit length and second bit. */
 export function distanceSlot(distance: number): number {
-  const bitCount = extraBitCount(distance)
-  return (bitCount << 1) + (distance >>> bitCount)
+  return (extraBitCount(distance) << 1) + (distance >>> extraBitCount(distance))
 }
 
-/** Which of the four trees of slots goes with a length: `min(length - 2, 3)`. */
+/** Which of the four trees of slots goes with a length: `min(length - 2, 3)`, without a branch. */
 export function lengthState(length: number): number {
-  const beyondFive = length - 5
-  return 3 + (beyondFive & (beyondFive >> 31))
+  return 3 + ((length - 5) & ((length - 5) >> 31))
 }

@@ -1,0 +1,82 @@
+import { Length } from '../constants.js'
+import { commonLength, matchDistances, matchLengths } from '../finders/match-finder.js'
+import type { ParserParts } from './parser.js'
+
+/** Rough prices, in quarters of a bit. */
+const BYTE = 20
+const MATCH = 28
+const REP = 16
+const RANK = 4
+const LAZY = 4
+const LAZYMAX = 273
+
+/** Takes the match that saves the most by a rough estimate, unless the next position offers a better one. */
+export function parseFast(parts: ParserParts, horizon: number): void {
+  const model = parts.model
+  const finder = parts.finder
+  const writer = parts.writer
+  const niceLen = parts.niceLen | 0
+  const view = parts.window.view
+  const inputEnd = parts.window.end | 0
+  const stop = parts.window.position + horizon
+  let position = parts.window.position | 0
+
+  // The best match at `position`, and what it saves over literals.
+  let saving = 0
+  let length = 0
+  let distance = 0
+  // The same for the position before, if its symbol is not written yet.
+  let heldSaving = 0
+  let heldLength = 0
+  let heldDistance = 0
+
+  /** Keeps a match if it saves more than the best so far, without a branch to mispredict. */
+  function consider(newLength: number, newDistance: number, price: number): void {
+    const gain = newLength * BYTE - price - saving
+    const ifBetter = (0 - gain) >> 31
+    saving += gain & ifBetter
+    length += (newLength - length) & ifBetter
+    distance += (newDistance - distance) & ifBetter
+  }
+
+  function considerRep(rep: number, rank: number, limit: number): void {
+    if (view.getUint16(position - rep - 1, true) === view.getUint16(position, true)) {
+      const repLength = commonLength(view, position - rep - 1, position, limit)
+      consider(repLength, rep, REP + rank * RANK)
+    }
+  }
+
+  function weigh(limit: number): void {
+    const count = finder.find(position, limit)
+    for (let i = 0; i < count; i++) {
+      const found = matchDistances[i]
+      consider(matchLengths[i], found, MATCH + ((32 - Math.clz32(found)) << 2))
+    }
+    considerRep(model.rep0, 0, limit)
+    considerRep(model.rep1, 1, limit)
+    considerRep(model.rep2, 2, limit)
+    considerRep(model.rep3, 2, limit)
+  }
+
+  while (position < stop) {
+    saving = 0
+    if (position + Length.Min <= inputEnd) weigh(Math.min(Length.Max, inputEnd - position))
+
+    if (heldSaving > 0 && saving <= heldSaving + LAZY) {
+      writer.match(heldLength, heldDistance)
+      position += heldLength - 1
+      heldSaving = 0
+      continue
+    }
+    if (heldSaving > 0 || saving === 0) writer.literal()
+    heldSaving = saving
+    heldLength = length
+    heldDistance = distance
+    position++
+    if (saving > 0 && (length >= niceLen || length >= LAZYMAX || position === stop)) {
+      writer.match(length, distance)
+      position += length - 1
+      heldSaving = 0
+    }
+  }
+}

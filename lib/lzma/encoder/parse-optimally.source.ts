@@ -1,0 +1,253 @@
+import { Distance, Length, State, Table } from '../constants.js'
+import { distanceSlot, lengthState } from '../distance-slot.js'
+import { commonLength, matchDistances, matchLengths } from '../finders/match-finder.js'
+import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.js'
+import { bitPrice } from './bit-prices.js'
+import { literalSurprises, literalTree } from './literal-tree.js'
+import { arrivals, beginGraph, defineEdge, Graph, nodeReps, offer, Rank, settle, writePath } from './parse-graph.js'
+import type { ParserParts } from './parser.js'
+import { Priced } from './price-tables.js'
+
+const enum Limit {
+  /** A segment goes on at least this long, so that a match found late can still reach back. */
+  MinSegment = 64,
+  /** One visit adds up to three edges for each match, and a few for the reps and the literal. */
+  LastEdgeCount = Graph.MaxEdges - 3 * Length.Max - 16,
+}
+
+/** What {@link parseOptimally} works with. */
+export interface ParseContext extends ParserParts {
+  /** The table of `PriceTables`. */
+  prices: Int32Array
+  /** A node is not visited if the next one costs less than this more. 0 visits all. */
+  skipMargin: number
+}
+
+/**
+ * Codes one segment in the cheapest way: the shortest path through a graph of priced literals and matches.
+ * Nodes are visited in order. The segment ends at a node that every path goes through, or at the horizon.
+ */
+export function parseOptimally(context: ParseContext, horizon: number): void {
+  const model = context.model
+  const finder = context.finder
+  const writer = context.writer
+  const prices = context.prices
+  const niceLen = context.niceLen | 0
+  const skipMargin = context.skipMargin | 0
+  const view = context.window.view
+  const start = context.window.position | 0
+  const inputEnd = context.window.end | 0
+  const positionMask = model.positionMask | 0
+  let edgeCount = 1
+  /** The last node that an edge reaches. */
+  let furthest = 0
+
+  // The node that is being visited.
+  let node = 0
+  let position = 0
+  let state = 0
+  let price = 0
+  /** The longest rep or match from it so far. */
+  let longest = 0
+
+  function stateContext(someState: number, at: number): number {
+    return (someState << 4) | (at & positionMask)
+  }
+
+  function lengthRow(rows: number, at: number): number {
+    return rows + (at & positionMask) * Priced.LengthRow
+  }
+
+  function lengthLimit(at: number): number {
+    return Math.min(Length.Max, inputEnd - at)
+  }
+
+  function notLiteralPrice(someState: number, at: number): number {
+    return bitPrice(Table.IsLiteral + stateContext(someState, at), 1)
+  }
+
+  /** The price of saying that a symbol uses the last distance, for one byte or for more. */
+  function rep0Price(someState: number, at: number, isLong: number): number {
+    return (
+      notLiteralPrice(someState, at) +
+      bitPrice(Table.IsNewDistance + someState, 1) +
+      bitPrice(Table.IsRep0 + someState, 0) +
+      bitPrice(Table.IsShortRep + stateContext(someState, at), isLong)
+    )
+  }
+
+  function olderRepPrice(rank: number): number {
+    return (
+      notLiteralPrice(state, position) +
+      bitPrice(Table.IsNewDistance + state, 1) +
+      bitPrice(Table.IsRep0 + state, 1) +
+      bitPrice(Table.IsRep1 + state, rank >> 1) +
+      (bitPrice(Table.IsRep2 + state, rank & 1) & -(rank >> 1))
+    )
+  }
+
+  function newDistancePrice(someState: number, at: number): number {
+    return notLiteralPrice(someState, at) + bitPrice(Table.IsNewDistance + someState, 0)
+  }
+
+  function extraBitsPrice(distance: number): number {
+    const ifAligned = (Distance.FirstAligned - 1 - distance) >> 31
+    return prices[Priced.ExtraBits + (Distance.FirstAligned & ifAligned) + (distance & (~ifAligned | 15))]
+  }
+
+  /** The part of a match's price that depends on its length. */
+  function lengthAndSlotPrice(row: number, length: number, slot: number): number {
+    return prices[row + length] + prices[Priced.Slot + (lengthState(length) << 6) + slot]
+  }
+
+  function literalPrice(someState: number, at: number, rep0: number): number {
+    const table = model.literalTable(at, view.getUint8(at - 1))
+    const byte = view.getUint8(at)
+    const predicted = view.getUint8(at - rep0 - 1)
+    const surprises = literalSurprises(byte, predicted, someState)
+    let sum = bitPrice(Table.IsLiteral + stateContext(someState, at), 0)
+    // unrolled
+    for (let place = 0; place < 8; place++) {
+      const index = table + literalTree(surprises, predicted, place) + ((byte | 0x100) >> (place + 1))
+      sum += bitPrice(index, (byte >> place) & 1)
+    }
+    return sum
+  }
+
+  /**
+   * Offers, as one edge, a match of `length`, a literal, and the same distance again. A node keeps only its
+   * cheapest arrival, which may well have other distances, so single steps would miss this.
+   */
+  function offerResumption(length: number, distance: number, rank: number, stateAfter: number, priceAfter: number): void {
+    const resumed = position + length + 1
+    if (view.getUint16(resumed, true) === view.getUint16(resumed - distance - 1, true) && resumed + Length.Min <= inputEnd) {
+      const secondLength = commonLength(view, resumed - distance - 1, resumed, lengthLimit(resumed))
+      const target = node + length + 1 + secondLength
+      const lastState = stateAfterLiteral(stateAfter)
+      const matchesPrice =
+        priceAfter + rep0Price(lastState, resumed, 1) + prices[lengthRow(Priced.RepLength, resumed) + secondLength]
+      if (matchesPrice < arrivals[target]) {
+        const middlePrice = literalPrice(stateAfter, resumed - 1, distance)
+        defineEdge(edgeCount, node, distance, rank, State.LiteralThenRep, node + length)
+        offer(target, matchesPrice + middlePrice + edgeCount)
+        edgeCount++
+        furthest = Math.max(furthest, target)
+      }
+    }
+  }
+
+  function offerReps(): void {
+    const pair = view.getUint16(position, true)
+    let matchingRanks = 0
+    // unrolled
+    for (let rank = 0; rank < 4; rank++) {
+      matchingRanks |= +(view.getUint16(position - nodeReps[(node << 2) + rank] - 1, true) === pair) << rank
+    }
+    for (; matchingRanks !== 0; matchingRanks &= matchingRanks - 1) {
+      const rank = 31 - Math.clz32(matchingRanks & (0 - matchingRanks))
+      const distance = nodeReps[(node << 2) + rank]
+      const length = commonLength(view, position - distance - 1, position, lengthLimit(position))
+      const base = price + (rank === 0 ? rep0Price(state, position, 1) : olderRepPrice(rank))
+      const row = lengthRow(Priced.RepLength, position)
+      defineEdge(edgeCount, node, distance, rank, stateAfterRep(state), -1)
+      for (let cut = Length.Min; cut <= length; cut++) offer(node + cut, base + prices[row + cut] + edgeCount)
+      edgeCount++
+      offerResumption(length, distance, rank, stateAfterRep(state), base + prices[row + length])
+      longest = Math.max(longest, length)
+    }
+  }
+
+  /** Offers a match from `from` to each node after `reached`, up to `end`. Returns the price at `end`. */
+  function offerMatch(from: number, fromState: number, distance: number, reached: number, end: number): number {
+    const extraBits = extraBitsPrice(distance)
+    const base = (arrivals[from] & Graph.PriceMask) + newDistancePrice(fromState, start + from) + extraBits
+    const row = lengthRow(Priced.MatchLength, start + from)
+    const slot = distanceSlot(distance)
+    let total = 0
+    defineEdge(edgeCount, from, distance, Rank.NewDistance, stateAfterMatch(fromState), -1)
+    for (let length = reached + 1 - from; length <= end - from; length++) {
+      total = base + lengthAndSlotPrice(row, length, slot)
+      offer(from + length, total + edgeCount)
+    }
+    edgeCount++
+    return total
+  }
+
+  function agreesBefore(someNode: number, distance: number): boolean {
+    return view.getUint8(start + someNode - 1) === view.getUint8(start + someNode - distance - 2)
+  }
+
+  /** A match may begin at a node that was skipped, or whose search missed it. Offers its cheapest such start. */
+  function offerEarlierStart(distance: number, end: number): void {
+    const lowest = Math.max(0, end - Length.Max, distance + 1 - start)
+    // Half of a price, which cannot overflow, with the node in its low bits.
+    let cheapest = Graph.MaxPrice >> 1
+    for (let from = node; from > lowest && agreesBefore(from, distance); ) {
+      from--
+      const lengthPrice = prices[lengthRow(Priced.MatchLength, start + from) + end - from]
+      const excess = ((arrivals[from] & Graph.PriceMask) >> 1) + (lengthPrice >> 1) + from - cheapest
+      cheapest += excess & (excess >> 31)
+    }
+    if (cheapest !== Graph.MaxPrice >> 1) {
+      const from = cheapest & (Graph.EdgeMask >> 1)
+      const fromState = settle(from)
+      offerMatch(from, fromState, distance, node, end)
+    }
+  }
+
+  /** Each length beyond the longest rep is offered with the first, and so the nearest, match that has it. */
+  function offerMatches(count: number): void {
+    for (let i = 0; i < count; i++) {
+      const length = matchLengths[i]
+      if (length <= longest) continue
+      const distance = matchDistances[i]
+      const priceAfter = offerMatch(node, state, distance, node + longest, node + length)
+      offerResumption(length, distance, Rank.NewDistance, stateAfterMatch(state), priceAfter)
+      if (skipMargin > 0) offerEarlierStart(distance, node + length)
+      longest = length
+    }
+  }
+
+  /** Offers a short rep, a literal, and a literal after which the last match goes on. */
+  function offerOneByte(): void {
+    const rep0 = nodeReps[node << 2]
+    if (view.getUint8(position) === view.getUint8(position - rep0 - 1)) {
+      defineEdge(edgeCount, node, rep0, 0, stateAfterShortRep(state), -1)
+      offer(node + 1, price + rep0Price(state, position, 0) + edgeCount)
+      edgeCount++
+    } else offerResumption(0, rep0, Rank.Literal, state, price)
+
+    if (price + bitPrice(Table.IsLiteral + stateContext(state, position), 0) < arrivals[node + 1]) {
+      const bytePrice = literalPrice(state, position, rep0)
+      defineEdge(edgeCount, node, rep0, Rank.Literal, stateAfterLiteral(state), node)
+      offer(node + 1, price + bytePrice + edgeCount)
+      edgeCount++
+    }
+  }
+
+  beginGraph(model)
+  do {
+    position = start + node
+    state = settle(node)
+    price = arrivals[node] & Graph.PriceMask
+    longest = 1
+    if (position + Length.Min <= inputEnd) {
+      const count = finder.find(position, lengthLimit(position))
+      offerReps()
+      offerMatches(count)
+    }
+    furthest = Math.max(furthest, node + longest)
+    if (longest >= niceLen) break
+    offerOneByte()
+
+    node++
+    // Where the next node costs next to nothing more, a match from here could as well start there.
+    if (skipMargin > 0) while (node < furthest && arrivals[node + 1] - arrivals[node] < skipMargin) node++
+  } while (
+    (node < furthest || node < Limit.MinSegment) &&
+    node < horizon &&
+    arrivals[node] < Graph.MaxPrice &&
+    edgeCount < Limit.LastEdgeCount
+  )
+  writePath(longest >= niceLen ? node + longest : furthest, furthest, writer)
+}
