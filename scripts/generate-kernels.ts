@@ -11,7 +11,11 @@ const lib = fileURLToPath(new URL('../lib', import.meta.url))
 const sources = readdirSync(lib, { recursive: true, encoding: 'utf8' })
   .filter((name: string): boolean => name.endsWith('.source.ts'))
   .map((name: string): string => join(lib, name))
-const program = ts.createProgram(sources, { module: ts.ModuleKind.NodeNext, lib: ['lib.es2023.d.ts'], types: [] })
+const program = ts.createProgram(sources, {
+  module: ts.ModuleKind.NodeNext,
+  lib: ['lib.es2023.d.ts'],
+  types: [],
+})
 
 for (const source of sources) {
   const target = source.replace('.source.', '.generated.')

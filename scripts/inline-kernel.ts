@@ -121,13 +121,16 @@ export function inlineKernel(program: ts.Program, path: string): string {
     }
     if (!ts.isBinaryExpression(node) || !ts.findAncestor(node, ts.isFunctionLike)) return undefined
     const operator = node.operatorToken.getText()
-    const operands = (joint: string): string => `${print(node.left, scope)}${joint}${print(node.right, scope)}`
-    if (operator === '+=' || operator === '-=') return update(node.left, `${operator[0]} (${print(node.right, scope)})`)
+    const operands = (joint: string): string =>
+      `${print(node.left, scope)}${joint}${print(node.right, scope)}`
+    if (operator === '+=' || operator === '-=')
+      return update(node.left, `${operator[0]} (${print(node.right, scope)})`)
     if (operator === '*') return `Math.imul(${operands(', ')})`
     if (operator !== '+' && operator !== '-') return undefined
     let user = node.parent
     while (ts.isParenthesizedExpression(user)) user = user.parent
-    const isCutAnyway = ts.isBinaryExpression(user) && /^([-+*&|^]|<<|>>>?)$/.test(user.operatorToken.getText())
+    const isCutAnyway =
+      ts.isBinaryExpression(user) && /^([-+*&|^]|<<|>>>?)$/.test(user.operatorToken.getText())
     return isCutAnyway ? undefined : `((${operands(` ${operator} `)}) | 0)`
   }
 
@@ -142,19 +145,25 @@ export function inlineKernel(program: ts.Program, path: string): string {
     if (ts.isIdentifier(node)) return printName(node, scope)
     if (ts.isPropertySignature(node) || ts.isPropertyDeclaration(node)) return `${node.getText()};`
     if (ts.isBlock(node)) return `{\n${printStatements(node, scope)}\n}`
-    if (ts.isReturnStatement(node) && scope.depth > 0) return scope.onReturn?.(print(node.expression!, scope)) ?? ''
-    if (ts.isForStatement(node) && /\/\/ unrolled\s*$/.test(node.getFullText().slice(0, node.getLeadingTriviaWidth()))) {
+    if (ts.isReturnStatement(node) && scope.depth > 0)
+      return scope.onReturn?.(print(node.expression!, scope)) ?? ''
+    if (
+      ts.isForStatement(node) &&
+      /\/\/ unrolled\s*$/.test(node.getFullText().slice(0, node.getLeadingTriviaWidth()))
+    ) {
       return unroll(node, scope)
     }
     if (ts.isIfStatement(node)) {
       const { expression, thenStatement, elseStatement } = node
-      const arm = (taken: string): string => printStatements(taken === 'true' ? thenStatement : elseStatement, scope)
+      const arm = (taken: string): string =>
+        printStatements(taken === 'true' ? thenStatement : elseStatement, scope)
       if (isStepCall(expression)) return expandStep(expression, scope, arm)
       return `if (${print(expression, scope)}) {\n${arm('true')}\n}${elseStatement ? ` else {\n${arm('false')}\n}` : ''}`
     }
     if (ts.isVariableStatement(node)) {
       const [{ name, initializer }] = node.declarationList.declarations
-      if (isStepCall(initializer)) return `let ${print(name, scope)}: number;\n${assign(name, initializer, scope)}`
+      if (isStepCall(initializer))
+        return `let ${print(name, scope)}: number;\n${assign(name, initializer, scope)}`
     }
     if (ts.isExpressionStatement(node)) {
       const { expression } = node

@@ -18,11 +18,17 @@ export interface LzmaSettings extends LzmaProperties {
 }
 
 const DICT_SIZE_BITS: readonly number[] = [18, 20, 21, 22, 22, 23, 23, 24, 25, 26]
+const DEPTHS: readonly number[] = [3, 4, 6, 8, 6, 7, 8, 9, 9, 9]
 
 /** @internal Dictionary sizes are xz's, so that a reader needs the same memory. */
 export function presetSettings(preset: number, extreme: boolean): LzmaSettings {
   const shape = { dictSize: 1 << DICT_SIZE_BITS[preset], lc: 3, lp: 0, pb: 2 }
   if (extreme) return { ...shape, mode: 'normal', mf: 'bt4', niceLen: 273, depth: 512 }
-  if (preset <= 3) return { ...shape, mode: 'fast', mf: 'ladder', niceLen: 128, depth: 0 }
-  return { ...shape, mode: 'normal', mf: 'ladder', niceLen: 273, depth: 0 }
+  return {
+    ...shape,
+    mode: preset <= 3 ? 'fast' : 'normal',
+    mf: 'ladder',
+    niceLen: 273,
+    depth: DEPTHS[preset],
+  }
 }

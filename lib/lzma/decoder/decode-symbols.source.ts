@@ -183,11 +183,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     do {
       // unrolled
       for (let word = 0; word < 4; word++) {
-        view.setInt32(
-          position + done + word * 4,
-          view.getInt32(source + done + word * 4, true),
-          true,
-        )
+        view.setInt32(position + done + word * 4, view.getInt32(source + done + word * 4, true), true)
       }
       done += 16
     } while (done < length)
@@ -236,8 +232,8 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     const isPlain =
       rep0 >>> 0 < reach >>> 0 &&
       source >= 0 &&
-      (source + length) <= lastSource &&
-      (end + Overshoot.Bytes) <= limit
+      source + length <= lastSource &&
+      end + Overshoot.Bytes <= limit
     if (isPlain && rep0 >= 3) copyWords(source, length)
     else if (isPlain && length <= 32) {
       for (let i = 0; i < length; i++) view.setUint8(position + i, view.getUint8(source + i))

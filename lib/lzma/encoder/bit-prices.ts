@@ -32,4 +32,3 @@ export function prepareBitPrices(): void {
 export function bitPrice(index: number, bit: number): number {
   return priceOfChance[workspace.probabilities[index] ^ (-bit & (Probability.One - 1))]
 }
-

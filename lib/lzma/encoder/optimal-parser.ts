@@ -16,7 +16,15 @@ export class OptimalParser implements Parser {
   constructor(parts: ParserParts, skips: boolean, memory: Memory) {
     this.tables = new PriceTables(parts.writer, memory)
     const { model, window, finder, writer, niceLen } = parts
-    this.context = { model, window, finder, writer, niceLen, prices: this.tables.prices, skipMargin: skips ? SKIP_MARGIN : 0 }
+    this.context = {
+      model,
+      window,
+      finder,
+      writer,
+      niceLen,
+      prices: this.tables.prices,
+      skipMargin: skips ? SKIP_MARGIN : 0,
+    }
     prepareGraph()
   }
 

@@ -7,12 +7,14 @@ import type { ParserParts } from './parser.js'
 const matchDistances$ = matchDistances
 const matchLengths$ = matchLengths
 
-const BYTE = 20
-const MATCH = 28
-const REP = 16
-const RANK = 4
-const LAZY = 4
-const LAZYMAX = 273
+const enum Estimate {
+  Literal = 23,
+  Match = 26,
+  Rep = 24,
+  OlderRep = 28,
+  OldestRep = 32,
+  Delay = 12,
+}
 export function parseFast(parts: ParserParts, horizon: number): void {
   const model = parts.model
   const finder = parts.finder
@@ -41,8 +43,8 @@ export function parseFast(parts: ParserParts, horizon: number): void {
             // consider
             const newLength_2 = matchLengths$[i_1]
             const newDistance_2 = found_1
-            const price_2 = (MATCH + ((32 - Math.clz32(found_1)) << 2)) | 0
-            const gain_2 = (Math.imul(newLength_2, BYTE) - price_2 - saving) | 0
+            const price_2 = (Estimate.Match + ((32 - Math.clz32(found_1)) << 2)) | 0
+            const gain_2 = (Math.imul(newLength_2, Estimate.Literal) - price_2 - saving) | 0
             const ifBetter_2 = (0 - gain_2) >> 31
             saving = (saving + (gain_2 & ifBetter_2)) | 0
             length = (length + ((newLength_2 - length) & ifBetter_2)) | 0
@@ -52,6 +54,7 @@ export function parseFast(parts: ParserParts, horizon: number): void {
         {
           // considerRep
           const rep_2 = model.rep0
+          const price_2 = Estimate.Rep
           const limit_2 = limit_1
           if (view.getUint16((position - rep_2 - 1) | 0, true) === view.getUint16(position, true)) {
             let repLength_2: number
@@ -77,8 +80,8 @@ export function parseFast(parts: ParserParts, horizon: number): void {
               // consider
               const newLength_3 = repLength_2
               const newDistance_3 = rep_2
-              const price_3 = (REP + Math.imul(0, RANK)) | 0
-              const gain_3 = (Math.imul(newLength_3, BYTE) - price_3 - saving) | 0
+              const price_3 = price_2
+              const gain_3 = (Math.imul(newLength_3, Estimate.Literal) - price_3 - saving) | 0
               const ifBetter_3 = (0 - gain_3) >> 31
               saving = (saving + (gain_3 & ifBetter_3)) | 0
               length = (length + ((newLength_3 - length) & ifBetter_3)) | 0
@@ -89,6 +92,7 @@ export function parseFast(parts: ParserParts, horizon: number): void {
         {
           // considerRep
           const rep_2 = model.rep1
+          const price_2 = Estimate.OlderRep
           const limit_2 = limit_1
           if (view.getUint16((position - rep_2 - 1) | 0, true) === view.getUint16(position, true)) {
             let repLength_2: number
@@ -114,8 +118,8 @@ export function parseFast(parts: ParserParts, horizon: number): void {
               // consider
               const newLength_3 = repLength_2
               const newDistance_3 = rep_2
-              const price_3 = (REP + Math.imul(1, RANK)) | 0
-              const gain_3 = (Math.imul(newLength_3, BYTE) - price_3 - saving) | 0
+              const price_3 = price_2
+              const gain_3 = (Math.imul(newLength_3, Estimate.Literal) - price_3 - saving) | 0
               const ifBetter_3 = (0 - gain_3) >> 31
               saving = (saving + (gain_3 & ifBetter_3)) | 0
               length = (length + ((newLength_3 - length) & ifBetter_3)) | 0
@@ -126,6 +130,7 @@ export function parseFast(parts: ParserParts, horizon: number): void {
         {
           // considerRep
           const rep_2 = model.rep2
+          const price_2 = Estimate.OldestRep
           const limit_2 = limit_1
           if (view.getUint16((position - rep_2 - 1) | 0, true) === view.getUint16(position, true)) {
             let repLength_2: number
@@ -151,8 +156,8 @@ export function parseFast(parts: ParserParts, horizon: number): void {
               // consider
               const newLength_3 = repLength_2
               const newDistance_3 = rep_2
-              const price_3 = (REP + Math.imul(2, RANK)) | 0
-              const gain_3 = (Math.imul(newLength_3, BYTE) - price_3 - saving) | 0
+              const price_3 = price_2
+              const gain_3 = (Math.imul(newLength_3, Estimate.Literal) - price_3 - saving) | 0
               const ifBetter_3 = (0 - gain_3) >> 31
               saving = (saving + (gain_3 & ifBetter_3)) | 0
               length = (length + ((newLength_3 - length) & ifBetter_3)) | 0
@@ -163,6 +168,7 @@ export function parseFast(parts: ParserParts, horizon: number): void {
         {
           // considerRep
           const rep_2 = model.rep3
+          const price_2 = Estimate.OldestRep
           const limit_2 = limit_1
           if (view.getUint16((position - rep_2 - 1) | 0, true) === view.getUint16(position, true)) {
             let repLength_2: number
@@ -188,8 +194,8 @@ export function parseFast(parts: ParserParts, horizon: number): void {
               // consider
               const newLength_3 = repLength_2
               const newDistance_3 = rep_2
-              const price_3 = (REP + Math.imul(2, RANK)) | 0
-              const gain_3 = (Math.imul(newLength_3, BYTE) - price_3 - saving) | 0
+              const price_3 = price_2
+              const gain_3 = (Math.imul(newLength_3, Estimate.Literal) - price_3 - saving) | 0
               const ifBetter_3 = (0 - gain_3) >> 31
               saving = (saving + (gain_3 & ifBetter_3)) | 0
               length = (length + ((newLength_3 - length) & ifBetter_3)) | 0
@@ -199,7 +205,7 @@ export function parseFast(parts: ParserParts, horizon: number): void {
         }
       }
     }
-    if (heldSaving > 0 && saving <= ((heldSaving + LAZY) | 0)) {
+    if (heldSaving > 0 && saving <= ((heldSaving + Estimate.Delay) | 0)) {
       writer.match(heldLength, heldDistance)
       position = (position + ((heldLength - 1) | 0)) | 0
       heldSaving = 0
@@ -212,7 +218,7 @@ export function parseFast(parts: ParserParts, horizon: number): void {
     heldLength = length
     heldDistance = distance
     position = (position + 1) | 0
-    if (saving > 0 && (length >= niceLen || length >= LAZYMAX || position === stop)) {
+    if (saving > 0 && (length >= niceLen || position === stop)) {
       writer.match(length, distance)
       position = (position + ((length - 1) | 0)) | 0
       heldSaving = 0

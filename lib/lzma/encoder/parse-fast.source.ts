@@ -3,12 +3,16 @@ import { commonLength, matchDistances, matchLengths } from '../finders/match-fin
 import type { ParserParts } from './parser.js'
 
 /** Rough prices, in quarters of a bit. */
-const BYTE = 20
-const MATCH = 28
-const REP = 16
-const RANK = 4
-const LAZY = 4
-const LAZYMAX = 273
+const enum Estimate {
+  Literal = 23,
+  /** A match costs this, and its distance's bits. */
+  Match = 26,
+  Rep = 24,
+  OlderRep = 28,
+  OldestRep = 32,
+  /** What the next position must save on top, for a match to be given up. */
+  Delay = 12,
+}
 
 /** Takes the match that saves the most by a rough estimate, unless the next position offers a better one. */
 export function parseFast(parts: ParserParts, horizon: number): void {
@@ -32,17 +36,17 @@ export function parseFast(parts: ParserParts, horizon: number): void {
 
   /** Keeps a match if it saves more than the best so far, without a branch to mispredict. */
   function consider(newLength: number, newDistance: number, price: number): void {
-    const gain = newLength * BYTE - price - saving
+    const gain = newLength * Estimate.Literal - price - saving
     const ifBetter = (0 - gain) >> 31
     saving += gain & ifBetter
     length += (newLength - length) & ifBetter
     distance += (newDistance - distance) & ifBetter
   }
 
-  function considerRep(rep: number, rank: number, limit: number): void {
+  function considerRep(rep: number, price: number, limit: number): void {
     if (view.getUint16(position - rep - 1, true) === view.getUint16(position, true)) {
       const repLength = commonLength(view, position - rep - 1, position, limit)
-      consider(repLength, rep, REP + rank * RANK)
+      consider(repLength, rep, price)
     }
   }
 
@@ -50,19 +54,19 @@ export function parseFast(parts: ParserParts, horizon: number): void {
     const count = finder.find(position, limit)
     for (let i = 0; i < count; i++) {
       const found = matchDistances[i]
-      consider(matchLengths[i], found, MATCH + ((32 - Math.clz32(found)) << 2))
+      consider(matchLengths[i], found, Estimate.Match + ((32 - Math.clz32(found)) << 2))
     }
-    considerRep(model.rep0, 0, limit)
-    considerRep(model.rep1, 1, limit)
-    considerRep(model.rep2, 2, limit)
-    considerRep(model.rep3, 2, limit)
+    considerRep(model.rep0, Estimate.Rep, limit)
+    considerRep(model.rep1, Estimate.OlderRep, limit)
+    considerRep(model.rep2, Estimate.OldestRep, limit)
+    considerRep(model.rep3, Estimate.OldestRep, limit)
   }
 
   while (position < stop) {
     saving = 0
     if (position + Length.Min <= inputEnd) weigh(Math.min(Length.Max, inputEnd - position))
 
-    if (heldSaving > 0 && saving <= heldSaving + LAZY) {
+    if (heldSaving > 0 && saving <= heldSaving + Estimate.Delay) {
       writer.match(heldLength, heldDistance)
       position += heldLength - 1
       heldSaving = 0
@@ -73,7 +77,7 @@ export function parseFast(parts: ParserParts, horizon: number): void {
     heldLength = length
     heldDistance = distance
     position++
-    if (saving > 0 && (length >= niceLen || length >= LAZYMAX || position === stop)) {
+    if (saving > 0 && (length >= niceLen || position === stop)) {
       writer.match(length, distance)
       position += length - 1
       heldSaving = 0

@@ -280,18 +280,20 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
                 let middlePrice_2: number
                 {
                   // literalPrice
-                  const someState_3 = stateAfter_2
-                  const at_3 = (resumed_2 - 1) | 0
+                  const model_3 = model
+                  const view_3 = view
+                  const state_3 = stateAfter_2
+                  const position_3 = (resumed_2 - 1) | 0
                   const rep0_3 = distance_2
-                  const table_3 = model.literalTable(at_3, view.getUint8((at_3 - 1) | 0))
-                  const byte_3 = view.getUint8(at_3)
-                  const predicted_3 = view.getUint8((at_3 - rep0_3 - 1) | 0)
+                  const table_3 = model_3.literalTable(position_3, view_3.getUint8((position_3 - 1) | 0))
+                  const byte_3 = view_3.getUint8(position_3)
+                  const predicted_3 = view_3.getUint8((position_3 - rep0_3 - 1) | 0)
                   const surprises_3 =
-                    (byte_3 ^ predicted_3) | (0x100 & ~((State.FirstAfterMatch - 1 - someState_3) >> 31))
+                    (byte_3 ^ predicted_3) | (0x100 & ~((State.FirstAfterMatch - 1 - state_3) >> 31))
                   let sum_3 =
                     priceOfChance$[
                       workspace$.probabilities[
-                        (Table.IsLiteral + ((someState_3 << 4) | (at_3 & positionMask))) | 0
+                        (Table.IsLiteral + (state_3 << 4) + (position_3 & model_3.positionMask)) | 0
                       ] ^
                         (-0 & (Probability.One - 1))
                     ]
@@ -606,18 +608,20 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
                 let middlePrice_2: number
                 {
                   // literalPrice
-                  const someState_3 = stateAfter_2
-                  const at_3 = (resumed_2 - 1) | 0
+                  const model_3 = model
+                  const view_3 = view
+                  const state_3 = stateAfter_2
+                  const position_3 = (resumed_2 - 1) | 0
                   const rep0_3 = distance_2
-                  const table_3 = model.literalTable(at_3, view.getUint8((at_3 - 1) | 0))
-                  const byte_3 = view.getUint8(at_3)
-                  const predicted_3 = view.getUint8((at_3 - rep0_3 - 1) | 0)
+                  const table_3 = model_3.literalTable(position_3, view_3.getUint8((position_3 - 1) | 0))
+                  const byte_3 = view_3.getUint8(position_3)
+                  const predicted_3 = view_3.getUint8((position_3 - rep0_3 - 1) | 0)
                   const surprises_3 =
-                    (byte_3 ^ predicted_3) | (0x100 & ~((State.FirstAfterMatch - 1 - someState_3) >> 31))
+                    (byte_3 ^ predicted_3) | (0x100 & ~((State.FirstAfterMatch - 1 - state_3) >> 31))
                   let sum_3 =
                     priceOfChance$[
                       workspace$.probabilities[
-                        (Table.IsLiteral + ((someState_3 << 4) | (at_3 & positionMask))) | 0
+                        (Table.IsLiteral + (state_3 << 4) + (position_3 & model_3.positionMask)) | 0
                       ] ^
                         (-0 & (Probability.One - 1))
                     ]
@@ -1027,18 +1031,20 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
               let middlePrice_2: number
               {
                 // literalPrice
-                const someState_3 = stateAfter_2
-                const at_3 = (resumed_2 - 1) | 0
+                const model_3 = model
+                const view_3 = view
+                const state_3 = stateAfter_2
+                const position_3 = (resumed_2 - 1) | 0
                 const rep0_3 = distance_2
-                const table_3 = model.literalTable(at_3, view.getUint8((at_3 - 1) | 0))
-                const byte_3 = view.getUint8(at_3)
-                const predicted_3 = view.getUint8((at_3 - rep0_3 - 1) | 0)
+                const table_3 = model_3.literalTable(position_3, view_3.getUint8((position_3 - 1) | 0))
+                const byte_3 = view_3.getUint8(position_3)
+                const predicted_3 = view_3.getUint8((position_3 - rep0_3 - 1) | 0)
                 const surprises_3 =
-                  (byte_3 ^ predicted_3) | (0x100 & ~((State.FirstAfterMatch - 1 - someState_3) >> 31))
+                  (byte_3 ^ predicted_3) | (0x100 & ~((State.FirstAfterMatch - 1 - state_3) >> 31))
                 let sum_3 =
                   priceOfChance$[
                     workspace$.probabilities[
-                      (Table.IsLiteral + ((someState_3 << 4) | (at_3 & positionMask))) | 0
+                      (Table.IsLiteral + (state_3 << 4) + (position_3 & model_3.positionMask)) | 0
                     ] ^
                       (-0 & (Probability.One - 1))
                   ]
@@ -1196,17 +1202,21 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
         let bytePrice_1: number
         {
           // literalPrice
-          const someState_2 = state
-          const at_2 = position
+          const model_2 = model
+          const view_2 = view
+          const state_2 = state
+          const position_2 = position
           const rep0_2 = rep0_1
-          const table_2 = model.literalTable(at_2, view.getUint8((at_2 - 1) | 0))
-          const byte_2 = view.getUint8(at_2)
-          const predicted_2 = view.getUint8((at_2 - rep0_2 - 1) | 0)
+          const table_2 = model_2.literalTable(position_2, view_2.getUint8((position_2 - 1) | 0))
+          const byte_2 = view_2.getUint8(position_2)
+          const predicted_2 = view_2.getUint8((position_2 - rep0_2 - 1) | 0)
           const surprises_2 =
-            (byte_2 ^ predicted_2) | (0x100 & ~((State.FirstAfterMatch - 1 - someState_2) >> 31))
+            (byte_2 ^ predicted_2) | (0x100 & ~((State.FirstAfterMatch - 1 - state_2) >> 31))
           let sum_2 =
             priceOfChance$[
-              workspace$.probabilities[(Table.IsLiteral + ((someState_2 << 4) | (at_2 & positionMask))) | 0] ^
+              workspace$.probabilities[
+                (Table.IsLiteral + (state_2 << 4) + (position_2 & model_2.positionMask)) | 0
+              ] ^
                 (-0 & (Probability.One - 1))
             ]
           {

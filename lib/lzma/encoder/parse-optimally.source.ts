@@ -3,8 +3,18 @@ import { distanceSlot, lengthState } from '../distance-slot.js'
 import { commonLength, matchDistances, matchLengths } from '../finders/match-finder.js'
 import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.js'
 import { bitPrice } from './bit-prices.js'
-import { literalSurprises, literalTree } from './literal-tree.js'
-import { arrivals, beginGraph, defineEdge, Graph, nodeReps, offer, Rank, settle, writePath } from './parse-graph.js'
+import { literalPrice } from './literal-price.js'
+import {
+  arrivals,
+  beginGraph,
+  defineEdge,
+  Graph,
+  nodeReps,
+  offer,
+  Rank,
+  settle,
+  writePath,
+} from './parse-graph.js'
 import type { ParserParts } from './parser.js'
 import { Priced } from './price-tables.js'
 
@@ -100,34 +110,31 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
     return prices[row + length] + prices[Priced.Slot + (lengthState(length) << 6) + slot]
   }
 
-  function literalPrice(someState: number, at: number, rep0: number): number {
-    const table = model.literalTable(at, view.getUint8(at - 1))
-    const byte = view.getUint8(at)
-    const predicted = view.getUint8(at - rep0 - 1)
-    const surprises = literalSurprises(byte, predicted, someState)
-    let sum = bitPrice(Table.IsLiteral + stateContext(someState, at), 0)
-    // unrolled
-    for (let place = 0; place < 8; place++) {
-      const index = table + literalTree(surprises, predicted, place) + ((byte | 0x100) >> (place + 1))
-      sum += bitPrice(index, (byte >> place) & 1)
-    }
-    return sum
-  }
-
   /**
    * Offers, as one edge, a match of `length`, a literal, and the same distance again. A node keeps only its
    * cheapest arrival, which may well have other distances, so single steps would miss this.
    */
-  function offerResumption(length: number, distance: number, rank: number, stateAfter: number, priceAfter: number): void {
+  function offerResumption(
+    length: number,
+    distance: number,
+    rank: number,
+    stateAfter: number,
+    priceAfter: number,
+  ): void {
     const resumed = position + length + 1
-    if (view.getUint16(resumed, true) === view.getUint16(resumed - distance - 1, true) && resumed + Length.Min <= inputEnd) {
+    if (
+      view.getUint16(resumed, true) === view.getUint16(resumed - distance - 1, true) &&
+      resumed + Length.Min <= inputEnd
+    ) {
       const secondLength = commonLength(view, resumed - distance - 1, resumed, lengthLimit(resumed))
       const target = node + length + 1 + secondLength
       const lastState = stateAfterLiteral(stateAfter)
       const matchesPrice =
-        priceAfter + rep0Price(lastState, resumed, 1) + prices[lengthRow(Priced.RepLength, resumed) + secondLength]
+        priceAfter +
+        rep0Price(lastState, resumed, 1) +
+        prices[lengthRow(Priced.RepLength, resumed) + secondLength]
       if (matchesPrice < arrivals[target]) {
-        const middlePrice = literalPrice(stateAfter, resumed - 1, distance)
+        const middlePrice = literalPrice(model, view, stateAfter, resumed - 1, distance)
         defineEdge(edgeCount, node, distance, rank, State.LiteralThenRep, node + length)
         offer(target, matchesPrice + middlePrice + edgeCount)
         edgeCount++
@@ -158,7 +165,13 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
   }
 
   /** Offers a match from `from` to each node after `reached`, up to `end`. Returns the price at `end`. */
-  function offerMatch(from: number, fromState: number, distance: number, reached: number, end: number): number {
+  function offerMatch(
+    from: number,
+    fromState: number,
+    distance: number,
+    reached: number,
+    end: number,
+  ): number {
     const extraBits = extraBitsPrice(distance)
     const base = (arrivals[from] & Graph.PriceMask) + newDistancePrice(fromState, start + from) + extraBits
     const row = lengthRow(Priced.MatchLength, start + from)
@@ -182,7 +195,7 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
     const lowest = Math.max(0, end - Length.Max, distance + 1 - start)
     // Half of a price, which cannot overflow, with the node in its low bits.
     let cheapest = Graph.MaxPrice >> 1
-    for (let from = node; from > lowest && agreesBefore(from, distance); ) {
+    for (let from = node; from > lowest && agreesBefore(from, distance);) {
       from--
       const lengthPrice = prices[lengthRow(Priced.MatchLength, start + from) + end - from]
       const excess = ((arrivals[from] & Graph.PriceMask) >> 1) + (lengthPrice >> 1) + from - cheapest
@@ -218,7 +231,7 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
     } else offerResumption(0, rep0, Rank.Literal, state, price)
 
     if (price + bitPrice(Table.IsLiteral + stateContext(state, position), 0) < arrivals[node + 1]) {
-      const bytePrice = literalPrice(state, position, rep0)
+      const bytePrice = literalPrice(model, view, state, position, rep0)
       defineEdge(edgeCount, node, rep0, Rank.Literal, stateAfterLiteral(state), node)
       offer(node + 1, price + bytePrice + edgeCount)
       edgeCount++

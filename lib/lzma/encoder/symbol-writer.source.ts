@@ -31,7 +31,8 @@ export class SymbolWriter {
     // unrolled
     for (let place = 0; place < 8; place++) {
       // Shifting out the lower bits leaves this bit's node, doubled, plus the bit.
-      decisions[queued + 8 - place] = ((table + literalTree(surprises, predicted, place)) << 1) + ((byte | 0x100) >> place)
+      decisions[queued + 8 - place] =
+        ((table + literalTree(surprises, predicted, place)) << 1) + ((byte | 0x100) >> place)
     }
     this.queued = queued + 9
     model.state = stateAfterLiteral(state)
@@ -89,7 +90,8 @@ export class SymbolWriter {
       const bitCount = extraBitCount(distance)
       const extra = distance & ((1 << bitCount) - 1)
       putTree(Table.DistanceSlot + (lengthState(length) << 6), 6, slot)
-      if (slot < Distance.FirstAlignedSlot) putReverseTree(Table.DistanceBits + distance - extra - slot, bitCount, extra)
+      if (slot < Distance.FirstAlignedSlot)
+        putReverseTree(Table.DistanceBits + distance - extra - slot, bitCount, extra)
       else {
         decisions[queued] = ~((extra | (1 << bitCount)) >> 4)
         queued++

@@ -5,17 +5,18 @@ import { BinaryTree } from './binary-tree.js'
 import { HashChain } from './hash-chain.js'
 import { hashedFinderSize, type HashedShape } from './hashed-finder.js'
 import { Ladder, ladderSize } from './ladder.js'
-import type { RungShape } from './rung.js'
+import { rungShapes } from './ladder-shapes.js'
 import type { MatchFinder } from './match-finder.js'
 
 export function createFinder(settings: LzmaSettings, window: InputWindow, memory: Memory): MatchFinder {
-  if (settings.mf === 'ladder') return new Ladder(window, rungShapes(settings), memory)
+  if (settings.mf === 'ladder')
+    return new Ladder(window, rungShapes(settings.dictSize, settings.depth), memory)
   return new (isTree(settings) ? BinaryTree : HashChain)(window, hashedShape(settings), memory)
 }
 
 /** The bytes that a finder comes to once the input has filled the dictionary. */
 export function finderSize(settings: LzmaSettings): number {
-  if (settings.mf === 'ladder') return ladderSize(rungShapes(settings))
+  if (settings.mf === 'ladder') return ladderSize(rungShapes(settings.dictSize, settings.depth))
   return hashedFinderSize(settings.dictSize, hashedShape(settings))
 }
 
@@ -27,10 +28,4 @@ function hashedShape(settings: LzmaSettings): HashedShape {
   // The depths that xz documents for 0.
   const depth = settings.depth || (isTree(settings) ? 16 + (niceLen >> 1) : 4 + (niceLen >> 2))
   return { hashLength, linksPerPosition: isTree(settings) ? 2 : 1, niceLen, depth }
-}
-
-function rungShapes({ dictSize, mode }: LzmaSettings): RungShape[] {
-  const dictBits = Math.min(32 - Math.clz32(dictSize - 1), 28)
-  const lengths = mode === 'fast' ? [3, 4, 6, 12] : [2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64]
-  return lengths.map((length: number): RungShape => ({length, bits: Math.min(4 + 4 * length, dictBits - 2), thins: length > 12}))
 }

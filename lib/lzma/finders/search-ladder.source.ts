@@ -8,7 +8,15 @@ const candidates = /* @__PURE__ */ new Int32Array(32)
  * before. `cells`, `leadingColumns` and `row` are as in `Ladder`. Hardly a branch here could be predicted,
  * so counts move by comparisons.
  */
-export function searchLadder(cells: Int32Array, leadingColumns: number, row: number, view: DataView, position: number, reach: number, limit: number): number {
+export function searchLadder(
+  cells: Int32Array,
+  leadingColumns: number,
+  row: number,
+  view: DataView,
+  position: number,
+  reach: number,
+  limit: number,
+): number {
   let candidateCount = 0
   let previous = -1
   for (let column = 0; column < cells.length; column += Column.Size) {
