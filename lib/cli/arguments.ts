@@ -1,0 +1,64 @@
+import { parseArgs } from 'node:util'
+import { allFlags, type Flag } from './flags.js'
+import { Settings } from './settings.js'
+
+type FlagsByName = Map<string, Flag>
+
+/** Applies the flags of `XZ_DEFAULTS`, of `XZ_OPT` and of the command line, in that order. */
+export function readSettings(args: string[], env: NodeJS.ProcessEnv): Settings {
+  const flags: FlagsByName = new Map()
+  for (const flag of allFlags()) {
+    for (const name of flag.names) flags.set(name.length === 1 ? `-${name}` : `--${name}`, flag)
+  }
+  const settings = new Settings()
+  for (const variable of ['XZ_DEFAULTS', 'XZ_OPT']) {
+    const words = env[variable]?.match(/\S+/g)
+    if (words) applyFlags(words, flags, settings, `${variable}: `)
+  }
+  settings.operands = applyFlags(args, flags, settings, '')
+  return settings
+}
+
+/** Gives the words that are not flags. `origin` goes before the message of an error. */
+function applyFlags(args: string[], flags: FlagsByName, settings: Settings, origin: string): string[] {
+  const options = optionsWithValues(args, flags)
+  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true })
+  for (const token of tokens) {
+    // As in xz, a request for help is answered whatever follows it.
+    if (token.kind !== 'option' || settings.topic) continue
+    try {
+      const flag = findFlag(token.rawName, flags)
+      if (flag.value === 'required' && token.value === undefined) throw new Error('This flag needs a value')
+      if (!flag.value && token.value !== undefined) throw new Error('This flag takes no value')
+      flag.apply(settings, token.value ?? '')
+    } catch (error) {
+      throw new Error(`${origin}${token.rawName}: ${(error as Error).message}`, { cause: error })
+    }
+  }
+  return positionals
+}
+
+/** Tells `parseArgs` which flags take the next word. It knows no abbreviations, so those in `args` are added. */
+function optionsWithValues(args: string[], flags: FlagsByName): Record<string, { type: 'string' }> {
+  const options: Record<string, { type: 'string' }> = {}
+  for (const written of [...flags.keys(), ...args]) {
+    const [name] = namesMatching(written, flags)
+    if (flags.get(name)?.value === 'required') options[written.replace(/^--?/, '')] = { type: 'string' }
+  }
+  return options
+}
+
+function findFlag(written: string, flags: FlagsByName): Flag {
+  const names = namesMatching(written, flags)
+  if (names.length === 0) throw new Error('There is no such flag; --long-help lists them all')
+  const flag = flags.get(names[0])!
+  if (names.every((name: string): boolean => flags.get(name) === flag)) return flag
+  throw new Error(`This could mean any of ${names.join(', ')}`)
+}
+
+/** A long name may be cut short. `parseArgs` cannot tell one cut to a single letter from a short name. */
+function namesMatching(written: string, flags: FlagsByName): string[] {
+  if (flags.has(written)) return [written]
+  if (!/^--../.test(written)) return []
+  return [...flags.keys()].filter((name: string): boolean => name.startsWith(written))
+}

@@ -1,0 +1,80 @@
+import { PassThrough } from 'node:stream'
+import { LZMA_FINISH, LZMA_RUN, XzDecoder, type XzDecoderOptions, type XzError } from '../core.js'
+import { createXzDecompressor } from '../index.js'
+import { describeBlockHeader, MAX_BLOCK_HEADER_SIZE, STREAM_HEADER_SIZE } from './block-header.js'
+import type { Coder, CodingPlan, Job } from './coding-plan.js'
+import type { Input } from './input.js'
+import type { Settings } from './settings.js'
+
+/** Up to this much compressed data is decoded in less time than workers take to start. */
+export const SMALL_INPUT = 256 << 10
+const LZMA_HEADER_SIZE = 13
+/** Enough to tell the formats apart, and no more than the shortest .xz file has. */
+const TELLING_LENGTH = 32
+
+export function planDecompression(settings: Settings): CodingPlan {
+  const { format, singleStream, chain, preset, extreme } = settings
+  const options: XzDecoderOptions = {
+    format,
+    filters: format === 'raw' ? (chain?.filters ?? [{ id: 'lzma2', preset, extreme }]) : undefined,
+    memlimit: settings.decompressLimit,
+    concatenated: !singleStream,
+    trailingData: singleStream ? 'ignore' : 'error',
+  }
+  new XzDecoder(options).close()
+
+  return async ({ input, threads, mayCopy, onProgress, warn }: Job): Promise<Coder> => {
+    const start = format === 'raw' ? undefined : await examineStart(input, options)
+    if (start === 'foreign' && mayCopy) return new PassThrough()
+    const cannotCheck = start === 'unknown check' && !settings.ignoreCheck
+    if (cannotCheck) warn('Its kind of integrity check is unknown, so the data is not verified')
+    return createXzDecompressor({
+      ...options,
+      ignoreCheck: settings.ignoreCheck || cannotCheck,
+      threads:
+        start === 'xz' && (input.size ?? Infinity) > SMALL_INPUT
+          ? await threadsWithinLimit(threads, input, settings)
+          : 1,
+      onProgress,
+    })
+  }
+}
+
+/** What the first bytes say. Any fault in them is left for the real decoder to report. */
+async function examineStart(
+  input: Input,
+  { format }: XzDecoderOptions,
+): Promise<'xz' | 'unknown check' | 'foreign' | undefined> {
+  // A live stream may pause after its first few bytes, so wait for no more than is needed.
+  for (let length = STREAM_HEADER_SIZE; length <= TELLING_LENGTH; length++) {
+    const head = await input.peek(length)
+    // The limit stops it before it allocates anything.
+    const decoder = new XzDecoder({ format, memlimit: 1 })
+    try {
+      decoder.code(head, new Uint8Array(1), head.length < length ? LZMA_FINISH : LZMA_RUN)
+      if (decoder.format === 'xz') return 'xz'
+    } catch (error) {
+      const { code } = error as XzError
+      if (code === 'LZMA_UNSUPPORTED_CHECK') return 'unknown check'
+      const hasMagic = decoder.format === 'xz' || decoder.format === 'lzip'
+      return code === 'LZMA_FORMAT_ERROR' || (!hasMagic && head.length < LZMA_HEADER_SIZE)
+        ? 'foreign'
+        : undefined
+    }
+  }
+  return undefined
+}
+
+/** Applies the limit that only lowers the count of threads. It takes all blocks to be like the first. */
+async function threadsWithinLimit(threads: number, input: Input, settings: Settings): Promise<number> {
+  const limit = settings.threadedDecompressLimit
+  if (limit >= settings.decompressLimit) return threads
+  const head = await input.peek(STREAM_HEADER_SIZE + MAX_BLOCK_HEADER_SIZE)
+  try {
+    const { memory, compressedSize = Infinity, size = Infinity } = describeBlockHeader(head)
+    return Math.max(1, Math.min(threads, Math.floor(limit / (memory + compressedSize + size))))
+  } catch {
+    // The decoder will report it, in its place among the output.
+    return 1
+  }
+}

@@ -1,0 +1,61 @@
+import { openXzFile } from '../../fs.js'
+import { writeStdout } from '../descriptors.js'
+import type { Settings } from '../settings.js'
+import { Source, type SourceName, STDIN } from '../source.js'
+import { addTotals, type FileFacts, gatherFacts, NO_TOTALS, type Totals } from './facts.js'
+import { robotLayout } from './robot-layout.js'
+import { briefLayout, verboseLayout } from './table-layouts.js'
+
+/** Turns facts into lines. */
+export interface Layout {
+  /** `number` counts the files that could be listed, from 1. */
+  file(facts: FileFacts, number: number): Iterable<string>
+  totals(totals: Totals): Iterable<string>
+}
+
+const LINES_PER_WRITE = 500
+
+/** The mode `-l`: prints each file as it is added, and then the totals. */
+export class Listing {
+  private totals: Totals = NO_TOTALS
+  private readonly layout: Layout
+
+  constructor(
+    private readonly settings: Settings,
+    names: SourceName[],
+  ) {
+    const { format, robot, verbosity } = settings
+    if (format !== 'auto' && format !== 'xz') throw new Error('Only .xz files can be listed')
+    this.layout = robot
+      ? robotLayout(verbosity)
+      : verbosity > 0
+        ? verboseLayout(verbosity, names.length)
+        : briefLayout()
+  }
+
+  async add(name: SourceName): Promise<void> {
+    if (name === STDIN) throw new Error('Listing needs a file by its name, as it starts from the end')
+    const source = new Source(name, 'regular')
+    try {
+      const file = await openXzFile(name)
+      await file.close()
+      const facts = gatherFacts(name, file.streams, this.settings.verbosity > 1 ? source.fd : undefined)
+      this.totals = addTotals(this.totals, facts.totals)
+      print(this.layout.file(facts, this.totals.files))
+    } finally {
+      source.input.close()
+    }
+  }
+
+  finish(): void {
+    print(this.layout.totals(this.totals))
+  }
+}
+
+function print(lines: Iterable<string>): void {
+  const batch: string[] = []
+  for (const line of lines) {
+    if (batch.push(`${line}\n`) === LINES_PER_WRITE) writeStdout(batch.splice(0).join(''))
+  }
+  writeStdout(batch.join(''))
+}

@@ -1,0 +1,71 @@
+import { XzError } from '../core.js'
+import { writeStderr } from './descriptors.js'
+import { formatLimit, formatMemory, mask } from './display.js'
+import type { Progress } from './progress.js'
+import type { Settings } from './settings.js'
+
+/** Thrown where a file is left alone for a reason that is worth a warning, not an error. */
+export class Skip extends Error {
+  constructor(reason: string) {
+    super(`${reason}; skipped`)
+  }
+}
+
+/** Prints messages, one line each, and keeps the exit status that follows from them. */
+export class Reporter {
+  status: 0 | 1 | 2 = 0
+  /** Of the file that is being coded. */
+  progress?: Progress
+  private verbosity: number = 0
+  private warningsCount: boolean = true
+
+  configure({ verbosity, warningsCount }: Settings): void {
+    this.verbosity = verbosity
+    this.warningsCount = warningsCount
+  }
+
+  /** Reports what was thrown while working on the file `name`. A system error names its own file. */
+  report(error: unknown, name?: string): void {
+    if (error instanceof Skip) return this.warn(error.message, name)
+    this.status = 1
+    this.print(-1, causeOf(error), (error as NodeJS.ErrnoException | undefined)?.path ?? name)
+  }
+
+  warn(message: string, name?: string): void {
+    if (this.status === 0 && this.warningsCount) this.status = 2
+    this.print(0, message, name)
+  }
+
+  /** Like a warning, but without effect on the exit status. */
+  notice(message: string, name?: string): void {
+    this.print(0, message, name)
+  }
+
+  /** For `-vv`. */
+  detail(message: string): void {
+    this.print(2, message)
+  }
+
+  private print(leastVerbosity: number, message: string, name?: string): void {
+    if (this.verbosity < leastVerbosity) return
+    this.progress?.erase()
+    writeStderr(`xz-streams: ${mask(name ? `${name}: ${message}` : message)}\n`)
+  }
+}
+
+/** The cause in plain words: without the code, the call and the path that Node adds to a system error. */
+export function causeOf(error: unknown): string {
+  if (error instanceof XzError && error.memoryNeeded !== undefined) {
+    return memoryShortage(error.memoryNeeded, error.memlimit!)
+  }
+  if (error instanceof XzError && error.code === 'LZMA_UNSUPPORTED_CHECK') {
+    return `${error.message}; --ignore-check decodes it unverified`
+  }
+  const message = error instanceof Error ? error.message : String(error)
+  const cause = /^E[A-Z]+: (.+?), \w+/.exec(message)?.[1] ?? message
+  return cause === message ? message : cause[0].toUpperCase() + cause.slice(1)
+}
+
+export function memoryShortage(needed: number, limit: number): string {
+  return `Needs ${formatMemory(needed)} of memory, and the limit is ${formatLimit(limit)}`
+}

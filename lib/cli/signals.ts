@@ -1,0 +1,43 @@
+const FATAL_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGXCPU']
+
+let cleanUp: (() => void) | undefined
+let isGuarding: boolean = false
+
+/** Ends the process the way `signal` does by default, so that the shell sees the signal. */
+export function dieOf(signal: NodeJS.Signals): never {
+  cleanUp?.()
+  if (process.platform !== 'win32') {
+    // Node ignores SIGPIPE. Taking away a signal's last listener restores the system's default.
+    process.on(signal, dieOf).removeAllListeners(signal)
+    process.kill(process.pid, signal)
+  }
+  process.exit(1)
+}
+
+/**
+ * Sets what must run if a signal or a crash ends the process. The listeners stay when it is unset, because a
+ * signal that has arrived but is not yet handled would go with them.
+ */
+export function setCleanUp(action: (() => void) | undefined): void {
+  cleanUp = action
+  if (isGuarding) return
+  isGuarding = true
+  for (const signal of FATAL_SIGNALS) process.on(signal, dieOf)
+  process.on('exit', runCleanUp)
+}
+
+/** Lets signals end the process at once again. A listener cannot run while a write to a pipe blocks. */
+export function stopGuarding(): void {
+  isGuarding = false
+  for (const signal of FATAL_SIGNALS) process.off(signal, dieOf)
+  process.off('exit', runCleanUp)
+}
+
+function runCleanUp(): void {
+  cleanUp?.()
+}
+
+/** SIGUSR1 asks xz for its progress. Without a listener, Node would start its debugger. */
+export function takeProgressSignal(showProgress: () => void): void {
+  if (process.platform !== 'win32') process.on('SIGUSR1', showProgress)
+}

@@ -1,0 +1,81 @@
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  lstatSync,
+  openSync,
+  type Stats,
+  statSync,
+  unlinkSync,
+} from 'node:fs'
+import { Input } from './input.js'
+import { causeOf, Skip } from './reporter.js'
+
+export const STDIN: unique symbol = Symbol('stdin')
+export const STDIN_NAME = '(stdin)'
+export type SourceName = string | typeof STDIN
+
+/** What may be opened: whatever can be read, regular files, or only those that lose nothing by being replaced. */
+export type Admission = 'any' | 'regular' | 'replaceable'
+
+const SETUID_SETGID_STICKY = 0o7000
+
+/** An open file to read from, or standard input. */
+export class Source {
+  readonly stats: Stats
+  readonly input: Input
+  readonly fd: number
+
+  constructor(
+    private readonly name: SourceName,
+    private readonly admission: Admission,
+  ) {
+    this.fd = name === STDIN ? 0 : open(name, admission)
+    this.stats = fstatSync(this.fd)
+    // The name may have come to mean another file since `open` looked at it.
+    const objection = name !== STDIN && objectionTo(this.stats, admission)
+    if (objection) {
+      closeSync(this.fd)
+      throw new Skip(objection)
+    }
+    this.input = new Input(this.fd, this.stats)
+  }
+
+  /** Removes the file, unless it is no longer what was read. Gives the reason if it stays. */
+  remove(): string | undefined {
+    const path = this.name as string
+    try {
+      const now = this.admission === 'replaceable' ? lstatSync(path) : statSync(path)
+      const { dev, ino, size, mtimeMs } = this.stats
+      if (now.dev !== dev || now.ino !== ino) return 'Another file has taken its name'
+      if (now.size !== size || now.mtimeMs !== mtimeMs) return 'It changed while it was read'
+      unlinkSync(path)
+      return undefined
+    } catch (error) {
+      return causeOf(error)
+    }
+  }
+}
+
+function open(path: string, admission: Admission): number {
+  if (path === '') throw new Error('A file name is empty')
+  const followsLinks = admission !== 'replaceable'
+  // Looking first keeps a device or a named pipe from noticing anything.
+  const objection = objectionTo(followsLinks ? statSync(path) : lstatSync(path), admission)
+  if (objection) throw new Skip(objection)
+  const { O_RDONLY, O_NOCTTY, O_NOFOLLOW, O_NONBLOCK } = constants
+  return openSync(
+    path,
+    O_RDONLY | O_NOCTTY | (followsLinks ? 0 : O_NOFOLLOW) | (admission === 'any' ? 0 : O_NONBLOCK),
+  )
+}
+
+function objectionTo(stats: Stats, admission: Admission): string | undefined {
+  if (stats.isDirectory()) return 'Is a directory'
+  if (admission === 'any') return undefined
+  if (stats.isSymbolicLink()) return 'Is a symbolic link'
+  if (!stats.isFile()) return 'Is not a regular file'
+  if (admission === 'regular') return undefined
+  if (stats.mode & SETUID_SETGID_STICKY) return 'Has the setuid, setgid or sticky bit'
+  return stats.nlink > 1 ? 'Has other hard links' : undefined
+}
