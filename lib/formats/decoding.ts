@@ -23,6 +23,9 @@ export interface DecodingRules {
   ignoreCheck: boolean
 }
 
+/** No pause comes before this much input. A caller whose output is exactly full would take it for lack of room. */
+const BRIEF_INPUT = 4096
+
 /** @internal The state that the parsers of all formats share, and their means of reading. */
 export class Decoding {
   /** The buffers of the current call. They may be others after any `yield`. */
@@ -49,9 +52,9 @@ export class Decoding {
     return this.inputBase + this.io.inPos
   }
 
-  /** The time slice is over, and there is more to read. */
+  /** The time slice is over, and enough input is left to keep the parser busy for long. */
   get shouldPause(): boolean {
-    return this.io.inputLeft > 0 && this.io.shouldPause()
+    return this.io.inputLeft > BRIEF_INPUT && this.io.shouldPause()
   }
 
   /** Waits for input, and returns false if it has ended instead. */

@@ -61,7 +61,13 @@ t.test('choices', needs('xz'), async (t) => {
   t.same(chosen(x86), ['x86'])
   t.same(chosen(program('arm64', 256 * KIB)), ['arm64'])
   t.same(chosen(audio), ['delta=dist=4'])
-  t.same(chosen(signal(256 * KIB, 3, 1)), ['delta=dist=3'])
+  const bitmap = signal(256 * KIB, 3, 1)
+  t.same(chosen(bitmap), ['delta=dist=3'])
+  t.same(
+    chosen(Buffer.from(bitmap.map((byte) => 40 + (byte % 128)))),
+    ['delta=dist=3'],
+    'a bright one is not text',
+  )
   for (const data of [
     text,
     randomBytes(256 * KIB),

@@ -101,8 +101,8 @@ t.test('long work pauses when told to, with output or without, and still ends', 
   const empty = encode(Buffer.alloc(0))
   const jobs = {
     padding: [new XzDecoder(), Buffer.concat([empty, Buffer.alloc(4 << 20)])],
-    streams: [new XzDecoder(), Buffer.concat(Array(50).fill(empty))],
-    blocks: [new XzDecoder(), encode(text, { blockSize: 5, filters: 'x86 lzma2' })],
+    streams: [new XzDecoder(), Buffer.concat(Array(200).fill(empty))],
+    blocks: [new XzDecoder(), encode(text, { blockSize: 1, filters: 'x86 lzma2' })],
     encoding: [new XzEncoder({ blockSize: 5 }), text],
     filtering: [new XzEncoder({ filters: 'delta lzma2:preset=0' }), Buffer.alloc(1 << 20)],
     choosing: [new XzEncoder({ filters: 'auto' }), Buffer.alloc(1 << 20)],

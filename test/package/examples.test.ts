@@ -31,6 +31,15 @@ t.test('tar.js, with the tar and xz tools on the other side', needs('tar', 'xz')
   t.ok(sameBytes(readFileSync(join(folder, 'out/source/deep/text')), text))
 })
 
+t.test('zip-entry.js, with and without an end marker', needs('7zz'), async (t) => {
+  const folder = t.testdir({ first: textBytes(3000, 2), text })
+  for (const eos of ['on', 'off']) {
+    run('7zz', ['a', `-mm=LZMA:eos=${eos}`, `${eos}.zip`, 'first', 'text'], undefined, folder)
+    t.ok(example('zip-entry.js', folder, `${eos}.zip`, 'text') === text.toString())
+  }
+  t.throws(() => example('zip-entry.js', folder, 'on.zip', 'other'), /no entry/)
+})
+
 t.test('live-log.js', needs('xz'), async (t) => {
   const folder = t.testdir()
   const events = [1, 2, 3, 4, 5].map((number) => `event ${number}\n`)

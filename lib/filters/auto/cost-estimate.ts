@@ -69,18 +69,30 @@ export function entropyBits(counts: Int32Array, start: number): number {
 export function estimateCost(view: DataView, length: number, period: number): CostEstimate {
   const { counts, merged } = getScratch()
   const matchBits = parseGreedily(view, length, period, getScratch())
+  // Most data leaves many rows empty.
+  const rows: number[] = []
+  for (let row = 0; row < 64; row++) if (!isEmpty(counts, row << 8)) rows.push(row)
   const literals: number[] = []
   for (const { lc, lp } of LITERAL_CONTEXTS) {
     merged.fill(0)
-    for (let row = 0; row < 64; row++) {
+    for (const row of rows) {
       const context = (((row >> 4) & ((1 << lp) - 1)) << lc) | ((row & 15) >> (4 - lc))
-      for (let byte = 0; byte < 256; byte++) merged[(context << 8) | byte] += counts[(row << 8) | byte]
+      addRow(counts, row << 8, merged, context << 8)
     }
     let bits = 0
     for (let context = 0; context < 1 << (lc + lp); context++) bits += entropyBits(merged, context << 8)
     literals.push(bits / 8)
   }
   return { matches: matchBits / 8, literals }
+}
+
+function isEmpty(counts: Int32Array, start: number): boolean {
+  for (let at = start; at < start + 256; at++) if (counts[at] !== 0) return false
+  return true
+}
+
+function addRow(source: Int32Array, from: number, target: Int32Array, to: number): void {
+  for (let byte = 0; byte < 256; byte++) target[to + byte] += source[from + byte]
 }
 
 /** What a byte costs without any context, from a sample. */

@@ -95,11 +95,6 @@ export function surveyCell(
   survey.literalCosts.set('none', weighLiterals(plain))
   if (survey.isText) return survey
 
-  for (const id of BRANCH_CANDIDATES) {
-    const { changed, newRepeats } = tryBranchFilter(id, bytes, spare)
-    const changeCost = CHANGE_COST + BROKEN_MATCH_COST * (1 - novelty) ** 2
-    survey.savings.set(id, newRepeats * REPEAT_SAVING * novelty - changed * changeCost)
-  }
   for (const distance of new Set([period, lastDistance])) {
     if (distance === undefined) continue
     const filtered = tryDelta(distance, bytes, spare)
@@ -109,12 +104,25 @@ export function surveyCell(
     )
     survey.literalCosts.set(distance, weighLiterals(filtered))
   }
+  // Machine code gains nothing from delta.
+  if (Math.max(...survey.savings.values()) > 0) return survey
+  for (const id of BRANCH_CANDIDATES) {
+    const { changed, newRepeats } = tryBranchFilter(id, bytes, spare)
+    const changeCost = CHANGE_COST + BROKEN_MATCH_COST * (1 - novelty) ** 2
+    survey.savings.set(id, newRepeats * REPEAT_SAVING * novelty - changed * changeCost)
+  }
   return survey
 }
 
-/** Text has no control characters but white space. Zeros may pad it, as they do in a tar. */
+/** Text has white space, and no other control characters. Zeros may pad it, as they do in a tar. */
 function isText(bytes: Uint8Array): boolean {
-  let controls = 0
-  for (let at = 0; at < bytes.length; at += 7) if (bytes[at] > 0 && bytes[at] < 9) controls++
-  return controls === 0
+  const step = 7
+  let spaces = 0
+  for (let at = 0; at < bytes.length; at += step) {
+    const byte = bytes[at]
+    if (byte > 0x20 || byte === 0) continue
+    if (byte < 0x09 || (byte > 0x0d && byte < 0x20)) return false
+    spaces += step
+  }
+  return spaces > bytes.length / 100
 }
