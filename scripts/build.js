@@ -15,13 +15,28 @@ const { status } = spawnSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'
 if (status !== 0) process.exit(1)
 
 const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
-const commands = Object.values(bin)
 // The worker must lie beside the file that starts it.
 const input = { 'xz-worker': 'dist/threads/xz-worker.js' }
-for (const path of [...Object.values(exports).flatMap((entry) => entry.node ?? []), ...commands]) {
+for (const path of Object.values(exports).flatMap((entry) => entry.node ?? [])) {
   const [, name] = /dist\/node\/(.*)\.js$/.exec(path)
   input[name] = `dist/${name}.js`
 }
-const bundle = await rollup({ input, external: (id) => !id.startsWith('.') && !isAbsolute(id) })
+const external = (id) => !id.startsWith('.') && !isAbsolute(id)
+const bundle = await rollup({ input, external })
 await bundle.write({ dir: 'dist/node', chunkFileNames: '[name].chunk.js', minifyInternalExports: false })
-for (const command of commands) chmodSync(command, 0o755)
+
+// The command is CommonJS and has its own copy of the library, which spares it the start of Node's ES loader.
+const command = await rollup({
+  input: { cli: 'dist/cli/main.js' },
+  external,
+  treeshake: { moduleSideEffects: false },
+})
+await command.write({
+  dir: 'dist/node',
+  format: 'cjs',
+  entryFileNames: '[name].cjs',
+  chunkFileNames: 'cli-[name].cjs',
+  paths: { '#stream': 'node:stream' },
+  plugins: [{ resolveImportMeta: () => "require('node:url').pathToFileURL(__filename).href" }],
+})
+chmodSync(bin['xz-streams'], 0o755)

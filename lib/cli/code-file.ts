@@ -1,5 +1,4 @@
-import { type Coder, type CodingPlan, threadCount } from './coding-plan.js'
-import { SMALL_INPUT } from './decompression.js'
+import { type Coder, type CodingPlan, SMALL_INPUT, threadCount } from './coding-plan.js'
 import { isTerminal, writeStdout } from './descriptors.js'
 import type { Input } from './input.js'
 import { Progress } from './progress.js'

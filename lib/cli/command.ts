@@ -38,7 +38,7 @@ async function workOnFiles(settings: Settings, reporter: Reporter): Promise<void
     await forEachFile((name: SourceName): Promise<void> => listing.add(name))
     listing.finish()
   } else {
-    const plan = planCoding(settings, reporter)
+    const plan = await planCoding(settings, reporter)
     await forEachFile((name: SourceName): Promise<void> => codeFile(name, plan, settings, reporter))
   }
 }

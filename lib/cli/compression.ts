@@ -31,8 +31,11 @@ export function planCompression(settings: Settings, reporter: Reporter): CodingP
   return async ({ input, threads, onProgress }: Job): Promise<Coder> => {
     // One block keeps only one thread busy. The bytes are the same with workers and without.
     const hasBlocks = (input.size ?? Infinity) > (options.blockSize ?? Infinity)
+    // Unless asked for, the sizes in a lone block's header are not worth holding its output back.
+    const needsNoSizes = input.isFile && !hasBlocks && !settings.threads && !settings.blockSize
     return createXzCompressor({
       ...options,
+      blockSize: needsNoSizes ? undefined : options.blockSize,
       memlimit,
       flushTimeout,
       onProgress,

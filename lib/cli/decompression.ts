@@ -2,12 +2,10 @@ import { PassThrough } from 'node:stream'
 import { LZMA_FINISH, LZMA_RUN, XzDecoder, type XzDecoderOptions, type XzError } from '../core.js'
 import { createXzDecompressor } from '../index.js'
 import { describeBlockHeader, MAX_BLOCK_HEADER_SIZE, STREAM_HEADER_SIZE } from './block-header.js'
-import type { Coder, CodingPlan, Job } from './coding-plan.js'
+import { type Coder, type CodingPlan, type Job, SMALL_INPUT } from './coding-plan.js'
 import type { Input } from './input.js'
 import type { Settings } from './settings.js'
 
-/** Up to this much compressed data is decoded in less time than workers take to start. */
-export const SMALL_INPUT = 256 << 10
 const LZMA_HEADER_SIZE = 13
 /** Enough to tell the formats apart, and no more than the shortest .xz file has. */
 const TELLING_LENGTH = 32

@@ -1,4 +1,4 @@
-import { fstatSync, writeSync } from 'node:fs'
+import { fstatSync, statSync, writeSync } from 'node:fs'
 import { dieOf } from './signals.js'
 
 export const STDOUT_NAME = '(stdout)'
@@ -35,8 +35,12 @@ export function writeStderr(text: string): void {
 }
 
 export function isTerminal(fd: number): boolean {
-  // `node:tty` loads all of Node's networking, so ask only about what could be a terminal.
-  return fstatSync(fd).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(fd)
+  // `node:tty` loads all of Node's networking, so ask it only about a device other than the null device.
+  const stats = fstatSync(fd)
+  if (!stats.isCharacterDevice()) return false
+  if (process.platform !== 'win32' && stats.rdev === statSync('/dev/null', { throwIfNoEntry: false })?.rdev)
+    return false
+  return process.getBuiltinModule('node:tty').isatty(fd)
 }
 
 export function errorCode(error: unknown): string | undefined {

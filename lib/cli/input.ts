@@ -8,6 +8,7 @@ type Chunk = Buffer | undefined
 
 /** The bytes of a descriptor, with a look ahead. It closes the descriptor, unless that is standard input. */
 export class Input {
+  readonly isFile: boolean
   /** The length, if it is known. That of a regular file is only a forecast. */
   size: number | undefined
   /** For what can keep a read waiting. A blocked read would stop timers, and could not be given up. */
@@ -22,7 +23,8 @@ export class Input {
     private readonly fd: number,
     stats: Stats,
   ) {
-    this.size = stats.isFile() ? stats.size : undefined
+    this.isFile = stats.isFile()
+    this.size = this.isFile ? stats.size : undefined
     const isPipe = stats.isFIFO() || stats.isSocket()
     if (fd === 0 && (isPipe || isTerminal(0))) this.stream = process.stdin
     else if (isPipe) this.stream = new (process.getBuiltinModule('node:net').Socket)({ fd, writable: false })

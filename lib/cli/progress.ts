@@ -7,10 +7,14 @@ const REDRAW_MS = 500
 /** Speed and time left mean little before this. */
 const SETTLING_SECONDS = 1
 const DEFAULT_COLUMNS = 80
+/** The header of an .xz stream comes out at once, and says nothing of the ratio. */
+const BARE_HEADER_SIZE = 12
 
 /** How far one file has come: a live line on a terminal, and a summary at the end. */
 export class Progress {
   private counts: XzProgress = { bytesRead: 0, bytesWritten: 0 }
+  /** The input that the compressed bytes stand for. A block with sizes comes out only when it is whole. */
+  private readAtLastOutput: number = 0
   private readonly startTime: number = Date.now()
   private readonly name: string
   private readonly timer?: NodeJS.Timeout
@@ -28,6 +32,8 @@ export class Progress {
   }
 
   readonly update: (counts: XzProgress) => void = (counts: XzProgress): void => {
+    if (counts.bytesWritten > Math.max(this.counts.bytesWritten, BARE_HEADER_SIZE))
+      this.readAtLastOutput = counts.bytesRead
     this.counts = counts
   }
 
@@ -41,7 +47,7 @@ export class Progress {
     const width = (process.stderr.columns || DEFAULT_COLUMNS) - 1
     const line = `  ${figures}`.padEnd(this.drawnLength).slice(0, width)
     this.drawnLength = line.length
-    writeStderr(`\r${line}\r`)
+    writeStderr(`\r${line}`)
   }
 
   /** Makes room for a message. */
@@ -60,14 +66,16 @@ export class Progress {
 
   private figures(isComplete: boolean): string {
     const { bytesRead, bytesWritten } = this.counts
-    const [packed, plain] =
-      this.settings.mode === 'compress' ? [bytesWritten, bytesRead] : [bytesRead, bytesWritten]
+    const compresses = this.settings.mode === 'compress'
+    const [packed, plain] = compresses ? [bytesWritten, bytesRead] : [bytesRead, bytesWritten]
+    const ratio = formatRatio(packed, compresses && !isComplete ? this.readAtLastOutput : plain)
     const seconds = (Date.now() - this.startTime) / 1000
     // A file can grow while it is read.
     const share = !isComplete && this.inputSize ? Math.min(bytesRead / this.inputSize, 0.999) : undefined
 
     const parts = share === undefined ? [] : [`${(share * 100).toFixed(1)} %`]
-    parts.push(`${formatSize(packed)} / ${formatSize(plain)} = ${formatRatio(packed || NaN, plain)}`)
+    const awaitsOutput = compresses && !isComplete && this.readAtLastOutput === 0
+    parts.push(awaitsOutput ? formatSize(plain) : `${formatSize(packed)} / ${formatSize(plain)} = ${ratio}`)
     if (seconds >= SETTLING_SECONDS) {
       parts.push(`${formatSize(plain / seconds)}/s`, formatDuration(seconds))
       if (share) parts.push(`${formatDuration(Math.ceil(seconds / share - seconds))} left`)

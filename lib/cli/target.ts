@@ -1,4 +1,17 @@
-import * as fs from 'node:fs'
+import {
+  closeSync,
+  fchmodSync,
+  fchownSync,
+  fstatSync,
+  fsyncSync,
+  ftruncateSync,
+  futimesSync,
+  lstatSync,
+  openSync,
+  renameSync,
+  type Stats,
+  unlinkSync,
+} from 'node:fs'
 import { dirname, join } from 'node:path'
 import { errorCode, writeAll } from './descriptors.js'
 import { causeOf } from './reporter.js'
@@ -15,7 +28,7 @@ export class Target {
   /** Where the bytes go. A file that is to be replaced stays as it is until its successor is whole. */
   private readonly writtenPath: string
   private fd: number | undefined
-  private readonly identity: fs.Stats
+  private readonly identity: Stats
   private length: number = 0
   private endsInHole: boolean = false
 
@@ -23,7 +36,7 @@ export class Target {
     private readonly path: string,
     private readonly settings: Settings,
   ) {
-    const existing = fs.lstatSync(path, { throwIfNoEntry: false })
+    const existing = lstatSync(path, { throwIfNoEntry: false })
     if (existing && (!settings.force || existing.isDirectory())) {
       const cause = existing.isDirectory() ? 'Is a directory' : 'Already exists; -f replaces it'
       throw Object.assign(new Error(cause), { path })
@@ -33,8 +46,8 @@ export class Target {
       : path
     // The listeners must be there before the file is, and the clean-up only once there is a file.
     setCleanUp(undefined)
-    this.fd = this.naming((): number => fs.openSync(this.writtenPath, 'wx', 0o600))
-    this.identity = fs.fstatSync(this.fd)
+    this.fd = this.naming((): number => openSync(this.writtenPath, 'wx', 0o600))
+    this.identity = fstatSync(this.fd)
     setCleanUp((): void => this.discard())
   }
 
@@ -46,10 +59,10 @@ export class Target {
   }
 
   /** Gives the file the owner, mode and times of `source`, and tells `warn` what could not be set. */
-  copyAttributes(source: fs.Stats, warn: (message: string) => void): void {
+  copyAttributes(source: Stats, warn: (message: string) => void): void {
     const fd = this.fd!
     // This comes first, as it changes the times.
-    if (this.endsInHole) this.naming((): void => fs.ftruncateSync(fd, this.length))
+    if (this.endsInHole) this.naming((): void => ftruncateSync(fd, this.length))
     const attempt = (what: string, action: () => void, mayFail: boolean = false): boolean => {
       try {
         action()
@@ -61,19 +74,15 @@ export class Target {
     }
     const { uid, gid } = this.identity
     const isRoot = process.geteuid?.() === 0
-    if (uid !== source.uid) attempt('owner', (): void => fs.fchownSync(fd, source.uid, -1), !isRoot)
+    if (uid !== source.uid) attempt('owner', (): void => fchownSync(fd, source.uid, -1), !isRoot)
     let mode = source.mode & 0o777
-    if (gid !== source.gid && !attempt('group', (): void => fs.fchownSync(fd, -1, source.gid))) {
+    if (gid !== source.gid && !attempt('group', (): void => fchownSync(fd, -1, source.gid))) {
       // The group is now other people, so both it and the rest get only what both had.
       const common = (mode >> 3) & mode & 0o7
       mode = (mode & 0o700) | (common << 3) | common
     }
-    attempt('mode', (): void => fs.fchmodSync(fd, mode))
-    attempt(
-      'times',
-      (): void => fs.futimesSync(fd, toSeconds(source.atimeMs), toSeconds(source.mtimeMs)),
-      true,
-    )
+    attempt('mode', (): void => fchmodSync(fd, mode))
+    attempt('times', (): void => futimesSync(fd, toSeconds(source.atimeMs), toSeconds(source.mtimeMs)), true)
   }
 
   /** Makes the file final. With `mustLast`, it and its name are on the disk when this returns. */
@@ -81,7 +90,7 @@ export class Target {
     this.naming((): void => {
       if (mustLast) sync(this.fd!)
       this.close()
-      if (this.writtenPath !== this.path) fs.renameSync(this.writtenPath, this.path)
+      if (this.writtenPath !== this.path) renameSync(this.writtenPath, this.path)
       setCleanUp(undefined)
       if (mustLast) syncDirectory(dirname(this.path))
     })
@@ -95,14 +104,14 @@ export class Target {
     } catch {
       // The file is going anyway.
     }
-    const found = fs.lstatSync(this.writtenPath, { throwIfNoEntry: false })
-    if (found?.ino === this.identity.ino && found.dev === this.identity.dev) fs.unlinkSync(this.writtenPath)
+    const found = lstatSync(this.writtenPath, { throwIfNoEntry: false })
+    if (found?.ino === this.identity.ino && found.dev === this.identity.dev) unlinkSync(this.writtenPath)
   }
 
   private close(): void {
     const { fd } = this
     this.fd = undefined
-    if (fd !== undefined) fs.closeSync(fd)
+    if (fd !== undefined) closeSync(fd)
   }
 
   /** Makes the errors of `action` name this file. */
@@ -129,7 +138,7 @@ function toSeconds(milliseconds: number): string {
 
 function sync(fd: number): void {
   try {
-    fs.fsyncSync(fd)
+    fsyncSync(fd)
   } catch (error) {
     if (!CANNOT_SYNC.includes(errorCode(error)!)) throw error
   }
@@ -138,7 +147,7 @@ function sync(fd: number): void {
 function syncDirectory(path: string): void {
   let fd: number
   try {
-    fd = fs.openSync(path, 'r')
+    fd = openSync(path, 'r')
   } catch (error) {
     if (CANNOT_SYNC.includes(errorCode(error)!)) return
     throw error
@@ -146,6 +155,6 @@ function syncDirectory(path: string): void {
   try {
     sync(fd)
   } finally {
-    fs.closeSync(fd)
+    closeSync(fd)
   }
 }

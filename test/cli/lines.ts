@@ -176,7 +176,7 @@ export const lines: Record<string, Line[]> = {
       0,
       "xz --robot -lvv two.xz one.xz | awk -F'\\t' '/^block/ {$15=0} /^summary/ {$2=0} /^totals/ {$10=0} 1'",
     ],
-    [0, "xz -lvv two.xz | grep -v 'XZ Utils'"],
+    [0, "xz -lvv two.xz | sed -E '/XZ Utils/d; s/ +[0-9]+ MiB//'"],
     [1, 'xz --robot -l text cut.xz old.lzma one.xz missing'],
     [2, 'mkdir folder; xz -l folder'],
     [1, 'xz -l <one.xz'],

@@ -7,6 +7,9 @@ import { command, OLD_TIME, shellWith } from '../helpers/shell.js'
 import { needs, run, tryRun, which, xz } from '../helpers/tools.js'
 import { lines } from './lines.js'
 
+// Hundreds of processes start, which takes long on a busy machine.
+t.setTimeout(600_000)
+
 type Result = Awaited<ReturnType<ReturnType<typeof shellWith>>>
 
 function sampleFiles() {

@@ -18,7 +18,7 @@ export const OLD_TIME = 1_000_000_000.25
 export type Files = Record<string, Uint8Array | string>
 
 /** A folder that is removed after the test. */
-export function scratchFolder(t: Test) {
+function scratchFolder(t: Test) {
   const folder = fs.mkdtempSync(join(tmpdir(), 'xz-streams-'))
   t.teardown(() => fs.rmSync(folder, { recursive: true }))
   return folder
