@@ -1,14 +1,9 @@
 // One measurement of threads.ts. Plain JavaScript, so that no loader shares the process.
-import { createReadStream, createWriteStream, readFileSync } from 'node:fs'
+import { createReadStream, createWriteStream } from 'node:fs'
 import { Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { createXzCompressor, createXzDecompressor } from 'xz-streams'
-
-/** On Linux, maxRSS starts at the size of the parent process. */
-function peakBytes() {
-  if (process.platform !== 'linux') return process.resourceUsage().maxRSS * 1024
-  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]) * 1024
-}
+import { peakBytes } from './peak-memory.js'
 
 const [direction, count, input, output] = process.argv.slice(2)
 const threads = Number(count)

@@ -1,0 +1,39 @@
+import { isPeer } from './contenders.js'
+import { bestPeerSeconds, type Result, sum } from './compare.js'
+
+const WIDTH = 760
+const LABEL_WIDTH = 170
+const ROW_HEIGHT = 17
+
+/** Draws an SVG with a group of bars for each job: speed against the fastest npm peer, on a scale of its own. */
+export function drawChart(groups: [title: string, results: Result[]][]): string {
+  const parts: string[] = []
+  let y = 4
+  for (const [title, results] of groups) {
+    const bars = results
+      .map(({ contender, seconds }: Result): [string, number] => [
+        contender,
+        bestPeerSeconds(results) / sum(seconds),
+      ])
+      .sort((a: [string, number], b: [string, number]): number => b[1] - a[1])
+    parts.push(
+      `<text x="8" y="${(y += ROW_HEIGHT + 6)}" font-weight="bold">${title}: speed against the fastest npm peer</text>`,
+    )
+    for (const [name, speed] of bars) {
+      const length = Math.round(((WIDTH - LABEL_WIDTH - 60) * speed) / bars[0][1])
+      const colour = isPeer(name) ? '#9aa5b1' : name === 'xz' ? '#52606d' : '#0b69d3'
+      y += ROW_HEIGHT
+      parts.push(
+        `<text x="${LABEL_WIDTH - 6}" y="${y}" text-anchor="end">${name}</text>`,
+        `<rect x="${LABEL_WIDTH}" y="${y - 11}" width="${length}" height="13" fill="${colour}"/>`,
+        `<text x="${LABEL_WIDTH + length + 6}" y="${y}">${speed.toFixed(2)}×</text>`,
+      )
+    }
+  }
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${y + 14}" font-family="sans-serif" font-size="12">`,
+    '<rect width="100%" height="100%" fill="white"/>',
+    ...parts,
+    '</svg>\n',
+  ].join('\n')
+}

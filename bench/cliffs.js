@@ -1,0 +1,62 @@
+// Time for ten times the input, on data and write sizes that upset compressors. Linear time gives 10 or less.
+import { deflateRawSync } from 'node:zlib'
+import { createXzCompressor, createXzDecompressor } from 'xz-streams'
+import { drive } from './drive.js'
+import { noise } from './noise.js'
+
+const MIB = 1 << 20
+const letters = (length, mask) => noise(length).map((byte) => 97 + (byte & mask))
+
+function fibonacci(length) {
+  let [shorter, longer] = ['a', 'ab']
+  while (longer.length < length) [shorter, longer] = [longer, longer + shorter]
+  return Buffer.from(longer.slice(0, length))
+}
+
+/** Name, maker, the larger length, the length of a write. */
+const cases = [
+  ['zeros', (length) => Buffer.alloc(length), 20 * MIB],
+  ['period 7', (length) => Buffer.alloc(length, 'abcdefg'), 20 * MIB],
+  ['Fibonacci string', fibonacci, 20 * MIB],
+  ['two-letter noise', (length) => letters(length, 1), 5 * MIB],
+  [
+    'deflated',
+    (length) => deflateRawSync(letters(2 * length, 15), { level: 1 }).subarray(0, length),
+    10 * MIB,
+  ],
+  ['writes of 1 byte', (length) => letters(length, 15), MIB, 1],
+  ['one write of 100 MiB', (length) => Buffer.alloc(length, letters(MIB / 8, 15)), 100 * MIB, Infinity],
+]
+
+async function timed(stream, input, writeLength) {
+  const chunks = []
+  const start = performance.now()
+  await drive(stream, input, writeLength, (chunk) => chunks.push(chunk))
+  return [performance.now() - start, Buffer.concat(chunks)]
+}
+
+/** Milliseconds to compress at presets 1, 6 and 6 extreme, and to decode the last. */
+async function times(plain, writeLength) {
+  const results = []
+  for (const options of [{ preset: 1 }, { preset: 6 }, { preset: 6, extreme: true }]) {
+    results.push(await timed(createXzCompressor(options), plain, writeLength))
+  }
+  results.push(await timed(createXzDecompressor(), results[2][1], writeLength))
+  if (!results[3][1].equals(plain)) throw new Error('Wrong bytes')
+  return results.map(([time]) => time)
+}
+
+console.log('| MiB/s (time against a tenth of the input) | preset 1 | preset 6 | preset 6 extreme | decode |')
+console.log('| --- | --- | --- | --- | --- |')
+for (const [name, make, length, writeLength = 64 << 10] of cases) {
+  const tenth = make(Math.floor(length / 10))
+  // Compiling would flatter the ratio.
+  await times(tenth, writeLength)
+  const small = await times(tenth, writeLength)
+  const large = await times(make(length), writeLength)
+  const cells = large.map(
+    (time, index) => `${((length / MIB / time) * 1000).toFixed(1)} (${(time / small[index]).toFixed(1)})`,
+  )
+  console.log(`| ${name} | ${cells.join(' | ')} |`)
+}
+console.log()
