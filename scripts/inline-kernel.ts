@@ -10,7 +10,7 @@ import ts from 'typescript'
 //       step(a)                  its result, if any, is dropped
 //       x = step(a)              or `const x = step(a)`: its only `return` is its last statement
 //       if (step(a)) A else B    it ends in an if/else whose arms end in `return true` and `return false`
-// - An imported value is read through a constant of the generated module, which engines treat as fixed.
+// - An imported value is read once a call, from a constant of the generated module, which engines treat as fixed.
 // - Sums, differences and products become 32-bit, so that they need no check for overflow.
 // - A loop `for (let i = 0; i < N; i++)` under the comment `// unrolled` is written out N times.
 
@@ -30,6 +30,7 @@ export function inlineKernel(program: ts.Program, path: string): string {
   const file = program.getSourceFile(path)!
   const imports = new Set<string>()
   const aliases = new Set<string>()
+  const localAliases = new Set<string>()
 
   function symbolOf(name: ts.Node): ts.Symbol | undefined {
     const symbol = checker.getSymbolAtLocation(name)
@@ -108,7 +109,8 @@ export function inlineKernel(program: ts.Program, path: string): string {
     const specifier = `./${relative(dirname(path), home.fileName)}`.replace('./../', '../')
     imports.add(`import ${isValue ? '' : 'type'} { ${name.text} } from '${specifier.replace(/ts$/, 'js')}'\n`)
     if (!isVariable) return name.text
-    aliases.add(`const ${name.text}$ = ${name.text}\n`)
+    aliases.add(`const ${name.text}$$ = ${name.text}\n`)
+    localAliases.add(`const ${name.text}$ = ${name.text}$$\n`)
     return `${name.text}$`
   }
 
@@ -144,6 +146,11 @@ export function inlineKernel(program: ts.Program, path: string): string {
     if (ts.isFunctionDeclaration(node) && node.parent !== file) return ''
     if (ts.isIdentifier(node)) return printName(node, scope)
     if (ts.isPropertySignature(node) || ts.isPropertyDeclaration(node)) return `${node.getText()};`
+    if (ts.isBlock(node) && ts.isFunctionLike(node.parent)) {
+      localAliases.clear()
+      const statements = printStatements(node, scope)
+      return `{\n${[...localAliases].join('')}${statements}\n}`
+    }
     if (ts.isBlock(node)) return `{\n${printStatements(node, scope)}\n}`
     if (ts.isReturnStatement(node) && scope.depth > 0)
       return scope.onReturn?.(print(node.expression!, scope)) ?? ''

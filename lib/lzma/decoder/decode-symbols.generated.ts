@@ -12,11 +12,20 @@ import type { Model } from '../model.js'
 import type { Registers } from './registers.js'
 import type { Window } from './window.js'
 
-const workspace$ = workspace
-const stagedInput$ = stagedInput
+const workspace$$ = workspace
+const stagedInput$$ = stagedInput
 
+const enum Queue {
+  EntrySize = 3,
+  Full = 256 * EntrySize,
+}
+const queue = new Int32Array(Queue.Full)
+const ZERO_CHILD_SHIFT = new Uint16Array(Int32Array.of(16 << 16).buffer)[0]
 export function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
+  const workspace$ = workspace$$
+  const stagedInput$ = stagedInput$$
   const probabilities = workspace$.probabilities
+  const pairs = workspace$.pairs
   const view = window.view
   const limit = window.limit | 0
   const wrapLength = window.wrapLength | 0
@@ -33,6 +42,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   let state = model.state | 0
   let rep0 = model.rep0 | 0
   let pendingLength = 0
+  let queued = 0
   do {
     const positionState = position & positionMask
     const context = (state << 4) | positionState
@@ -56,6 +66,61 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
         if (position === limit) {
           break
         }
+        if (queued > 0) {
+          {
+            // copyQueued
+            for (let entry_1 = 0; entry_1 < queued; entry_1 = (entry_1 + Queue.EntrySize) | 0) {
+              const source_1 = queue[entry_1]
+              const target_1 = queue[(entry_1 + 1) | 0]
+              const length_1 = queue[(entry_1 + 2) | 0]
+              if ((target_1 - source_1) >>> 0 >= 4) {
+                {
+                  // copyWords
+                  const source_2 = source_1
+                  const target_2 = target_1
+                  const length_2 = length_1
+                  let done_2 = 0
+                  do {
+                    {
+                      view.setInt32(
+                        (target_2 + done_2 + Math.imul(0, 4)) | 0,
+                        view.getInt32((source_2 + done_2 + Math.imul(0, 4)) | 0, true),
+                        true,
+                      )
+                    }
+                    {
+                      view.setInt32(
+                        (target_2 + done_2 + Math.imul(1, 4)) | 0,
+                        view.getInt32((source_2 + done_2 + Math.imul(1, 4)) | 0, true),
+                        true,
+                      )
+                    }
+                    {
+                      view.setInt32(
+                        (target_2 + done_2 + Math.imul(2, 4)) | 0,
+                        view.getInt32((source_2 + done_2 + Math.imul(2, 4)) | 0, true),
+                        true,
+                      )
+                    }
+                    {
+                      view.setInt32(
+                        (target_2 + done_2 + Math.imul(3, 4)) | 0,
+                        view.getInt32((source_2 + done_2 + Math.imul(3, 4)) | 0, true),
+                        true,
+                      )
+                    }
+                    done_2 = (done_2 + 16) | 0
+                  } while (done_2 < length_2)
+                }
+              } else {
+                for (let i_1 = 0; i_1 < length_1; i_1 = (i_1 + 1) | 0)
+                  view.setUint8((target_1 + i_1) | 0, view.getUint8((source_1 + i_1) | 0))
+              }
+            }
+            queued = 0
+          }
+          previousByte = view.getUint8((position - 1) | 0)
+        }
         const literalContext = ((position & literalPositionMask) << lc) | (previousByte >> (8 - lc))
         const table = (Table.Literal + Math.imul(literalContext, Table.LiteralSize)) | 0
         if (state < State.FirstAfterMatch) {
@@ -63,11 +128,14 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
             // decodeTree
             const table_1 = table
             let node_1 = 1
-            {
+            let probability_1 = probabilities[(table_1 + 1) | 0]
+            for (let left_1 = 8; left_1 > 0; left_1 = (left_1 - 1) | 0) {
+              const children_1 = pairs[((table_1 >> 1) + node_1) | 0]
               let bit_1: number
               {
                 // decodeBit
                 const index_2 = (table_1 + node_1) | 0
+                const probability_2 = probability_1
                 {
                   // normalize
                   if (range >>> 24 === 0) {
@@ -76,7 +144,6 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     inPos = (inPos + 1) | 0
                   }
                 }
-                const probability_2 = probabilities[index_2]
                 const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
                 const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
                 const ifOne_2 = -bit_2 | 0
@@ -88,195 +155,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   0
                 bit_1 = bit_2
               }
-              node_1 = (node_1 << 1) | bit_1
-            }
-            {
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-            }
-            {
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-            }
-            {
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-            }
-            {
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-            }
-            {
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-            }
-            {
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-            }
-            {
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
+              probability_1 = (children_1 >> ((bit_1 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
               node_1 = (node_1 << 1) | bit_1
             }
             previousByte = node_1 ^ (1 << 8)
@@ -289,13 +168,15 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
             let predicted_1 = view.getUint8((source_1 + ((source_1 >> 31) & wrapLength)) | 0)
             let agreeing_1 = 0x100
             let node_1 = 1
-            {
+            do {
               predicted_1 <<= 1
               const predictedBit_1 = predicted_1 & agreeing_1
+              const index_1 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
               let bit_1: number
               {
                 // decodeBit
-                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
+                const index_2 = index_1
+                const probability_2 = probabilities[index_1]
                 {
                   // normalize
                   if (range >>> 24 === 0) {
@@ -304,7 +185,6 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     inPos = (inPos + 1) | 0
                   }
                 }
-                const probability_2 = probabilities[index_2]
                 const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
                 const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
                 const ifOne_2 = -bit_2 | 0
@@ -318,217 +198,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
               }
               node_1 = (node_1 << 1) | bit_1
               agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
-            }
-            {
-              predicted_1 <<= 1
-              const predictedBit_1 = predicted_1 & agreeing_1
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
-            }
-            {
-              predicted_1 <<= 1
-              const predictedBit_1 = predicted_1 & agreeing_1
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
-            }
-            {
-              predicted_1 <<= 1
-              const predictedBit_1 = predicted_1 & agreeing_1
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
-            }
-            {
-              predicted_1 <<= 1
-              const predictedBit_1 = predicted_1 & agreeing_1
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
-            }
-            {
-              predicted_1 <<= 1
-              const predictedBit_1 = predicted_1 & agreeing_1
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
-            }
-            {
-              predicted_1 <<= 1
-              const predictedBit_1 = predicted_1 & agreeing_1
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
-            }
-            {
-              predicted_1 <<= 1
-              const predictedBit_1 = predicted_1 & agreeing_1
-              let bit_1: number
-              {
-                // decodeBit
-                const index_2 = (table_1 + agreeing_1 + predictedBit_1 + node_1) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_2 = probabilities[index_2]
-                const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                const ifOne_2 = -bit_2 | 0
-                range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                code = (code - (bound_2 & ifOne_2)) | 0
-                probabilities[index_2] =
-                  (probability_2 -
-                    ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                  0
-                bit_1 = bit_2
-              }
-              node_1 = (node_1 << 1) | bit_1
-              agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
-            }
+            } while (node_1 < 0x100)
             previousByte = node_1 & 0xff
           }
         }
@@ -734,11 +404,14 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   // decodeTree
                   const table_2 = (table_1 + LengthTable.High) | 0
                   let node_2 = 1
-                  {
+                  let probability_2 = probabilities[(table_2 + 1) | 0]
+                  for (let left_2 = 8; left_2 > 0; left_2 = (left_2 - 1) | 0) {
+                    const children_2 = pairs[((table_2 >> 1) + node_2) | 0]
                     let bit_2: number
                     {
                       // decodeBit
                       const index_3 = (table_2 + node_2) | 0
+                      const probability_3 = probability_2
                       {
                         // normalize
                         if (range >>> 24 === 0) {
@@ -747,7 +420,6 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                           inPos = (inPos + 1) | 0
                         }
                       }
-                      const probability_3 = probabilities[index_3]
                       const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
                       const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
                       const ifOne_3 = -bit_3 | 0
@@ -759,195 +431,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                         0
                       bit_2 = bit_3
                     }
-                    node_2 = (node_2 << 1) | bit_2
-                  }
-                  {
-                    let bit_2: number
-                    {
-                      // decodeBit
-                      const index_3 = (table_2 + node_2) | 0
-                      {
-                        // normalize
-                        if (range >>> 24 === 0) {
-                          range <<= 8
-                          code = (code << 8) | stagedInput$[inPos]
-                          inPos = (inPos + 1) | 0
-                        }
-                      }
-                      const probability_3 = probabilities[index_3]
-                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                      const ifOne_3 = -bit_3 | 0
-                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                      code = (code - (bound_3 & ifOne_3)) | 0
-                      probabilities[index_3] =
-                        (probability_3 -
-                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                        0
-                      bit_2 = bit_3
-                    }
-                    node_2 = (node_2 << 1) | bit_2
-                  }
-                  {
-                    let bit_2: number
-                    {
-                      // decodeBit
-                      const index_3 = (table_2 + node_2) | 0
-                      {
-                        // normalize
-                        if (range >>> 24 === 0) {
-                          range <<= 8
-                          code = (code << 8) | stagedInput$[inPos]
-                          inPos = (inPos + 1) | 0
-                        }
-                      }
-                      const probability_3 = probabilities[index_3]
-                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                      const ifOne_3 = -bit_3 | 0
-                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                      code = (code - (bound_3 & ifOne_3)) | 0
-                      probabilities[index_3] =
-                        (probability_3 -
-                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                        0
-                      bit_2 = bit_3
-                    }
-                    node_2 = (node_2 << 1) | bit_2
-                  }
-                  {
-                    let bit_2: number
-                    {
-                      // decodeBit
-                      const index_3 = (table_2 + node_2) | 0
-                      {
-                        // normalize
-                        if (range >>> 24 === 0) {
-                          range <<= 8
-                          code = (code << 8) | stagedInput$[inPos]
-                          inPos = (inPos + 1) | 0
-                        }
-                      }
-                      const probability_3 = probabilities[index_3]
-                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                      const ifOne_3 = -bit_3 | 0
-                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                      code = (code - (bound_3 & ifOne_3)) | 0
-                      probabilities[index_3] =
-                        (probability_3 -
-                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                        0
-                      bit_2 = bit_3
-                    }
-                    node_2 = (node_2 << 1) | bit_2
-                  }
-                  {
-                    let bit_2: number
-                    {
-                      // decodeBit
-                      const index_3 = (table_2 + node_2) | 0
-                      {
-                        // normalize
-                        if (range >>> 24 === 0) {
-                          range <<= 8
-                          code = (code << 8) | stagedInput$[inPos]
-                          inPos = (inPos + 1) | 0
-                        }
-                      }
-                      const probability_3 = probabilities[index_3]
-                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                      const ifOne_3 = -bit_3 | 0
-                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                      code = (code - (bound_3 & ifOne_3)) | 0
-                      probabilities[index_3] =
-                        (probability_3 -
-                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                        0
-                      bit_2 = bit_3
-                    }
-                    node_2 = (node_2 << 1) | bit_2
-                  }
-                  {
-                    let bit_2: number
-                    {
-                      // decodeBit
-                      const index_3 = (table_2 + node_2) | 0
-                      {
-                        // normalize
-                        if (range >>> 24 === 0) {
-                          range <<= 8
-                          code = (code << 8) | stagedInput$[inPos]
-                          inPos = (inPos + 1) | 0
-                        }
-                      }
-                      const probability_3 = probabilities[index_3]
-                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                      const ifOne_3 = -bit_3 | 0
-                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                      code = (code - (bound_3 & ifOne_3)) | 0
-                      probabilities[index_3] =
-                        (probability_3 -
-                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                        0
-                      bit_2 = bit_3
-                    }
-                    node_2 = (node_2 << 1) | bit_2
-                  }
-                  {
-                    let bit_2: number
-                    {
-                      // decodeBit
-                      const index_3 = (table_2 + node_2) | 0
-                      {
-                        // normalize
-                        if (range >>> 24 === 0) {
-                          range <<= 8
-                          code = (code << 8) | stagedInput$[inPos]
-                          inPos = (inPos + 1) | 0
-                        }
-                      }
-                      const probability_3 = probabilities[index_3]
-                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                      const ifOne_3 = -bit_3 | 0
-                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                      code = (code - (bound_3 & ifOne_3)) | 0
-                      probabilities[index_3] =
-                        (probability_3 -
-                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                        0
-                      bit_2 = bit_3
-                    }
-                    node_2 = (node_2 << 1) | bit_2
-                  }
-                  {
-                    let bit_2: number
-                    {
-                      // decodeBit
-                      const index_3 = (table_2 + node_2) | 0
-                      {
-                        // normalize
-                        if (range >>> 24 === 0) {
-                          range <<= 8
-                          code = (code << 8) | stagedInput$[inPos]
-                          inPos = (inPos + 1) | 0
-                        }
-                      }
-                      const probability_3 = probabilities[index_3]
-                      const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                      const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                      const ifOne_3 = -bit_3 | 0
-                      range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                      code = (code - (bound_3 & ifOne_3)) | 0
-                      probabilities[index_3] =
-                        (probability_3 -
-                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                        0
-                      bit_2 = bit_3
-                    }
+                    probability_2 = (children_2 >> ((bit_2 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
                     node_2 = (node_2 << 1) | bit_2
                   }
                   length_1 = node_2 ^ (1 << 8)
@@ -963,11 +447,14 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
             // decodeTree
             const table_2 = (table_1 + tree_1 + (positionState_1 << 3)) | 0
             let node_2 = 1
-            {
+            let probability_2 = probabilities[(table_2 + 1) | 0]
+            for (let left_2 = 3; left_2 > 0; left_2 = (left_2 - 1) | 0) {
+              const children_2 = pairs[((table_2 >> 1) + node_2) | 0]
               let bit_2: number
               {
                 // decodeBit
                 const index_3 = (table_2 + node_2) | 0
+                const probability_3 = probability_2
                 {
                   // normalize
                   if (range >>> 24 === 0) {
@@ -976,7 +463,6 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     inPos = (inPos + 1) | 0
                   }
                 }
-                const probability_3 = probabilities[index_3]
                 const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
                 const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
                 const ifOne_3 = -bit_3 | 0
@@ -988,60 +474,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   0
                 bit_2 = bit_3
               }
-              node_2 = (node_2 << 1) | bit_2
-            }
-            {
-              let bit_2: number
-              {
-                // decodeBit
-                const index_3 = (table_2 + node_2) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_3 = probabilities[index_3]
-                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                const ifOne_3 = -bit_3 | 0
-                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                code = (code - (bound_3 & ifOne_3)) | 0
-                probabilities[index_3] =
-                  (probability_3 -
-                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                  0
-                bit_2 = bit_3
-              }
-              node_2 = (node_2 << 1) | bit_2
-            }
-            {
-              let bit_2: number
-              {
-                // decodeBit
-                const index_3 = (table_2 + node_2) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_3 = probabilities[index_3]
-                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                const ifOne_3 = -bit_3 | 0
-                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                code = (code - (bound_3 & ifOne_3)) | 0
-                probabilities[index_3] =
-                  (probability_3 -
-                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                  0
-                bit_2 = bit_3
-              }
+              probability_2 = (children_2 >> ((bit_2 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
               node_2 = (node_2 << 1) | bit_2
             }
             extra_1 = node_2 ^ (1 << 3)
@@ -1072,11 +505,14 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
             const table_2 =
               (Table.DistanceSlot + (((3 + ((length_1 - 5) & ((length_1 - 5) >> 31))) | 0) << 6)) | 0
             let node_2 = 1
-            {
+            let probability_2 = probabilities[(table_2 + 1) | 0]
+            for (let left_2 = 6; left_2 > 0; left_2 = (left_2 - 1) | 0) {
+              const children_2 = pairs[((table_2 >> 1) + node_2) | 0]
               let bit_2: number
               {
                 // decodeBit
                 const index_3 = (table_2 + node_2) | 0
+                const probability_3 = probability_2
                 {
                   // normalize
                   if (range >>> 24 === 0) {
@@ -1085,7 +521,6 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                     inPos = (inPos + 1) | 0
                   }
                 }
-                const probability_3 = probabilities[index_3]
                 const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
                 const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
                 const ifOne_3 = -bit_3 | 0
@@ -1097,141 +532,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                   0
                 bit_2 = bit_3
               }
-              node_2 = (node_2 << 1) | bit_2
-            }
-            {
-              let bit_2: number
-              {
-                // decodeBit
-                const index_3 = (table_2 + node_2) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_3 = probabilities[index_3]
-                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                const ifOne_3 = -bit_3 | 0
-                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                code = (code - (bound_3 & ifOne_3)) | 0
-                probabilities[index_3] =
-                  (probability_3 -
-                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                  0
-                bit_2 = bit_3
-              }
-              node_2 = (node_2 << 1) | bit_2
-            }
-            {
-              let bit_2: number
-              {
-                // decodeBit
-                const index_3 = (table_2 + node_2) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_3 = probabilities[index_3]
-                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                const ifOne_3 = -bit_3 | 0
-                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                code = (code - (bound_3 & ifOne_3)) | 0
-                probabilities[index_3] =
-                  (probability_3 -
-                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                  0
-                bit_2 = bit_3
-              }
-              node_2 = (node_2 << 1) | bit_2
-            }
-            {
-              let bit_2: number
-              {
-                // decodeBit
-                const index_3 = (table_2 + node_2) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_3 = probabilities[index_3]
-                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                const ifOne_3 = -bit_3 | 0
-                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                code = (code - (bound_3 & ifOne_3)) | 0
-                probabilities[index_3] =
-                  (probability_3 -
-                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                  0
-                bit_2 = bit_3
-              }
-              node_2 = (node_2 << 1) | bit_2
-            }
-            {
-              let bit_2: number
-              {
-                // decodeBit
-                const index_3 = (table_2 + node_2) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_3 = probabilities[index_3]
-                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                const ifOne_3 = -bit_3 | 0
-                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                code = (code - (bound_3 & ifOne_3)) | 0
-                probabilities[index_3] =
-                  (probability_3 -
-                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                  0
-                bit_2 = bit_3
-              }
-              node_2 = (node_2 << 1) | bit_2
-            }
-            {
-              let bit_2: number
-              {
-                // decodeBit
-                const index_3 = (table_2 + node_2) | 0
-                {
-                  // normalize
-                  if (range >>> 24 === 0) {
-                    range <<= 8
-                    code = (code << 8) | stagedInput$[inPos]
-                    inPos = (inPos + 1) | 0
-                  }
-                }
-                const probability_3 = probabilities[index_3]
-                const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
-                const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
-                const ifOne_3 = -bit_3 | 0
-                range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
-                code = (code - (bound_3 & ifOne_3)) | 0
-                probabilities[index_3] =
-                  (probability_3 -
-                    ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                  0
-                bit_2 = bit_3
-              }
+              probability_2 = (children_2 >> ((bit_2 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
               node_2 = (node_2 << 1) | bit_2
             }
             slot_1 = node_2 ^ (1 << 6)
@@ -1249,6 +550,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 {
                   // decodeBit
                   const index_2 = (table_1 + node_1) | 0
+                  const probability_2 = probabilities[(table_1 + node_1) | 0]
                   {
                     // normalize
                     if (range >>> 24 === 0) {
@@ -1257,7 +559,6 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                       inPos = (inPos + 1) | 0
                     }
                   }
-                  const probability_2 = probabilities[index_2]
                   const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
                   const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
                   const ifOne_2 = -bit_2 | 0
@@ -1293,119 +594,49 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
                 }
                 distance_1 = (distance_1 << 1) | bit_1
               }
-              distance_1 <<= 4
+              let mirrored_1: number
               {
-                let bit_1: number
-                {
-                  // decodeBit
-                  const index_2 = (Table.DistanceAlign + node_1) | 0
+                // decodeTree
+                const table_2 = Table.DistanceAlign
+                let node_2 = 1
+                let probability_2 = probabilities[(table_2 + 1) | 0]
+                for (let left_2 = 4; left_2 > 0; left_2 = (left_2 - 1) | 0) {
+                  const children_2 = pairs[((table_2 >> 1) + node_2) | 0]
+                  let bit_2: number
                   {
-                    // normalize
-                    if (range >>> 24 === 0) {
-                      range <<= 8
-                      code = (code << 8) | stagedInput$[inPos]
-                      inPos = (inPos + 1) | 0
+                    // decodeBit
+                    const index_3 = (table_2 + node_2) | 0
+                    const probability_3 = probability_2
+                    {
+                      // normalize
+                      if (range >>> 24 === 0) {
+                        range <<= 8
+                        code = (code << 8) | stagedInput$[inPos]
+                        inPos = (inPos + 1) | 0
+                      }
                     }
+                    const bound_3 = Math.imul(range >>> Probability.Bits, probability_3)
+                    const bit_3 = +(code >>> 0 >= bound_3 >>> 0)
+                    const ifOne_3 = -bit_3 | 0
+                    range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
+                    code = (code - (bound_3 & ifOne_3)) | 0
+                    probabilities[index_3] =
+                      (probability_3 -
+                        ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
+                      0
+                    bit_2 = bit_3
                   }
-                  const probability_2 = probabilities[index_2]
-                  const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                  const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                  const ifOne_2 = -bit_2 | 0
-                  range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                  code = (code - (bound_2 & ifOne_2)) | 0
-                  probabilities[index_2] =
-                    (probability_2 -
-                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                    0
-                  bit_1 = bit_2
+                  probability_2 = (children_2 >> ((bit_2 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
+                  node_2 = (node_2 << 1) | bit_2
                 }
-                node_1 = (node_1 << 1) | bit_1
-                distance_1 |= bit_1 << 0
+                mirrored_1 = node_2 ^ (1 << 4)
               }
-              {
-                let bit_1: number
-                {
-                  // decodeBit
-                  const index_2 = (Table.DistanceAlign + node_1) | 0
-                  {
-                    // normalize
-                    if (range >>> 24 === 0) {
-                      range <<= 8
-                      code = (code << 8) | stagedInput$[inPos]
-                      inPos = (inPos + 1) | 0
-                    }
-                  }
-                  const probability_2 = probabilities[index_2]
-                  const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                  const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                  const ifOne_2 = -bit_2 | 0
-                  range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                  code = (code - (bound_2 & ifOne_2)) | 0
-                  probabilities[index_2] =
-                    (probability_2 -
-                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                    0
-                  bit_1 = bit_2
-                }
-                node_1 = (node_1 << 1) | bit_1
-                distance_1 |= bit_1 << 1
-              }
-              {
-                let bit_1: number
-                {
-                  // decodeBit
-                  const index_2 = (Table.DistanceAlign + node_1) | 0
-                  {
-                    // normalize
-                    if (range >>> 24 === 0) {
-                      range <<= 8
-                      code = (code << 8) | stagedInput$[inPos]
-                      inPos = (inPos + 1) | 0
-                    }
-                  }
-                  const probability_2 = probabilities[index_2]
-                  const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                  const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                  const ifOne_2 = -bit_2 | 0
-                  range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                  code = (code - (bound_2 & ifOne_2)) | 0
-                  probabilities[index_2] =
-                    (probability_2 -
-                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                    0
-                  bit_1 = bit_2
-                }
-                node_1 = (node_1 << 1) | bit_1
-                distance_1 |= bit_1 << 2
-              }
-              {
-                let bit_1: number
-                {
-                  // decodeBit
-                  const index_2 = (Table.DistanceAlign + node_1) | 0
-                  {
-                    // normalize
-                    if (range >>> 24 === 0) {
-                      range <<= 8
-                      code = (code << 8) | stagedInput$[inPos]
-                      inPos = (inPos + 1) | 0
-                    }
-                  }
-                  const probability_2 = probabilities[index_2]
-                  const bound_2 = Math.imul(range >>> Probability.Bits, probability_2)
-                  const bit_2 = +(code >>> 0 >= bound_2 >>> 0)
-                  const ifOne_2 = -bit_2 | 0
-                  range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
-                  code = (code - (bound_2 & ifOne_2)) | 0
-                  probabilities[index_2] =
-                    (probability_2 -
-                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                    0
-                  bit_1 = bit_2
-                }
-                node_1 = (node_1 << 1) | bit_1
-                distance_1 |= bit_1 << 3
-              }
+              distance_1 =
+                (distance_1 << 4) |
+                ((mirrored_1 & 1) << 3) |
+                ((mirrored_1 & 2) << 1) |
+                ((mirrored_1 & 4) >> 1) |
+                (mirrored_1 >> 3)
             }
           }
           rep0 = distance_1
@@ -1420,56 +651,68 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       source >= 0 &&
       ((source + length) | 0) <= lastSource &&
       ((end + Overshoot.Bytes) | 0) <= limit
-    if (isPlain && rep0 >= 3) {
-      {
-        // copyWords
-        const source_1 = source
-        const length_1 = length
-        let done_1 = 0
-        do {
-          {
-            view.setInt32(
-              (position + done_1 + Math.imul(0, 4)) | 0,
-              view.getInt32((source_1 + done_1 + Math.imul(0, 4)) | 0, true),
-              true,
-            )
-          }
-          {
-            view.setInt32(
-              (position + done_1 + Math.imul(1, 4)) | 0,
-              view.getInt32((source_1 + done_1 + Math.imul(1, 4)) | 0, true),
-              true,
-            )
-          }
-          {
-            view.setInt32(
-              (position + done_1 + Math.imul(2, 4)) | 0,
-              view.getInt32((source_1 + done_1 + Math.imul(2, 4)) | 0, true),
-              true,
-            )
-          }
-          {
-            view.setInt32(
-              (position + done_1 + Math.imul(3, 4)) | 0,
-              view.getInt32((source_1 + done_1 + Math.imul(3, 4)) | 0, true),
-              true,
-            )
-          }
-          done_1 = (done_1 + 16) | 0
-        } while (done_1 < length_1)
-      }
-    } else {
-      if (isPlain && length <= 32) {
-        for (let i = 0; i < length; i = (i + 1) | 0)
-          view.setUint8((position + i) | 0, view.getUint8((source + i) | 0))
+    if (!isPlain || (rep0 < 3 && length > 32)) {
+      pendingLength = length
+      break
+    }
+    queue[queued] = source
+    queue[(queued + 1) | 0] = position
+    queue[(queued + 2) | 0] = length
+    queued = (queued + Queue.EntrySize) | 0
+    position = end
+  } while (position < limit && inPos <= inLimit && queued < Queue.Full)
+  {
+    // copyQueued
+    for (let entry_1 = 0; entry_1 < queued; entry_1 = (entry_1 + Queue.EntrySize) | 0) {
+      const source_1 = queue[entry_1]
+      const target_1 = queue[(entry_1 + 1) | 0]
+      const length_1 = queue[(entry_1 + 2) | 0]
+      if ((target_1 - source_1) >>> 0 >= 4) {
+        {
+          // copyWords
+          const source_2 = source_1
+          const target_2 = target_1
+          const length_2 = length_1
+          let done_2 = 0
+          do {
+            {
+              view.setInt32(
+                (target_2 + done_2 + Math.imul(0, 4)) | 0,
+                view.getInt32((source_2 + done_2 + Math.imul(0, 4)) | 0, true),
+                true,
+              )
+            }
+            {
+              view.setInt32(
+                (target_2 + done_2 + Math.imul(1, 4)) | 0,
+                view.getInt32((source_2 + done_2 + Math.imul(1, 4)) | 0, true),
+                true,
+              )
+            }
+            {
+              view.setInt32(
+                (target_2 + done_2 + Math.imul(2, 4)) | 0,
+                view.getInt32((source_2 + done_2 + Math.imul(2, 4)) | 0, true),
+                true,
+              )
+            }
+            {
+              view.setInt32(
+                (target_2 + done_2 + Math.imul(3, 4)) | 0,
+                view.getInt32((source_2 + done_2 + Math.imul(3, 4)) | 0, true),
+                true,
+              )
+            }
+            done_2 = (done_2 + 16) | 0
+          } while (done_2 < length_2)
+        }
       } else {
-        pendingLength = length
-        break
+        for (let i_1 = 0; i_1 < length_1; i_1 = (i_1 + 1) | 0)
+          view.setUint8((target_1 + i_1) | 0, view.getUint8((source_1 + i_1) | 0))
       }
     }
-    position = end
-    previousByte = view.getUint8((end - 1) | 0)
-  } while (position < limit && inPos <= inLimit)
+    queued = 0
+  }
   registers.range = range
   registers.code = code
   registers.inPos = inPos

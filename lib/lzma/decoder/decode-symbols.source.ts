@@ -5,6 +5,17 @@ import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep }
 import { type Registers, stagedInput } from './registers.js'
 import { Overshoot, type Window } from './window.js'
 
+const enum Queue {
+  /** A source, a target and a length. */
+  EntrySize = 3,
+  Full = 256 * EntrySize,
+}
+
+/** Matches that are decoded and not yet copied. */
+const queue = /* @__PURE__ */ new Int32Array(Queue.Full)
+/** Where the first of a pair of probabilities lies in their word: 16 on a big-endian machine. */
+const ZERO_CHILD_SHIFT = /* @__PURE__ */ new Uint16Array(/* @__PURE__ */ Int32Array.of(16 << 16).buffer)[0]
+
 /**
  * Decodes symbols from the staged input into the window: always one, then more while `inPos <= inLimit` and
  * the run has room. It stops early at any match that is not plain to copy (invalid, near an edge, the end
@@ -13,6 +24,7 @@ import { Overshoot, type Window } from './window.js'
  */
 export function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
   const probabilities = workspace.probabilities
+  const pairs = workspace.pairs
   const view = window.view
   const limit = window.limit | 0
   const wrapLength = window.wrapLength | 0
@@ -29,6 +41,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   let state = model.state | 0
   let rep0 = model.rep0 | 0
   let pendingLength = 0
+  let queued = 0
 
   /** Keeps `range >= 2 ** 24` by shifting in a byte. */
   function normalize(): void {
@@ -57,9 +70,8 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   }
 
   /** The same as `isZero(index) ? 0 : 1`, with masks: bits of data are too random to branch on. */
-  function decodeBit(index: number): number {
+  function decodeBit(index: number, probability: number): number {
     normalize()
-    const probability = probabilities[index]
     const bound = Math.imul(range >>> Probability.Bits, probability)
     const bit = +(code >>> 0 >= bound >>> 0)
     const ifOne = -bit | 0
@@ -73,9 +85,12 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   /** Decodes a number, highest bit first. The bits so far, after a leading 1, select the next probability. */
   function decodeTree(table: number, bitCount: number): number {
     let node = 1
-    // unrolled
-    for (let i = 0; i < bitCount; i++) {
-      const bit = decodeBit(table + node)
+    let probability = probabilities[table + 1]
+    for (let left = bitCount; left > 0; left--) {
+      // Fetching both children before the bit is known takes a load out of the wait for the next bit.
+      const children = pairs[(table >> 1) + node]
+      const bit = decodeBit(table + node, probability)
+      probability = (children >> ((bit << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
       node = (node << 1) | bit
     }
     return node ^ (1 << bitCount)
@@ -87,14 +102,14 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     let predicted = view.getUint8(source + ((source >> 31) & wrapLength))
     let agreeing = 0x100
     let node = 1
-    // unrolled
-    for (let i = 0; i < 8; i++) {
+    do {
       predicted <<= 1
       const predictedBit = predicted & agreeing
-      const bit = decodeBit(table + agreeing + predictedBit + node)
+      const index = table + agreeing + predictedBit + node
+      const bit = decodeBit(index, probabilities[index])
       node = (node << 1) | bit
       agreeing &= ~(predictedBit ^ (bit << 8))
-    }
+    } while (node < 0x100)
     return node & 0xff
   }
 
@@ -140,7 +155,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
         distance <<= bitCount
         const table = Table.DistanceBits + distance - slot
         for (let place = 0; place < bitCount; place++) {
-          const bit = decodeBit(table + node)
+          const bit = decodeBit(table + node, probabilities[table + node])
           node = (node << 1) | bit
           distance |= bit << place
         }
@@ -149,13 +164,13 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
           const bit = decodeEvenBit()
           distance = (distance << 1) | bit
         }
-        distance <<= 4
-        // unrolled
-        for (let place = 0; place < 4; place++) {
-          const bit = decodeBit(Table.DistanceAlign + node)
-          node = (node << 1) | bit
-          distance |= bit << place
-        }
+        const mirrored = decodeTree(Table.DistanceAlign, 4)
+        distance =
+          (distance << 4) |
+          ((mirrored & 1) << 3) |
+          ((mirrored & 2) << 1) |
+          ((mirrored & 4) >> 1) |
+          (mirrored >> 3)
       }
     }
     return distance
@@ -178,15 +193,27 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   }
 
   /** Copies whole words, so it writes up to `Overshoot.Bytes` too many. The source is at least 4 bytes back. */
-  function copyWords(source: number, length: number): void {
+  function copyWords(source: number, target: number, length: number): void {
     let done = 0
     do {
       // unrolled
       for (let word = 0; word < 4; word++) {
-        view.setInt32(position + done + word * 4, view.getInt32(source + done + word * 4, true), true)
+        view.setInt32(target + done + word * 4, view.getInt32(source + done + word * 4, true), true)
       }
       done += 16
     } while (done < length)
+  }
+
+  /** Only a literal needs the bytes before it, so matches wait until then, and their cache misses overlap. */
+  function copyQueued(): void {
+    for (let entry = 0; entry < queued; entry += Queue.EntrySize) {
+      const source = queue[entry]
+      const target = queue[entry + 1]
+      const length = queue[entry + 2]
+      if ((target - source) >>> 0 >= 4) copyWords(source, target, length)
+      else for (let i = 0; i < length; i++) view.setUint8(target + i, view.getUint8(source + i))
+    }
+    queued = 0
   }
 
   do {
@@ -195,6 +222,10 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
 
     if (isZero(Table.IsLiteral + context)) {
       if (position === limit) break
+      if (queued > 0) {
+        copyQueued()
+        previousByte = view.getUint8(position - 1)
+      }
       const literalContext = ((position & literalPositionMask) << lc) | (previousByte >> (8 - lc))
       const table = Table.Literal + literalContext * Table.LiteralSize
       if (state < State.FirstAfterMatch) previousByte = decodeTree(table, 8)
@@ -234,16 +265,17 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       source >= 0 &&
       source + length <= lastSource &&
       end + Overshoot.Bytes <= limit
-    if (isPlain && rep0 >= 3) copyWords(source, length)
-    else if (isPlain && length <= 32) {
-      for (let i = 0; i < length; i++) view.setUint8(position + i, view.getUint8(source + i))
-    } else {
+    if (!isPlain || (rep0 < 3 && length > 32)) {
       pendingLength = length
       break
     }
+    queue[queued] = source
+    queue[queued + 1] = position
+    queue[queued + 2] = length
+    queued += Queue.EntrySize
     position = end
-    previousByte = view.getUint8(end - 1)
-  } while (position < limit && inPos <= inLimit)
+  } while (position < limit && inPos <= inLimit && queued < Queue.Full)
+  copyQueued()
 
   registers.range = range
   registers.code = code

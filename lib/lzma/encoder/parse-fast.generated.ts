@@ -4,8 +4,8 @@ import { matchDistances } from '../finders/match-finder.js'
 import { matchLengths } from '../finders/match-finder.js'
 import type { ParserParts } from './parser.js'
 
-const matchDistances$ = matchDistances
-const matchLengths$ = matchLengths
+const matchDistances$$ = matchDistances
+const matchLengths$$ = matchLengths
 
 const enum Estimate {
   Literal = 23,
@@ -16,6 +16,8 @@ const enum Estimate {
   Delay = 12,
 }
 export function parseFast(parts: ParserParts, horizon: number): void {
+  const matchDistances$ = matchDistances$$
+  const matchLengths$ = matchLengths$$
   const model = parts.model
   const finder = parts.finder
   const writer = parts.writer

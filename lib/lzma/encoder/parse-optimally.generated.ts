@@ -18,14 +18,14 @@ import { priceOfChance } from './bit-prices.js'
 import { workspace } from '../model.js'
 import type { ParserParts } from './parser.js'
 
-const arrivals$ = arrivals
-const nodeReps$ = nodeReps
-const edges$ = edges
-const priceOfChance$ = priceOfChance
-const workspace$ = workspace
-const matchLengths$ = matchLengths
-const matchDistances$ = matchDistances
-const path$ = path
+const arrivals$$ = arrivals
+const nodeReps$$ = nodeReps
+const edges$$ = edges
+const priceOfChance$$ = priceOfChance
+const workspace$$ = workspace
+const matchLengths$$ = matchLengths
+const matchDistances$$ = matchDistances
+const path$$ = path
 
 const enum Limit {
   MinSegment = 64,
@@ -36,6 +36,14 @@ export interface ParseContext extends ParserParts {
   skipMargin: number
 }
 export function parseOptimally(context: ParseContext, horizon: number): void {
+  const arrivals$ = arrivals$$
+  const nodeReps$ = nodeReps$$
+  const edges$ = edges$$
+  const priceOfChance$ = priceOfChance$$
+  const workspace$ = workspace$$
+  const matchLengths$ = matchLengths$$
+  const matchDistances$ = matchDistances$$
+  const path$ = path$$
   const model = context.model
   const finder = context.finder
   const writer = context.writer

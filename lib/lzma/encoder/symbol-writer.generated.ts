@@ -9,7 +9,7 @@ import type { InputWindow } from './input-window.js'
 import type { Model } from '../model.js'
 import type { RangeEncoder } from './range-encoder.js'
 
-const decisions$ = decisions
+const decisions$$ = decisions
 
 export class SymbolWriter {
   matchCount: number = 0
@@ -21,6 +21,7 @@ export class SymbolWriter {
     private readonly coder: RangeEncoder,
   ) {}
   literal(): void {
+    const decisions$ = decisions$$
     const { model, window, queued } = this
     const { bytes, position } = window
     const { state } = model
@@ -90,6 +91,7 @@ export class SymbolWriter {
     window.position = (position + 1) | 0
   }
   match(length: number, distance: number): void {
+    const decisions$ = decisions$$
     const { model, window } = this
     const { state, rep0, rep1, rep2 } = model
     const positionState = window.position & model.positionMask

@@ -3,8 +3,8 @@ import { Column } from './batch.js'
 import { matchDistances } from './match-finder.js'
 import { matchLengths } from './match-finder.js'
 
-const matchLengths$ = matchLengths
-const matchDistances$ = matchDistances
+const matchLengths$$ = matchLengths
+const matchDistances$$ = matchDistances
 
 const candidates = new Int32Array(32)
 export function searchLadder(
@@ -16,6 +16,8 @@ export function searchLadder(
   reach: number,
   limit: number,
 ): number {
+  const matchLengths$ = matchLengths$$
+  const matchDistances$ = matchDistances$$
   let candidateCount = 0
   let previous = -1
   for (let column = 0; column < cells.length; column = (column + Column.Size) | 0) {
