@@ -18,7 +18,7 @@ function fillTable(): void {
 }
 
 /** The remainder of four bytes followed by `row / 256` zero bytes. */
-function remainder(word: number, row: number): number {
+function remainder(table: Int32Array, word: number, row: number): number {
   return (
     table[row + 0x300 + (word & 0xff)] ^
     table[row + 0x200 + ((word >>> 8) & 0xff)] ^
@@ -28,17 +28,24 @@ function remainder(word: number, row: number): number {
 }
 
 /** `end - start` must be a multiple of 16. */
-function updateSliced(state: number, view: DataView, start: number, end: number): number {
-  let crc = state | 0
-  for (let at = start; at < end; at += 16) {
-    crc =
-      remainder(view.getInt32(at + 12, true), 0) ^
-      remainder(view.getInt32(at + 8, true), 0x400) ^
-      remainder(view.getInt32(at + 4, true), 0x800) ^
-      remainder(view.getInt32(at, true) ^ crc, 0xc00)
+type SlicedUpdate = (state: number, view: DataView, start: number, end: number) => number
+
+/** The engine compiles a closure's table in as a constant. It cannot once a bundler has made it a `var`. */
+function slicedUpdateOver(table: Int32Array): SlicedUpdate {
+  return (state: number, view: DataView, start: number, end: number): number => {
+    let crc = state | 0
+    for (let at = start; at < end; at += 16) {
+      crc =
+        remainder(table, view.getInt32(at + 12, true), 0) ^
+        remainder(table, view.getInt32(at + 8, true), 0x400) ^
+        remainder(table, view.getInt32(at + 4, true), 0x800) ^
+        remainder(table, view.getInt32(at, true) ^ crc, 0xc00)
+    }
+    return crc
   }
-  return crc
 }
+
+const updateSliced: SlicedUpdate = /* @__PURE__ */ slicedUpdateOver(table)
 
 /** The CRC32 of `bytes[start, end)`, unsigned. `before` is that of the data ahead of them. */
 export function crc32(bytes: Uint8Array | number[], start: number, end: number, before: number = 0): number {

@@ -26,26 +26,33 @@ function fillTables(): void {
 }
 
 /** `state` is the low and the high half. `end - start` must be a multiple of 8. */
-function updateSliced(state: Int32Array, view: DataView, start: number, end: number): void {
-  let low = state[0]
-  let high = state[1]
-  for (let at = start; at < end; at += 8) {
-    const first = view.getInt32(at, true) ^ low
-    const second = view.getInt32(at + 4, true) ^ high
-    const a = 0x700 | (first & 0xff)
-    const b = 0x600 | ((first >>> 8) & 0xff)
-    const c = 0x500 | ((first >>> 16) & 0xff)
-    const d = 0x400 | (first >>> 24)
-    const e = 0x300 | (second & 0xff)
-    const f = 0x200 | ((second >>> 8) & 0xff)
-    const g = 0x100 | ((second >>> 16) & 0xff)
-    const h = second >>> 24
-    low = lows[a] ^ lows[b] ^ (lows[c] ^ lows[d]) ^ (lows[e] ^ lows[f] ^ (lows[g] ^ lows[h]))
-    high = highs[a] ^ highs[b] ^ (highs[c] ^ highs[d]) ^ (highs[e] ^ highs[f] ^ (highs[g] ^ highs[h]))
+type SlicedUpdate = (state: Int32Array, view: DataView, start: number, end: number) => void
+
+/** The engine compiles a closure's tables in as constants. It cannot once a bundler has made them `var`s. */
+function slicedUpdateOver(lows: Int32Array, highs: Int32Array): SlicedUpdate {
+  return (state: Int32Array, view: DataView, start: number, end: number): void => {
+    let low = state[0]
+    let high = state[1]
+    for (let at = start; at < end; at += 8) {
+      const first = view.getInt32(at, true) ^ low
+      const second = view.getInt32(at + 4, true) ^ high
+      const a = 0x700 | (first & 0xff)
+      const b = 0x600 | ((first >>> 8) & 0xff)
+      const c = 0x500 | ((first >>> 16) & 0xff)
+      const d = 0x400 | (first >>> 24)
+      const e = 0x300 | (second & 0xff)
+      const f = 0x200 | ((second >>> 8) & 0xff)
+      const g = 0x100 | ((second >>> 16) & 0xff)
+      const h = second >>> 24
+      low = lows[a] ^ lows[b] ^ (lows[c] ^ lows[d]) ^ (lows[e] ^ lows[f] ^ (lows[g] ^ lows[h]))
+      high = highs[a] ^ highs[b] ^ (highs[c] ^ highs[d]) ^ (highs[e] ^ highs[f] ^ (highs[g] ^ highs[h]))
+    }
+    state[0] = low
+    state[1] = high
   }
-  state[0] = low
-  state[1] = high
 }
+
+const updateSliced: SlicedUpdate = /* @__PURE__ */ slicedUpdateOver(lows, highs)
 
 /** The CRC64 of ECMA-182, on pairs of int32. */
 export class Crc64 implements Check {
