@@ -4,7 +4,7 @@ import globals from 'globals'
 import typescript from 'typescript-eslint'
 
 export default defineConfig(
-  { ignores: ['dist', 'demo', '.tap', 'coverage'] },
+  { ignores: ['dist', 'demo', '.tap', 'coverage', 'test/toolbox/project'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs the last commit outside the checkout, from `npm pack` and from its git URL, and runs the main job.
+# Installs the package outside the checkout and runs the main job: from the tarball that `npm test` has packed,
+# and from the git URL of the last commit.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -24,6 +25,5 @@ install_from() {
   main_job
 }
 
-(cd "$root" && npm pack --silent --pack-destination "$scratch")
-install_from --ignore-scripts "$scratch"/xz-streams-*.tgz
+install_from --ignore-scripts "$root/test/toolbox/project/xz-streams.tgz"
 install_from "git+file://$root#$(git -C "$root" rev-parse HEAD)"

@@ -1,0 +1,54 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import type { Test } from 'tap'
+import { root } from './shared.js'
+import { skipFor } from './tools.js'
+
+/** Where `npm test` has unpacked the package, as a dependency. */
+export const project = join(root, 'test/toolbox/project')
+export const tarball = join(project, 'xz-streams.tgz')
+
+/** A path among the packages that `npm run toolbox` installs. */
+export function toolbox(path: string) {
+  return join(root, 'test/toolbox/node_modules', path)
+}
+
+/** Test options that skip unless these paths are in the toolbox. */
+export function needsToolbox(...paths: string[]) {
+  const missing = paths.filter((path) => !existsSync(toolbox(path)))
+  return skipFor(missing.length > 0 && `npm run toolbox has not installed ${missing.join(', ')}`)
+}
+
+/** A folder that can import the packed package, with `files` and a copy of `template`, until the end of `t`. */
+export function appFolder(t: Test, files: Record<string, string | Uint8Array> = {}, template?: string) {
+  const folder = mkdtempSync(join(project, 'app-'))
+  t.teardown(() => rmSync(folder, { recursive: true, force: true }))
+  if (template) cpSync(join(root, template), folder, { recursive: true })
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true })
+    writeFileSync(join(folder, name), content)
+  }
+  return folder
+}
+
+/** Runs a program without blocking, so that a server of this process can answer it. */
+export async function runIn(cwd: string, program: string, ...args: string[]) {
+  // Without tap's loaders, which other versions of Node would inherit.
+  const env = {
+    ...process.env,
+    NODE_OPTIONS: '',
+    NO_COLOR: '1',
+    DENO_NO_UPDATE_CHECK: '1',
+    DO_NOT_TRACK: '1',
+  }
+  const child = spawn(program, args, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'], timeout: 120_000 })
+  const [stdout, stderr, [status]] = await Promise.all([
+    text(child.stdout),
+    text(child.stderr),
+    once(child, 'close'),
+  ])
+  return { status, stdout, stderr }
+}

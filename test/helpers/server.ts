@@ -1,0 +1,31 @@
+import { once } from 'node:events'
+import { readFile } from 'node:fs/promises'
+import { createServer, type RequestListener } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { extname, join } from 'node:path'
+import type { Test } from 'tap'
+
+export type Routes = Record<string, Uint8Array | RequestListener>
+
+const TYPES = { '': 'text/html', '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' }
+
+/**
+ * Serves `routes`, and else the files in `folder`, on loopback until the end of `t`. Returns the origin. A page
+ * has the content security policy that its query names, or `script-src 'self'`.
+ */
+export async function serve(t: Test, routes: Routes, folder?: string) {
+  const server = createServer(async (request, response) => {
+    const { pathname, searchParams } = new URL(request.url!, 'http://localhost')
+    const body =
+      routes[pathname] ?? (folder && (await readFile(join(folder, pathname)).catch(() => undefined)))
+    if (typeof body === 'function') return body(request, response)
+    response.writeHead(body ? 200 : 404, {
+      'content-type': TYPES[extname(pathname)] ?? 'application/octet-stream',
+      'content-security-policy': searchParams.get('csp') ?? "script-src 'self'",
+    })
+    response.end(body)
+  }).listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  t.teardown(() => void server.close().closeAllConnections())
+  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`
+}

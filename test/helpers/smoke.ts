@@ -1,0 +1,35 @@
+import type { RequestListener } from 'node:http'
+import { buffer } from 'node:stream/consumers'
+import type { Test } from 'tap'
+import { textBytes } from './data.js'
+import { tryRun, xz } from './tools.js'
+
+/** A file by the xz tool whose only fault is in its last check, and so comes after all the output. */
+export function withBadCheck(data: Uint8Array) {
+  const file = xz(data, '-0')
+  const indexSize = (file.readUInt32LE(file.length - 8) + 1) * 4
+  file[file.length - 12 - indexSize - 1] ^= 1
+  return file
+}
+
+/** What the suite in test/smoke asks its server for. The xz tool is on the other side, both ways. */
+export function smokeRoutes(): Record<string, Uint8Array | RequestListener> {
+  const text = textBytes(250_000)
+  return {
+    '/text': text,
+    '/text.xz': xz(text, '-1', '-T2', '--block-size=100000'),
+    '/zeros.xz': xz(Buffer.alloc(16 << 20), '-0'),
+    '/bad-check.xz': withBadCheck(text),
+    '/unxz': async (request, response) => {
+      const { status, stdout, stderr } = tryRun('xz', ['-dc'], await buffer(request))
+      response.end(status === 0 ? stdout : stderr)
+    },
+  }
+}
+
+/** One assertion for each check of the suite, on each of `entries`. */
+export function assertSmoke(t: Test, results, entries = ['web', 'polyfill', 'node']) {
+  for (const entry of entries) {
+    for (const [name, result] of Object.entries(results[entry])) t.equal(result, 'ok', `${entry} ${name}`)
+  }
+}

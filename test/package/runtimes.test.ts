@@ -1,0 +1,78 @@
+import { buildSync } from 'esbuild'
+import t from 'tap'
+import { appFolder, needsToolbox, runIn, toolbox } from '../helpers/packed.js'
+import { serve } from '../helpers/server.js'
+import { assertSmoke, smokeRoutes } from '../helpers/smoke.js'
+import { needs } from '../helpers/tools.js'
+
+const WORKERD = '@cloudflare/workerd-linux-64/bin/workerd'
+const runtimes = {
+  'this Node': [],
+  'Node 22': ['node22/bin/node'],
+  'Node 24': ['node24/bin/node'],
+  Bun: ['@oven/bun-linux-x64/bin/bun', '--no-install'],
+  Deno: ['@deno/linux-x64-glibc/deno', 'run', '--allow-net=127.0.0.1', '--allow-read', '--no-lock'],
+}
+
+// Then two requests at once, as one may not wait on the timers or promises of another.
+const worker = `
+  import { runAll } from './all.js'
+  export default {
+    fetch: async (request) => Response.json(await runAll('http://server', 1, await request.json())),
+    async test(_controller, { self }) {
+      const ask = async (...names) => (await self.fetch('http://self', { method: 'POST', body: JSON.stringify(names) })).json()
+      console.log(JSON.stringify([await ask('polyfill', 'node'), ...(await Promise.all([ask('web'), ask('web')]))]))
+    },
+  }`
+
+const workerdConfig = (address: string, date: string) => `
+  using Workerd = import "/workerd/workerd.capnp";
+  const config :Workerd.Config = (services = [
+    (name = "server", external = (address = "${address}", http = ())),
+    (name = "main", worker = (
+      modules = [(name = "bundle.js", esModule = embed "bundle.js")],
+      compatibilityDate = "${date}",
+      globalOutbound = "server",
+      bindings = [(name = "self", service = "main")],
+    )),
+  ]);`
+
+t.test('the smoke suite, on the packed package', needs('xz'), async (t) => {
+  const origin = await serve(t, smokeRoutes())
+
+  for (const [name, [program, ...args]] of Object.entries(runtimes)) {
+    await t.test(name, program ? needsToolbox(program) : {}, async (t) => {
+      const main = `import { runAll } from './all.js'\nconsole.log(JSON.stringify(await runAll('${origin}', 2)))`
+      const folder = appFolder(t, { 'main.js': main }, 'test/smoke')
+      const { status, stdout, stderr } = await runIn(
+        folder,
+        program ? toolbox(program) : process.execPath,
+        ...args,
+        'main.js',
+      )
+      t.same({ status, stderr }, { status: 0, stderr: '' }, 'it exits by itself, in silence')
+      assertSmoke(t, JSON.parse(stdout))
+    })
+  }
+
+  // With the later date, workerd has `process` and stand-ins for Node's modules.
+  for (const date of ['2024-01-01', '2026-12-01']) {
+    await t.test(`workerd as of ${date}`, needsToolbox(WORKERD), async (t) => {
+      const files = { 'main.js': worker, 'config.capnp': workerdConfig(new URL(origin).host, date) }
+      const folder = appFolder(t, files, 'test/smoke')
+      buildSync({
+        absWorkingDir: folder,
+        entryPoints: ['main.js'],
+        bundle: true,
+        format: 'esm',
+        conditions: ['workerd'],
+        outfile: 'bundle.js',
+      })
+      const { status, stdout, stderr } = await runIn(folder, toolbox(WORKERD), 'test', 'config.capnp', 'main')
+      t.equal(status, 0, 'it passes', { stderr })
+      const [others, ...web] = JSON.parse(stdout)
+      assertSmoke(t, others, ['polyfill', 'node'])
+      for (const results of web) assertSmoke(t, results, ['web'])
+    })
+  }
+})

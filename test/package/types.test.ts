@@ -1,0 +1,74 @@
+import { join } from 'node:path'
+import t from 'tap'
+import { appFolder, runIn } from '../helpers/packed.js'
+import { root } from '../helpers/shared.js'
+
+const web = `
+  import { XzDecoder } from 'xz-streams/core'
+  import { compress, createXzCompressor, createXzDecompressor, openXz, XzError } from 'xz-streams/web'
+
+  const response = await fetch('/file.xz')
+  const plain = response.body!.pipeThrough(createXzDecompressor({ signal: AbortSignal.timeout(1) }))
+  await new Response(plain.pipeThrough(createXzCompressor({ threads: 'auto' }))).blob()
+  plain.pipeThrough(new TextDecoderStream()).pipeThrough(createXzCompressor())
+  new Blob([await compress('text')]).stream().pipeThrough(createXzDecompressor())
+  new Response((await openXz(new Blob([]), { headers: { a: 'b' }, fetch })).stream())
+  export const done: boolean = new XzDecoder().code('', new Uint8Array(1)).done
+  export const isDamage = (error: unknown) => error instanceof XzError && error.code === 'LZMA_DATA_ERROR'
+  // @ts-expect-error There is no such check.
+  createXzCompressor({ check: 'md5' })
+  // @ts-expect-error The output is bytes, not any.
+  export const text: string | undefined = (await plain.getReader().read()).value
+`
+
+const node = `
+  import { createReadStream, createWriteStream } from 'node:fs'
+  import { Readable } from 'node:stream'
+  import { pipeline } from 'node:stream/promises'
+  import * as xz from 'xz-streams'
+  import { openXzFile } from 'xz-streams/fs'
+
+  await pipeline(createReadStream('a'), xz.createXzCompressor({ highWaterMark: 1 }), createWriteStream('b'))
+  await pipeline((await openXzFile('b')).stream(), xz.createXzDecompressor(), process.stdout)
+  await pipeline(Readable.toWeb(createReadStream('b')).pipeThrough(createXzDecompressor()), process.stdout)
+  xz.decompressSync(await xz.compress('text')).toString('hex')
+`
+
+// Its own declarations bring in the DOM library.
+const polyfill = `
+  import * as polyfill from 'xz-streams/web/polyfill'
+  polyfill.createXzCompressor().readable.pipeThrough(polyfill.createXzDecompressor())
+`
+
+const lacks = (name: string) =>
+  `// @ts-expect-error No declaration of ours may bring this in.\nvoid ${name}\n`
+
+const projects = {
+  'only the DOM library': [
+    web + polyfill + lacks('process'),
+    { lib: ['es2022', 'dom'], types: [], module: 'esnext', moduleResolution: 'bundler' },
+  ],
+  "only Node's types": [
+    web + node + lacks('document'),
+    { lib: ['es2022'], types: ['node'], module: 'nodenext' },
+  ],
+} as const
+
+for (const [name, [program, options]] of Object.entries(projects)) {
+  t.test(`the types compile with ${name}`, async (t) => {
+    const compilerOptions = {
+      ...options,
+      target: 'es2022',
+      strict: true,
+      noEmit: true,
+      skipDefaultLibCheck: true,
+    }
+    const folder = appFolder(t, { 'main.ts': program, 'tsconfig.json': JSON.stringify({ compilerOptions }) })
+    const { status, stdout } = await runIn(
+      folder,
+      process.execPath,
+      join(root, 'node_modules/typescript/bin/tsc'),
+    )
+    t.same({ status, stdout }, { status: 0, stdout: '' })
+  })
+}
