@@ -1,0 +1,135 @@
+// In an application with a bundler, import from 'xz-streams/web'.
+import { createXzCompressor, createXzDecompressor } from '../../dist/web.js'
+import { tarMembers } from './tar-members.js'
+
+/** The result is held by the browser until it is saved, so a small file must not be able to ask for any amount. */
+const LIMITS = { memlimit: 2 ** 30, maxOutputLength: 2 ** 31 }
+const MAX_LISTED = 1000
+
+const element = (id) => document.getElementById(id)
+
+let file
+/** Aborts the job that is running. */
+let job
+
+function formatSize(bytes) {
+  const power = Math.min(3, Math.floor(Math.log10(Math.max(bytes, 1)) / 3))
+  return `${(bytes / 1000 ** power).toFixed(power && 1)} ${['B', 'kB', 'MB', 'GB'][power]}`
+}
+
+function plainName(name) {
+  const plain = name.replace(/\.t[xl]z$/i, '.tar').replace(/(?<=.)\.(xz|lzma|lz)$/i, '')
+  return plain === name ? `${name}.out` : plain
+}
+
+// Names come from files, so they only ever go into `textContent`.
+function showStatus(text, isError = false) {
+  element('status').textContent = text
+  element('status').classList.toggle('is-error', isError)
+  element('compress').disabled = element('decompress').disabled = !file || !!job
+  element('cancel').disabled = !job
+}
+
+function clearResult() {
+  URL.revokeObjectURL(element('save').href)
+  element('result').hidden = element('members').hidden = true
+  element('progress').value = 0
+}
+
+function showResult(result, name, plainSize, compressedSize, seconds) {
+  element('progress').value = 1
+  element('size').textContent = formatSize(result.size)
+  element('ratio').textContent = plainSize ? `${((100 * compressedSize) / plainSize).toFixed(1)} %` : 'n/a'
+  element('speed').textContent = `${formatSize(plainSize / seconds)}/s`
+  Object.assign(element('save'), {
+    href: URL.createObjectURL(result),
+    download: name,
+    textContent: `Save ${name}`,
+  })
+  element('result').hidden = false
+}
+
+async function showMembers(archive, signal) {
+  const rows = document.createElement('tbody')
+  let hasMore = false
+  for await (const { name, size } of tarMembers(archive)) {
+    signal.throwIfAborted()
+    if ((hasMore = rows.rows.length === MAX_LISTED)) break
+    const row = rows.insertRow()
+    row.insertCell().textContent = name
+    row.insertCell().textContent = formatSize(size)
+  }
+  element('member-count').textContent = hasMore
+    ? `The first ${MAX_LISTED} members`
+    : `Members: ${rows.rows.length}`
+  element('members').tBodies[0].replaceWith(rows)
+  element('members').hidden = rows.rows.length === 0
+}
+
+async function run(compresses) {
+  const { signal } = (job = new AbortController())
+  const { name, size } = file
+  const onProgress = ({ bytesRead }) => (element('progress').value = size ? bytesRead / size : 0)
+  // A small file is done before a worker has started.
+  const options = { signal, onProgress, threads: size > 500_000 ? 'auto' : 1 }
+  clearResult()
+  showStatus(compresses ? 'Compressing…' : 'Decompressing…')
+  try {
+    const start = performance.now()
+    const coder = compresses
+      ? createXzCompressor({ ...options, preset: Number(element('preset').value), size })
+      : createXzDecompressor({ ...options, ...LIMITS })
+    // Not through `new Response(stream).blob()`, which replaces the stream's error with its own.
+    const chunks = []
+    await file
+      .stream()
+      .pipeThrough(coder)
+      .pipeTo(new WritableStream({ write: (chunk) => void chunks.push(chunk) }))
+    const seconds = (performance.now() - start) / 1000
+    const result = new Blob(chunks, { type: 'application/octet-stream' })
+    if (!compresses) await showMembers(result, signal)
+    signal.throwIfAborted()
+    if (compresses) showResult(result, `${name}.xz`, size, result.size, seconds)
+    else showResult(result, plainName(name), result.size, size, seconds)
+    job = undefined
+    showStatus(`Done in ${seconds.toFixed(2)} s.`)
+  } catch (error) {
+    // Whoever aborted has updated the page.
+    if (signal.aborted) return
+    job = undefined
+    clearResult()
+    showStatus(error.message, true)
+  }
+}
+
+function stop(status) {
+  job?.abort()
+  job = undefined
+  clearResult()
+  showStatus(status)
+}
+
+function choose(chosen) {
+  if (!chosen) return
+  file = chosen
+  element('chosen').textContent = file.name
+  element('chosen-size').textContent = formatSize(file.size)
+  stop('')
+}
+
+element('picker').addEventListener('change', ({ target }) => {
+  choose(target.files[0])
+  // So that picking the same file again is a change.
+  target.value = ''
+})
+element('compress').addEventListener('click', () => run(true))
+element('decompress').addEventListener('click', () => run(false))
+element('cancel').addEventListener('click', () => stop('Cancelled.'))
+
+for (const type of ['dragover', 'dragleave', 'drop']) {
+  document.addEventListener(type, (event) => {
+    event.preventDefault()
+    element('drop').classList.toggle('is-target', type === 'dragover')
+    if (type === 'drop') choose(event.dataTransfer.files[0])
+  })
+}
