@@ -32,7 +32,13 @@ export function shellWith(t: Test, program: string, files: Files) {
   const scratch = scratchFolder(t)
   fs.mkdirSync(join(scratch, 'bin'))
   fs.symlinkSync(program, join(scratch, 'bin/xz'))
-  const env = { PATH: join(scratch, 'bin') + delimiter + process.env.PATH, XZ: which('xz'), LC_ALL: 'C' }
+  // tap puts its loaders into the environment of every child process; `env -i` keeps them from the command.
+  const env = [
+    '-i',
+    `PATH=${join(scratch, 'bin')}${delimiter}${process.env.PATH}`,
+    `XZ=${which('xz')}`,
+    'LC_ALL=C',
+  ]
 
   return async (line: string) => {
     const cwd = fs.mkdtempSync(join(scratch, 'line-'))
@@ -41,9 +47,8 @@ export function shellWith(t: Test, program: string, files: Files) {
       fs.writeFileSync(join(cwd, name), content)
       fs.utimesSync(join(cwd, name), OLD_TIME, OLD_TIME)
     }
-    const shell = spawn('bash', ['-o', 'pipefail', '-c', `${line}\nexit $?`], {
+    const shell = spawn('env', [...env, 'bash', '-o', 'pipefail', '-c', `${line}\nexit $?`], {
       cwd,
-      env,
       stdio: ['ignore', 'pipe', 'pipe'],
       timeout: 120_000,
     })
