@@ -10,7 +10,7 @@ import ts from 'typescript'
 //       step(a)                  its result, if any, is dropped
 //       x = step(a)              or `const x = step(a)`: its only `return` is its last statement
 //       if (step(a)) A else B    it ends in an if/else whose arms end in `return true` and `return false`
-// - An imported value is read once a call, from a constant of the generated module, which engines treat as fixed.
+// - An imported value is read once a call, from a constant beside the kernel, which engines treat as fixed.
 // - Sums, differences and products become 32-bit, so that they need no check for overflow.
 // - A loop `for (let i = 0; i < N; i++)` under the comment `// unrolled` is written out N times.
 
@@ -24,7 +24,7 @@ interface Scope {
 const WHOLE_NUMBER = /^\d+$/
 const { SyntaxKind } = ts
 
-/** Returns the kernel at `path` rewritten, without comments and unformatted. */
+/** Returns the file at `path`, which exports one function or class, rewritten, without comments and unformatted. */
 export function inlineKernel(program: ts.Program, path: string): string {
   const checker = program.getTypeChecker()
   const file = program.getSourceFile(path)!
@@ -182,18 +182,31 @@ export function inlineKernel(program: ts.Program, path: string): string {
     if (formulaOf(node)) return expandFormula(node as ts.CallExpression, scope)
     if (isStepCall(node)) throw new Error(`Cannot expand ${node.getText()} inside an expression`)
     if (ts.isToken(node)) return node.getText()
-    const separator = node.parent === file && node.kind === SyntaxKind.SyntaxList ? ';\n' : ' '
     return (
       printArithmetic(node, scope) ??
       node
         .getChildren()
         .map((child: ts.Node): string => print(child, scope))
-        .join(separator)
+        .join(' ')
     )
   }
 
-  const body = print(file, { names: new Map(), depth: 0 })
-  return `${[...imports].sort().join('')}\n${[...aliases].join('')}\n${body}`
+  // Bundlers turn a module's constants into variables, so the kernel gets a scope of its own.
+  const typesAndEnums = file.statements.filter(
+    (node: ts.Statement): boolean => ts.isInterfaceDeclaration(node) || ts.isEnumDeclaration(node),
+  )
+  const code = file.statements.filter((node: ts.Statement): boolean => !typesAndEnums.includes(node))
+  const kernel = code.find((node: ts.Statement): boolean => node.getText().startsWith('export'))!
+  const name = (kernel as ts.FunctionDeclaration).name!.text
+  const [head, body] = [typesAndEnums, code].map((statements: ts.Statement[]): string =>
+    statements.map((node: ts.Statement): string => print(node, { names: new Map(), depth: 0 })).join(';\n'),
+  )
+  return `${[...imports].sort().join('')}\n${head}\n
+    export const ${name} = /* @__PURE__ */ (() => {
+      ${[...aliases].join('')}${body.replace(/\b(export|private) /g, '')}
+      return ${name}
+    })()
+    ${ts.isClassDeclaration(kernel) ? `export type ${name} = InstanceType<typeof ${name}>` : ''}`
 }
 
 function forEachDescendant(node: ts.Node, visit: (node: ts.Node) => void): void {

@@ -8,7 +8,7 @@ import { Overshoot, type Window } from './window.js'
 const enum Queue {
   /** A source, a target and a length. */
   EntrySize = 3,
-  Full = 256 * EntrySize,
+  Full = 64 * EntrySize,
 }
 
 /** Matches that are decoded and not yet copied. */
@@ -18,7 +18,7 @@ const ZERO_CHILD_SHIFT = /* @__PURE__ */ new Uint16Array(/* @__PURE__ */ Int32Ar
 
 /**
  * Decodes symbols from the staged input into the window: always one, then more while `inPos <= inLimit` and
- * the run has room. It stops early at any match that is not plain to copy (invalid, near an edge, the end
+ * the run and the queue have room. It stops early at any match that is not plain to copy (invalid, near an edge, the end
  * marker) and leaves it in `pendingLength`. The model must be active. In a run without room it stops
  * halfway into a literal, which the caller must undo.
  */
@@ -192,30 +192,6 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     rep0 = distance | 0
   }
 
-  /** Copies whole words, so it writes up to `Overshoot.Bytes` too many. The source is at least 4 bytes back. */
-  function copyWords(source: number, target: number, length: number): void {
-    let done = 0
-    do {
-      // unrolled
-      for (let word = 0; word < 4; word++) {
-        view.setInt32(target + done + word * 4, view.getInt32(source + done + word * 4, true), true)
-      }
-      done += 16
-    } while (done < length)
-  }
-
-  /** Only a literal needs the bytes before it, so matches wait until then, and their cache misses overlap. */
-  function copyQueued(): void {
-    for (let entry = 0; entry < queued; entry += Queue.EntrySize) {
-      const source = queue[entry]
-      const target = queue[entry + 1]
-      const length = queue[entry + 2]
-      if ((target - source) >>> 0 >= 4) copyWords(source, target, length)
-      else for (let i = 0; i < length; i++) view.setUint8(target + i, view.getUint8(source + i))
-    }
-    queued = 0
-  }
-
   do {
     const positionState = position & positionMask
     const context = (state << 4) | positionState
@@ -223,7 +199,8 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     if (isZero(Table.IsLiteral + context)) {
       if (position === limit) break
       if (queued > 0) {
-        copyQueued()
+        copyQueued(view, queued)
+        queued = 0
         previousByte = view.getUint8(position - 1)
       }
       const literalContext = ((position & literalPositionMask) << lc) | (previousByte >> (8 - lc))
@@ -275,7 +252,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     queued += Queue.EntrySize
     position = end
   } while (position < limit && inPos <= inLimit && queued < Queue.Full)
-  copyQueued()
+  copyQueued(view, queued)
 
   registers.range = range
   registers.code = code
@@ -284,4 +261,29 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
   window.position = position
   model.state = state
   model.rep0 = rep0
+}
+
+/**
+ * Only a literal needs the bytes before it, so matches wait until then, and their cache misses overlap. Whole
+ * words are copied, and so up to `Overshoot.Bytes` too many.
+ */
+function copyQueued(view: DataView, queued: number): void {
+  for (let entry = 0; entry < queued; entry += Queue.EntrySize) {
+    const source = queue[entry]
+    const target = queue[entry + 1]
+    const length = queue[entry + 2]
+    // A word would overlap itself.
+    if ((target - source) >>> 0 < 4) {
+      for (let i = 0; i < length; i++) view.setUint8(target + i, view.getUint8(source + i))
+      continue
+    }
+    let done = 0
+    do {
+      // unrolled
+      for (let word = 0; word < 4; word++) {
+        view.setInt32(target + done + word * 4, view.getInt32(source + done + word * 4, true), true)
+      }
+      done += 16
+    } while (done < length)
+  }
 }

@@ -8,6 +8,8 @@ import type { Window } from './window.js'
 
 /** A zero byte, then the four bytes of `code`. */
 const START_BYTES = 5
+/** An engine that catches the symbol loop in a long call compiles it from there, to worse code that then stays. */
+const CALL_INPUT = 192
 
 /** The probabilities that one symbol can change: all but the literal tables, then one of those. */
 const savedProbabilities = /* @__PURE__ */ new Uint16Array(Table.Literal + Table.LiteralSize)
@@ -114,8 +116,9 @@ export class LzmaDecoder {
       const lastSafeStart = stagedEnd - SymbolSize.Max
       try {
         do {
-          if (registers.inPos <= lastSafeStart) decodeSymbols(registers, model, window, lastSafeStart)
-          else if (stagedEnd - this.carryLength < io.inputLeft) break
+          if (registers.inPos <= lastSafeStart) {
+            decodeSymbols(registers, model, window, Math.min(lastSafeStart, registers.inPos + CALL_INPUT))
+          } else if (stagedEnd - this.carryLength < io.inputLeft) break
           else if (this.trySymbol(stagedEnd, 1) === 'short') return false
           this.takeMatch()
         } while (window.position < window.limit && !this.metEndMarker)

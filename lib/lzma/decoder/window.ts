@@ -88,8 +88,10 @@ export class Window {
 
   /** The byte before `position`, or 0 at the start. */
   previousByte(): number {
-    const after = this.position || this.wrapLength
-    return after === 0 ? 0 : this.bytes[after - 1]
+    // Read up front: a property that is first read in optimized code costs a second compilation.
+    const { bytes, position, wrapLength } = this
+    const after = position || wrapLength
+    return after === 0 ? 0 : bytes[after - 1]
   }
 
   /** Throws unless the history reaches `distance + 1` bytes back. */

@@ -16,7 +16,6 @@ export function literalPrice(
   const predicted = view.getUint8(position - rep0 - 1)
   const surprises = literalSurprises(byte, predicted, state)
   let sum = bitPrice(Table.IsLiteral + (state << 4) + (position & model.positionMask), 0)
-  // unrolled
   for (let place = 0; place < 8; place++) {
     const index = table + literalTree(surprises, predicted, place) + ((byte | 0x100) >> (place + 1))
     sum += bitPrice(index, (byte >> place) & 1)

@@ -51,6 +51,8 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
   let edgeCount = 1
   /** The last node that an edge reaches. */
   let furthest = 0
+  /** Where the segment would end now. */
+  let last = 0
 
   // The node that is being visited.
   let node = 0
@@ -250,9 +252,11 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
       offerMatches(count)
     }
     furthest = Math.max(furthest, node + longest)
+    last = node + longest
     if (longest >= niceLen) break
     offerOneByte()
 
+    last = furthest
     node++
     // Where the next node costs next to nothing more, a match from here could as well start there.
     if (skipMargin > 0) while (node < furthest && arrivals[node + 1] - arrivals[node] < skipMargin) node++
@@ -262,5 +266,5 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
     arrivals[node] < Graph.MaxPrice &&
     edgeCount < Limit.LastEdgeCount
   )
-  writePath(longest >= niceLen ? node + longest : furthest, furthest, writer)
+  writePath(last, furthest, writer)
 }
