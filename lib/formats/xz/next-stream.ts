@@ -1,3 +1,4 @@
+import { hasBytes } from '../../bytes.js'
 import { dataError } from '../../errors.js'
 import type { Decoding, Steps } from '../decoding.js'
 import { hasStreamFlags, STREAM_HEADER_SIZE, XZ_MAGIC } from './stream-flags.js'
@@ -38,7 +39,20 @@ export function* findNextStream(decoding: Decoding): Steps<boolean> {
     if (hasStreamFlags(seen, start + XZ_MAGIC.length))
       throw dataError('a stream header lacks its magic bytes')
   }
+  if (decoding.fill > 0 && (yield* isDamagedPadding(decoding, zeros))) {
+    throw dataError('the padding between two streams is not zero')
+  }
   return false
+}
+
+/** Whether the field's first byte is all that keeps `zeros` and what follows from being padding and a stream. */
+function* isDamagedPadding(decoding: Decoding, zeros: number): Steps<boolean> {
+  const { field, fill } = decoding
+  const next = findNonZero(field, 1, fill)
+  field.copyWithin(0, next, fill)
+  decoding.fill -= next
+  const length = zeros + next + (next === fill ? yield* skipZeros(decoding) : 0)
+  return length % 4 === 0 && (yield* decoding.tryExtend(XZ_MAGIC.length)) && hasBytes(field, 0, XZ_MAGIC)
 }
 
 function* skipZeros(decoding: Decoding): Steps<number> {
