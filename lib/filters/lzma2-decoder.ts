@@ -36,8 +36,12 @@ export class Lzma2Decoder implements Stage {
       if (this.part === 'header') {
         if (io.inputLeft === 0) return false
         this.takeHeaderByte(io.input[io.inPos++])
-      } else if (this.part === 'stored' ? this.copyStored(io) : this.decodeLzma(io)) this.part = 'header'
-      else return false
+      } else {
+        if (!(this.part === 'stored' ? this.copyStored(io) : this.decodeLzma(io))) return false
+        this.part = 'header'
+        // A chunk may reset the whole model for one byte, so the size of the output does not bound the work.
+        if (io.inputLeft > 1 && io.outputLeft > 0 && io.shouldPause()) return false
+      }
     }
     return true
   }
