@@ -8,8 +8,8 @@ export const LZMA_HEAD_SIZE = 18
 
 const USUAL_PROPERTIES = 0x5d
 const MAX_LIKELY_SIZE = 2 ** 38
-/** Where the range coder starts if the first symbol is the end marker. */
-const END_MARKER_CODE = 0x83
+/** The top two bits of the range coder's data if the first symbol is a match, as the end marker is. */
+const MATCH_CODE = 0b10
 
 export function statedSize(header: Uint8Array): number | undefined {
   const isUnknown = header
@@ -36,7 +36,7 @@ export function resemblesLzma(head: Uint8Array): 'yes' | 'no' | 'doubtful' {
   const firstCode = head[LZMA_HEADER_SIZE + 1]
   const isAllZero = readLittleEndian(head, LZMA_HEADER_SIZE, 5) === 0
   if (head[LZMA_HEADER_SIZE] !== 0) return 'no'
-  if (firstCode === END_MARKER_CODE) return size ? 'no' : 'yes'
+  if (firstCode >> 6 === MATCH_CODE) return size ? 'no' : 'yes'
   if (firstCode >= 0x80 || (size === 0 && !isAllZero)) return 'no'
   if (!isAllZero || size === undefined) return 'yes'
   // More than a few zero bytes would have been coded as a match.

@@ -39,7 +39,8 @@ export class SizedDecoder implements Stage {
       if (!inputIsSpent && !outputIsSpent) return false
       // A decoder that is stuck with only a stated size in its way wants to go past it.
       if (io.inPos === inPos && io.outPos === outPos) {
-        if ((!inputIsSpent && io.inputLeft === 0) || (!outputIsSpent && io.outputLeft === 0)) return false
+        const waits = (!inputIsSpent && io.inputLeft === 0) || (!outputIsSpent && io.outputLeft === 0)
+        if (waits && !(outputIsSpent && this.holdsOutput(io, action))) return false
         throw dataError('the data is longer than its stated size')
       }
     }
@@ -47,6 +48,15 @@ export class SizedDecoder implements Stage {
 
   close(): void {
     this.source.close()
+  }
+
+  /** A prefilter reads ahead, so it can have more output with no input left. That byte is not passed on. */
+  private holdsOutput(io: Buffers, action: Action): boolean {
+    const { outPos } = io
+    this.step(io, action, this.compressedSize, this.uncompressedSize + 1)
+    const holds = io.outPos > outPos
+    io.outPos = outPos
+    return holds
   }
 
   private step(io: Buffers, action: Action, maxRead: number, maxWritten: number): boolean {
