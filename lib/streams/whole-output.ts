@@ -36,7 +36,7 @@ export class WholeOutput implements Output {
 
   /** The output, in a buffer of its own length. */
   take(): Uint8Array<ArrayBuffer> {
-    return this.length === this.bytes.length ? this.bytes : this.resized(this.length)
+    return this.length === this.bytes.length ? this.bytes : this.copiedTo(newBuffer(this.length))
   }
 
   private grow(): void {
@@ -44,22 +44,37 @@ export class WholeOutput implements Output {
     const { initial, declared = 0, most = Infinity } = this.estimate
     let capacity = Math.max(initial, 2 * length, SMALLEST_GROWTH)
     if (declared > length) capacity = Math.min(declared, Math.max(initial, 4 * length, SMALLEST_GROWTH))
-    capacity = Math.min(capacity, most)
-    for (; ; capacity = length + Math.floor((capacity - length) / 2)) {
-      try {
-        this.bytes = this.resized(capacity)
-        return
-      } catch (cause) {
-        if (capacity - length > SMALLEST_GROWTH) continue
-        const message = `The output does not fit in one array after ${length} bytes: use a stream`
-        throw new XzError('LZMA_MEM_ERROR', message, { cause })
-      }
-    }
+    this.bytes = this.copiedTo(longestBuffer(length, Math.min(capacity, most)))
   }
 
-  private resized(capacity: number): Uint8Array<ArrayBuffer> {
-    const bytes = new Uint8Array(newBuffer(capacity))
+  private copiedTo(buffer: ArrayBuffer): Uint8Array<ArrayBuffer> {
+    const bytes = new Uint8Array(buffer)
     bytes.set(this.bytes.subarray(0, this.length))
     return bytes
   }
+}
+
+/**
+ * A buffer of `wanted` bytes, or else nearly the longest that the runtime grants. Trying a length is cheap, but
+ * each step of growth copies all the output, so creeping up on the limit would take minutes.
+ */
+function longestBuffer(held: number, wanted: number): ArrayBuffer {
+  let buffer: ArrayBuffer | undefined
+  let cause: unknown
+  let granted = held
+  let refused = wanted
+  let length = wanted
+  do {
+    try {
+      buffer = newBuffer(length)
+      granted = length
+    } catch (error) {
+      cause = error
+      refused = length
+    }
+    length = Math.floor((granted + refused) / 2)
+  } while (refused - granted > SMALLEST_GROWTH)
+  if (buffer) return buffer
+  const message = `The output does not fit in one array after ${held} bytes: use a stream`
+  throw new XzError('LZMA_MEM_ERROR', message, { cause })
 }
