@@ -51,6 +51,14 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   override end(chunk?: unknown, encoding?: unknown, callback?: () => void): this {
+    const last = [chunk, encoding, callback].find(
+      (argument: unknown): boolean => typeof argument === 'function',
+    )
+    // After a plain `destroy()`, Node's own `end` never calls back. Its `write` does, with the right error.
+    if (last && this.destroyed && !this.errored && !this.writableEnded) {
+      super.write(NO_INPUT, last as Callback)
+      return super.end()
+    }
     return super.end(toWritable(chunk), encoding as BufferEncoding, callback)
   }
 
