@@ -1,0 +1,45 @@
+// Fuzzes the decoders against xz, and the encoders through xz, until the time is up.
+//   npm run fuzz -- [--minutes 20] [--seed N]     a run; its files have the seeds from N on
+//   npm run fuzz -- --file N > case.xz            the file that a finding names
+import { parseArgs } from 'node:util'
+import fc from 'fast-check'
+import { compareWithXz } from './compare.js'
+import { roundTripsThroughXz } from './encodings.js'
+import { generateFile } from './files.js'
+
+const FILES_A_ROUND = 400
+const ENCODINGS_A_ROUND = 15
+
+async function fuzz(minutes: number, firstSeed: number) {
+  const tally: Record<string, number> = {}
+  const totals = { firstSeed, files: 0, encodings: 0, findings: 0, cpuSeconds: 0 }
+  const report = () => console.log(new Date().toISOString(), JSON.stringify({ ...totals, ...tally }))
+  let nextReport = 0
+  for (const end = Date.now() + minutes * 60_000; Date.now() < end;) {
+    const seed = firstSeed + totals.files
+    const seeds = Array.from({ length: FILES_A_ROUND }, (_, index) => seed + index)
+    const findings = await compareWithXz(seeds, tally)
+    const run = fc.check(roundTripsThroughXz(200_000), {
+      seed,
+      numRuns: ENCODINGS_A_ROUND,
+      endOnFailure: true,
+    })
+    if (run.failed) findings.push(`encoding ${fc.stringify(run.counterexample)}: ${run.errorInstance}`)
+    for (const finding of findings) console.log(finding)
+    totals.files += FILES_A_ROUND
+    totals.encodings += run.numRuns
+    totals.findings += findings.length
+    totals.cpuSeconds = Math.round(process.cpuUsage().user / 1e6)
+    if (Date.now() < nextReport) continue
+    nextReport = Date.now() + 60_000
+    report()
+  }
+  report()
+  if (totals.findings > 0) process.exitCode = 1
+}
+
+const { values } = parseArgs({
+  options: { minutes: { type: 'string' }, seed: { type: 'string' }, file: { type: 'string' } },
+})
+if (values.file) process.stdout.write(generateFile(Number(values.file)).file)
+else await fuzz(Number(values.minutes ?? 20), Number(values.seed ?? Math.floor(Math.random() * 2 ** 30)))

@@ -1,0 +1,35 @@
+// What the fuzzer has found, each in its smallest form.
+import t from 'tap'
+import { Dice } from '../fuzz/dice.js'
+import { END_MARKER, LzmaWriter } from '../fuzz/lzma-writer.js'
+import { block, streamHeader, zeros } from '../fuzz/xz-parts.js'
+import { BYTEWISE, decode, tryDecode } from '../helpers/core.js'
+
+const exact = new Dice(0)
+
+t.test('an empty .lzma file is recognised whatever length its end marker has', async (t) => {
+  for (const length of [2, 5, 17, 273]) {
+    const writer = new LzmaWriter()
+    writer.resetState({ lc: 3, lp: 0, pb: 2 })
+    writer.match(END_MARKER, length)
+    t.equal(decode(Buffer.from([0x5d, 0, 0, 1, 0, ...zeros(8).fill(0xff), ...writer.finish()])).length, 0)
+  }
+})
+
+t.test(
+  'a filtered block that is too long and cut short has one error, however the input is cut',
+  async (t) => {
+    const filters = [
+      { id: 3, properties: [0] },
+      { id: 0x21, properties: [0] },
+    ]
+    const plan = { filters, coded: [1, 0, 99, ...zeros(21)], plain: new Uint8Array(8), checkId: 0 }
+    const file = Buffer.from(
+      streamHeader(exact, 0).concat(block(exact, { ...plan, statesUncompressed: true }).bytes),
+    )
+    for (const cuts of [{}, BYTEWISE]) {
+      const { output, error } = tryDecode(file, {}, cuts)
+      t.same([output.length, error?.code], [8, 'LZMA_DATA_ERROR'])
+    }
+  },
+)

@@ -1,0 +1,17 @@
+import fc from 'fast-check'
+import t from 'tap'
+import { compareWithXz } from '../fuzz/compare.js'
+import { roundTripsThroughXz } from '../fuzz/encodings.js'
+import { needs } from '../helpers/tools.js'
+
+t.test('generated files get the verdict and the output that xz gives', needs('xz'), async (t) => {
+  const tally: Record<string, number> = {}
+  t.same(await compareWithXz([...Array(600).keys()], tally), [])
+  for (const outcome of ['decoded', 'LZMA_DATA_ERROR', 'LZMA_OPTIONS_ERROR', 'LZMA_BUF_ERROR']) {
+    t.ok(tally[outcome] >= 5, `${tally[outcome]} times ${outcome}`)
+  }
+})
+
+t.test('any data, options, cuts and flushes round-trip through xz', needs('xz'), async (t) => {
+  t.doesNotThrow(() => fc.assert(roundTripsThroughXz(40_000), { seed: 1, numRuns: 80 }))
+})
