@@ -1,0 +1,67 @@
+import { chmodSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import t, { type Test } from 'tap'
+import { textBytes } from '../helpers/data.js'
+import { pages, samplesOf } from '../helpers/docs.js'
+import { appFolder, project, runIn } from '../helpers/packed.js'
+import { serve } from '../helpers/server.js'
+import { root } from '../helpers/shared.js'
+import { needs, run, xz } from '../helpers/tools.js'
+
+const text = textBytes(20_000)
+
+/** Commands that install, build or measure. CI runs the README's two by itself. */
+const SET_UP = /^(npm|node|\.ci\/run|scripts\/|bench\/|XZ_STREAMS_\w+=)/
+
+/** A folder with the files that samples name. */
+function sampleFolder(t: Test, files: Record<string, string> = {}) {
+  const folder = appFolder(t, {
+    'app.js': "export * from 'xz-streams/web'",
+    'big.sql': text,
+    'bin/program': text,
+    'data.csv': text,
+    'notes.xz': xz(text),
+    'src/text': text,
+    'today.log': text,
+    ...files,
+  })
+  run('tar', ['-cJf', 'src.tar.xz', 'src'], undefined, folder)
+  return folder
+}
+
+/** Sends the file, or the range of it that is asked for. */
+const answerWith = (file: Buffer) => (request, response) => {
+  const [start, last] = request.headers.range?.match(/\d+/g).map(Number) ?? []
+  if (start === undefined) return response.end(file)
+  response.writeHead(206, { 'content-range': `bytes ${start}-${last}/${file.length}` })
+  response.end(file.subarray(start, last + 1))
+}
+
+t.test('the code samples of the README and the docs', needs('xz', 'tar', 'bash'), async (t) => {
+  const url = await serve(t, { '/': answerWith(xz(text)) })
+  // The recipes for tar have a test of their own.
+  for (const page of pages.filter((page) => page !== 'docs/tar.md')) {
+    for (const { heading, language, code } of samplesOf(page)) {
+      const commands = code.split('\n').filter((line) => line && !SET_UP.test(line))
+      if (language === 'js') {
+        await t.test(`${page}: ${heading}`, async (t) => {
+          const folder = sampleFolder(t, { 'sample.js': `globalThis.url = '${url}'\n${code}` })
+          const { status, stderr } = await runIn(folder, process.execPath, 'sample.js')
+          t.same({ status, stderr }, { status: 0, stderr: '' })
+        })
+      } else if (language === 'sh' && commands.length > 0) {
+        await t.test(`${page}: ${heading}, in a shell`, async (t) => {
+          const folder = sampleFolder(t, { 'path/npx': '#!/bin/sh\nexec "$@"' })
+          chmodSync(join(folder, 'path/npx'), 0o755)
+          symlinkSync(
+            join(project, 'node_modules/xz-streams/dist/node/cli.cjs'),
+            join(folder, 'path/xz-streams'),
+          )
+          const path = `PATH="$PWD/path:${join(root, 'node_modules/.bin')}:$PATH"`
+          const { status, stderr } = await runIn(folder, 'bash', '-ec', [path, ...commands].join('\n'))
+          t.equal(status, 0, 'it succeeds', { stderr })
+        })
+      }
+    }
+  }
+})
