@@ -2,6 +2,7 @@ import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import typescript from 'typescript-eslint'
+import { layers } from './scripts/layers-rule.js'
 
 export default defineConfig(
   { ignores: ['dist', 'demo', '.tap', 'coverage', 'test/toolbox/project'] },
@@ -33,8 +34,19 @@ export default defineConfig(
     },
   },
   {
+    files: ['lib/**/*.ts'],
+    ignores: ['**/*.d.ts'],
+    plugins: { local: { rules: { layers } } },
+    rules: { 'local/layers': 'error' },
+  },
+  {
     // A kernel gives each local a number from the start, so that the engine keeps it in a register.
     files: ['lib/**/*.{source,generated}.ts'],
     rules: { 'no-useless-assignment': 'off' },
+  },
+  {
+    // The function around a generated kernel returns it, with the type that its source states.
+    files: ['lib/**/*.generated.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
   },
 )

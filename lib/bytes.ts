@@ -1,4 +1,4 @@
-import { XzError } from './errors.js'
+import { misuse } from './errors.js'
 import { describeValue } from './validate.js'
 
 /** Anything that counts as bytes. A string stands for its UTF-8. */
@@ -17,8 +17,7 @@ export function asBytes(input: unknown): Uint8Array | undefined {
 export function toBytes(input: unknown): Uint8Array {
   const bytes = asBytes(input)
   if (bytes) return bytes
-  throw new XzError(
-    'LZMA_PROG_ERROR',
+  throw misuse(
     `Input must be a Uint8Array, another view, an ArrayBuffer or a string; got ${describeValue(input)}`,
   )
 }

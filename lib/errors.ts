@@ -60,3 +60,14 @@ export function outputLimitError(maxOutputLength: number): XzError {
   const message = `The output is longer than the maxOutputLength of ${maxOutputLength} bytes`
   return new XzError('LZMA_OUTPUT_LIMIT_ERROR', message)
 }
+
+/** @internal */
+export function misuse(message: string): XzError {
+  return new XzError('LZMA_PROG_ERROR', message)
+}
+
+/** @internal The input ended after `length` bytes, which was too early. */
+export function truncationError(length: number): XzError {
+  const cause = length === 0 ? 'is empty' : 'ends before the compressed data does'
+  return new XzError('LZMA_BUF_ERROR', `The input ${cause}`, { offset: length })
+}

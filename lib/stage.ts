@@ -1,6 +1,6 @@
 import type { Action } from './actions.js'
 
-const NO_BYTES: Uint8Array = new Uint8Array(0)
+export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0)
 const neverPause = (): boolean => false
 
 /**

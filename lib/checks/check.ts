@@ -1,7 +1,3 @@
-import { Crc32 } from './crc32.js'
-import { Crc64 } from './crc64.js'
-import { createSha256 } from './sha256.js'
-
 /** The integrity checks that an .xz stream can carry. */
 export type CheckName = 'none' | 'crc32' | 'crc64' | 'sha256'
 /** A check as found in a file. The format reserves twelve more types, which only `ignoreCheck` admits. */
@@ -32,11 +28,4 @@ export function checkName(id: number): FoundCheck {
 /** @internal The length of a check's value. The format fixes it for the reserved types too. */
 export function checkSize(id: number): number {
   return id === 0 ? 0 : 4 << Math.floor((id - 1) / 3)
-}
-
-/** @internal Nothing where there is nothing to compute. */
-export function createCheck(id: number): Check | undefined {
-  if (id === CHECK_IDS.crc32) return new Crc32()
-  if (id === CHECK_IDS.crc64) return new Crc64()
-  return id === CHECK_IDS.sha256 ? createSha256() : undefined
 }

@@ -2,7 +2,6 @@ import { availableParallelism } from 'node:os'
 import type { Transform } from 'node:stream'
 import type { XzProgress } from '../index.js'
 import type { Input } from './input.js'
-import type { Reporter } from './reporter.js'
 import type { Settings } from './settings.js'
 
 /** Up to this much input is not worth the time that workers take to start. */
@@ -24,19 +23,6 @@ export interface Job {
 
 /** Makes the coder for one file. */
 export type CodingPlan = (job: Job) => Promise<Coder>
-
-/** Checks that the flags fit together, before any file is touched. */
-export async function planCoding(settings: Settings, reporter: Reporter): Promise<CodingPlan> {
-  const { mode, format, suffix, toStdout, operands, nameList, robot } = settings
-  if (robot) throw new Error('--robot goes only with --list, --version and --info-memory')
-  const makesFiles =
-    mode !== 'test' && !toStdout && (nameList || operands.some((name): boolean => name !== '-'))
-  if (format === 'raw' && !suffix && makesFiles)
-    throw new Error('Raw files have no suffix; give one with -S, or use -c')
-  // Loading only one direction shortens the start.
-  if (mode === 'compress') return (await import('./compression.js')).planCompression(settings, reporter)
-  return (await import('./decompression.js')).planDecompression(settings)
-}
 
 export function threadCount({ threads }: Settings): number {
   return threads?.count ?? availableParallelism()

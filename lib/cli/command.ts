@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { readSettings } from './arguments.js'
 import { codeFile } from './code-file.js'
-import { planCoding } from './coding-plan.js'
+import { planCoding } from './plan-coding.js'
 import { Reporter } from './reporter.js'
 import type { Settings } from './settings.js'
 import { takeProgressSignal } from './signals.js'

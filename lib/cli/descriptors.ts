@@ -1,7 +1,7 @@
 import { fstatSync, statSync, writeSync } from 'node:fs'
 import { dieOf } from './signals.js'
 
-export const STDOUT_NAME = '(stdout)'
+const STDOUT_NAME = '(stdout)'
 
 /** Writes all of `bytes`, at `position` or else where the descriptor stands. */
 export function writeAll(fd: number, bytes: Uint8Array, position?: number): void {

@@ -1,10 +1,10 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { asBytes, type ByteInput, toBytes } from '../bytes.js'
-import { XzError } from '../errors.js'
+import { misuse, type XzError } from '../errors.js'
 import { Memory } from '../memory/memory.js'
 import { Buffers } from '../stage.js'
 import { describeValue } from '../validate.js'
-import { resolveCache } from './cache-option.js'
+import { resolveCache } from './shared-options.js'
 
 /** What one call to `code` did. */
 export interface CodeResult {
@@ -14,11 +14,6 @@ export interface CodeResult {
   written: number
   /** The flush or the finish is complete, or a decoder needs no more input. */
   done: boolean
-}
-
-/** @internal */
-export function misuse(message: string): XzError {
-  return new XzError('LZMA_PROG_ERROR', message)
 }
 
 /** What {@link XzEncoder} and {@link XzDecoder} share: the contract of `code`, and their life cycle. */

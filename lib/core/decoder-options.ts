@@ -3,7 +3,7 @@ import { resolveChain } from '../filters/chain.js'
 import type { DecoderChain, FilterChain } from '../filters/filter.js'
 import type { DecodedFormat, DecodingRules } from '../formats/decoding.js'
 import { checkBoolean, checkChoice, checkInteger, checkLimit, checkNames } from '../validate.js'
-import type { CacheOption } from './cache-option.js'
+import { type CacheOption, resolveMemlimit } from './shared-options.js'
 
 /** What to decode, and within which limits. */
 export interface XzDecoderOptions extends CacheOption {
@@ -48,11 +48,6 @@ export const DECODER_OPTION_NAMES: readonly (keyof XzDecoderOptions)[] = [
   'size',
   'cache',
 ]
-
-/** @internal */
-export function resolveMemlimit(memlimit: unknown): number {
-  return Math.max(1, checkLimit('memlimit', memlimit) ?? Infinity)
-}
 
 /** @internal */
 export function resolveDecoderOptions(options: XzDecoderOptions = {}): DecoderSettings {

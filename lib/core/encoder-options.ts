@@ -4,8 +4,7 @@ import { fitDictionary, resolveChain, resolveLzma } from '../filters/chain.js'
 import type { EncoderChain, FilterChain } from '../filters/filter.js'
 import type { EncodedFormat, EncoderSettings } from '../formats/encoder-settings.js'
 import { checkBoolean, checkChoice, checkInteger, checkNames } from '../validate.js'
-import type { CacheOption } from './cache-option.js'
-import { resolveMemlimit } from './decoder-options.js'
+import { type CacheOption, resolveMemlimit } from './shared-options.js'
 
 /** What to write, and how hard to try. */
 export interface XzEncoderOptions extends CacheOption {

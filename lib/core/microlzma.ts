@@ -6,7 +6,7 @@ import { readMicroLzma } from '../formats/microlzma-decoder.js'
 import { writeMicroLzma } from '../formats/microlzma-encoder.js'
 import { Memory } from '../memory/memory.js'
 import { checkInteger, checkNames } from '../validate.js'
-import { type CacheOption, resolveCache } from './cache-option.js'
+import { type CacheOption, resolveCache } from './shared-options.js'
 
 /** The options of the LZMA1 filter. */
 export interface MicroLzmaEncodeOptions extends Omit<LzmaFilter, 'id' | 'presetDict'>, CacheOption {}

@@ -5,13 +5,9 @@ import { type DecodedFormat, Decoding, type Steps } from '../formats/decoding.js
 import type { BlockOpener } from '../formats/xz/stream-decoder.js'
 import type { Buffers } from '../stage.js'
 import { Coder } from './coder.js'
-import {
-  type DecoderSettings,
-  resolveDecoderOptions,
-  resolveMemlimit,
-  type XzDecoderOptions,
-} from './decoder-options.js'
+import { type DecoderSettings, resolveDecoderOptions, type XzDecoderOptions } from './decoder-options.js'
 import { decodeAnyFormat } from './detect-format.js'
+import { resolveMemlimit } from './shared-options.js'
 
 /**
  * Decompresses between two buffers, synchronously. It reads .xz, .lzma, .lz, raw streams and zip payloads.

@@ -1,11 +1,14 @@
 import { type Action, type FlushAction, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
-import { memlimitError, optionsError, type XzError } from '../errors.js'
+import { memlimitError, misuse, optionsError, type XzError } from '../errors.js'
 import { canSyncFlush } from '../filters/filter.js'
 import type { EncoderSettings } from '../formats/encoder-settings.js'
 import { type BlocksOpener, createFormatEncoder, formatEncoderMemory } from '../formats/format-encoder.js'
 import type { Buffers, Stage } from '../stage.js'
-import { Coder, misuse } from './coder.js'
+import { Coder } from './coder.js'
 import { resolveEncoderOptions, type XzEncoderOptions } from './encoder-options.js'
+
+/** @internal */
+export const CANNOT_FLUSH = 'only .xz can be flushed, and raw LZMA2 without a branch filter'
 
 /**
  * Compresses between two buffers, synchronously. It writes .xz, .lzma, raw streams and zip payloads. The
@@ -47,7 +50,7 @@ export class XzEncoder extends Coder {
   protected step(io: Buffers, action: Action): boolean | XzError {
     if (this.isFinished) return true
     if (action !== LZMA_RUN && action !== LZMA_FINISH && !this.canFlush) {
-      return optionsError('Cannot flush: only .xz can, and raw LZMA2 without a branch filter')
+      return optionsError(`Cannot flush: ${CANNOT_FLUSH}`)
     }
     this.checkSize(this.totalIn + io.inputLeft, action)
     const stage = (this.stage ??= createFormatEncoder(this.settings, this.memory, this.openBlocks))

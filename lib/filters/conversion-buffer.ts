@@ -1,6 +1,7 @@
 import { viewOf } from '../bytes.js'
 import type { Memory } from '../memory/memory.js'
-import { type Converter, createConverter, type Sign } from './converter.js'
+import type { Converter, Sign } from './converter.js'
+import { createConverter } from './create-converter.js'
 import type { Prefilter } from './filter.js'
 
 /** Small enough to stay in the processor's cache between the steps that touch it. */

@@ -4,7 +4,7 @@ import { unpackProperties } from '../lzma/properties.js'
 import { ALIGNMENTS, type DecoderChain, type FilterId, MIN_DICT_SIZE, type Prefilter } from './filter.js'
 
 export const LZMA1_PROPERTIES_SIZE = 5
-export const LARGEST_DICT_CODE = 40
+const LARGEST_DICT_CODE = 40
 
 /** LZMA2 states its dictionary in one byte: 4 KiB, 6 KiB, 8 KiB, 12 KiB and so on, up to 4 GiB - 1. */
 export function dictSizeOfCode(code: number): number {

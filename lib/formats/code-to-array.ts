@@ -1,5 +1,5 @@
 import { LZMA_FINISH } from '../actions.js'
-import { XzError } from '../errors.js'
+import { truncationError } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
 import type { Buffers, Stage } from '../stage.js'
 
@@ -11,9 +11,7 @@ export function codeToArray(stage: Stage, io: Buffers, limit: number): Uint8Arra
   io.setOutput(output)
   io.keepsOutput = true
   while (!stage.code(io, LZMA_FINISH)) {
-    if (io.outputLeft > 0 || output.length === limit) {
-      throw new XzError('LZMA_BUF_ERROR', 'The input ends before the compressed data does')
-    }
+    if (io.outputLeft > 0 || output.length === limit) throw truncationError(io.inPos)
     output = new Uint8Array(newBuffer(Math.min(limit, output.length * 4)))
     output.set(io.output)
     io.setOutput(output, io.outPos)

@@ -1,6 +1,6 @@
 import { LZMA_RUN } from '../actions.js'
 import type { FoundCheck } from '../checks/check.js'
-import { memlimitError, XzError } from '../errors.js'
+import { memlimitError, truncationError, XzError } from '../errors.js'
 import { chainDecoderMemory } from '../filters/chain-decoder.js'
 import type { DecoderChain } from '../filters/filter.js'
 import type { Memory } from '../memory/memory.js'
@@ -111,8 +111,7 @@ export class Decoding {
   }
 
   truncated(): XzError {
-    const cause = this.inputOffset === 0 ? 'is empty' : 'ends before the compressed data does'
-    return new XzError('LZMA_BUF_ERROR', `The input ${cause}`)
+    return truncationError(this.inputOffset)
   }
 
   unwantedTrailingData(): XzError {

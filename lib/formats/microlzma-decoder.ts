@@ -1,4 +1,4 @@
-import { XzError } from '../errors.js'
+import { truncationError, XzError } from '../errors.js'
 import { Lzma1Decoder } from '../filters/lzma1-decoder.js'
 import { unpackProperties } from '../lzma/properties.js'
 import type { Memory } from '../memory/memory.js'
@@ -12,7 +12,7 @@ export function readMicroLzma(
   dictSize: number,
   memory: Memory,
 ): Uint8Array<ArrayBuffer> {
-  if (input.length === 0) throw new XzError('LZMA_BUF_ERROR', 'The input is empty', { offset: 0 })
+  if (input.length === 0) throw truncationError(0)
   const properties = unpackProperties(~input[0] & 0xff)
   if (!properties)
     throw new XzError('LZMA_FORMAT_ERROR', 'The input is not in MicroLZMA format', { offset: 0 })

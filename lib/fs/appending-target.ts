@@ -1,6 +1,6 @@
 import { constants, open, truncate } from 'node:fs/promises'
 import { IndexReader } from '../seek/index-reader.js'
-import { openSource } from '../seek/source.js'
+import { openSource } from '../seek/open-source.js'
 import { fileSource } from './open-file.js'
 import type { Target } from './target.js'
 

@@ -1,6 +1,6 @@
 import { type Action, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
-import { XzError } from '../errors.js'
-import { Buffers } from '../stage.js'
+import { misuse } from '../errors.js'
+import { Buffers, NO_BYTES } from '../stage.js'
 import type { Engine } from './engine.js'
 import type { Output } from './output.js'
 import type { Plan } from './plan.js'
@@ -26,8 +26,6 @@ interface Task {
   action: Action
   settle?: Settle
 }
-
-export const NO_INPUT: Uint8Array = /* @__PURE__ */ new Uint8Array(0)
 
 /**
  * Drives an engine from a queue of writes into a sink. It works only while the sink has room and the time
@@ -82,7 +80,7 @@ export class Pump<E extends Engine = Engine> {
     if (action !== LZMA_RUN) this.clearFlushTimer()
     else if (this.plan.flushTimeout !== undefined && input.length > 0) {
       this.flushTimer ??= setTimeout(
-        (): void => this.write(NO_INPUT, LZMA_SYNC_FLUSH),
+        (): void => this.write(NO_BYTES, LZMA_SYNC_FLUSH),
         this.plan.flushTimeout,
       )
     }
@@ -132,9 +130,9 @@ export class Pump<E extends Engine = Engine> {
     let failure: { error: unknown } | undefined
     let chunk: Uint8Array<ArrayBuffer> | undefined
     this.wasPaused = false
-    io.setInput(task?.input ?? NO_INPUT, task?.position)
+    io.setInput(task?.input ?? NO_BYTES, task?.position)
     try {
-      if (io.inputLeft < 0) throw new XzError('LZMA_PROG_ERROR', 'Input was detached before its write ended')
+      if (io.inputLeft < 0) throw misuse('Input was detached before its write ended')
       this.output.open(io)
       try {
         done = this.runEngine(action)
@@ -151,7 +149,7 @@ export class Pump<E extends Engine = Engine> {
     if (task) task.position = io.inPos
     this.canAdvance = isComplete ? tasks.length > 1 : wasCutShort
     // An idle stream should not hold on to either buffer.
-    io.input = io.output = NO_INPUT
+    io.input = io.output = NO_BYTES
 
     if (chunk && this.state === 'open') {
       this.hasRoom = false

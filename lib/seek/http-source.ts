@@ -1,5 +1,4 @@
-import { misuse } from '../core/coder.js'
-import { XzError } from '../errors.js'
+import { misuse, XzError } from '../errors.js'
 import { TELLING_LENGTH } from '../formats/looks-like.js'
 import type { Source } from './source.js'
 import type { XzOpenOptions } from './types.js'

@@ -1,5 +1,5 @@
 import { hasBytes } from '../bytes.js'
-import { dataError, memlimitError, XzError } from '../errors.js'
+import { dataError, memlimitError, truncationError, XzError } from '../errors.js'
 import { formatError, TELLING_LENGTH } from '../formats/looks-like.js'
 import { resemblesLzma } from '../formats/lzma-header.js'
 import { IndexDecoder } from '../formats/xz/index-decoder.js'
@@ -61,16 +61,14 @@ export class IndexReader {
   /** Makes sure that the file starts as .xz does, and reads its last stream. */
   async readEnds(): Promise<void> {
     const { size } = this.source
-    if (size === 0) throw new XzError('LZMA_BUF_ERROR', 'The input is empty', { offset: 0 })
+    if (size === 0) throw truncationError(0)
     const head = await this.source.read(0, Math.min(size, TELLING_LENGTH), this.signal)
     if (!hasBytes(head, 0, XZ_MAGIC, Math.min(size, XZ_MAGIC.length))) {
       if (resemblesLzma(head) !== 'yes') throw formatError('.xz', head)
       const message = 'The input is an .lzma file, which has no index and can only be read from its start'
       throw new XzError('LZMA_FORMAT_ERROR', message, { offset: 0 })
     }
-    if (size < MIN_STREAM_SIZE) {
-      throw new XzError('LZMA_BUF_ERROR', 'The input ends before the compressed data does', { offset: size })
-    }
+    if (size < MIN_STREAM_SIZE) throw truncationError(size)
     await this.readStream()
   }
 

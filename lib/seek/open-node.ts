@@ -1,7 +1,6 @@
 import type { Readable as NodeReadable } from 'node:stream'
 import { Readable } from '#stream'
-import { toFailure } from '../streams/node/coding-transform.js'
-import { asBuffer } from '../streams/node/one-shot.js'
+import { asBuffer, toFailure } from '../streams/node/conversions.js'
 import type { XzFileOf, XzOpenOptions, XzSource } from './types.js'
 import { onAbort } from './waiting.js'
 import { ENDED, openFile, type RangeReader } from './xz-file.js'

@@ -1,5 +1,4 @@
-import { resolveCache } from '../core/cache-option.js'
-import { resolveMemlimit } from '../core/decoder-options.js'
+import { resolveCache, resolveMemlimit } from '../core/shared-options.js'
 import type { BufferCache } from '../memory/buffer-cache.js'
 import { partOptions, resolveStreamOptions, type StreamSettings } from '../streams/options.js'
 import { checkBoolean, checkNames } from '../validate.js'

@@ -1,11 +1,10 @@
 import { LZMA_FINISH, LZMA_RUN } from '../actions.js'
-import { chainDecoderMemory } from '../filters/chain-decoder.js'
 import { timeSlicer } from '../pump/time-slicer.js'
 import { Buffers } from '../stage.js'
+import { bufferedLimits, openBlockJob } from '../threads/block-job.js'
 import type { Job } from '../threads/job.js'
-import { JobQueue, streamedLimits } from '../threads/job-queue.js'
+import { JobQueue } from '../threads/job-queue.js'
 import { startPool } from '../threads/pool.js'
-import { bufferedLimits } from '../threads/threaded-decoder.js'
 import type { BlockInput } from './block-input.js'
 import type { BlockRun, Piece } from './block-run.js'
 import type { FileIndex } from './file-index.js'
@@ -100,15 +99,10 @@ class ThreadedRun implements BlockRun {
     const header = await this.input.open(block, settings, signal)
     const { checkId } = block
     const offset = this.input.position
-    const streamed = streamedLimits(chainDecoderMemory(header.chain))
     return (): Job | undefined => {
       // A block is held whole only so that others can run beside it.
-      let limits = ((queue.first || !isLast) && bufferedLimits(header, queue)) || streamed
-      if (!queue.first) limits = { ...limits, output: Math.min(limits.output, streamed.output) }
-      return queue.open(
-        { kind: 'decode-block', header, checkId, ignoreCheck: settings.ignoreCheck, offset },
-        limits,
-      )
+      const buffered = queue.first || !isLast ? bufferedLimits(header, queue) : undefined
+      return openBlockJob(queue, { header, checkId, ignoreCheck: settings.ignoreCheck, offset }, buffered)
     }
   }
 }

@@ -1,12 +1,12 @@
-import { misuse } from '../core/coder.js'
+import { misuse } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
 import { badOption, checkInteger, checkLimit } from '../validate.js'
 import { type Cursor, pieceAt } from './cursor.js'
 import { CursorPool } from './cursor-pool.js'
 import type { FileIndex } from './file-index.js'
 import { IndexReader } from './index-reader.js'
+import { openSource } from './open-source.js'
 import { resolveSettings } from './settings.js'
-import { openSource } from './source.js'
 import type {
   XzByteSource,
   XzFileOf,

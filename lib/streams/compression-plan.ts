@@ -3,12 +3,11 @@ import {
   resolveEncoderOptions,
   type XzEncoderOptions,
 } from '../core/encoder-options.js'
-import { XzEncoder } from '../core/xz-encoder.js'
+import { CANNOT_FLUSH, XzEncoder } from '../core/xz-encoder.js'
 import { optionsError } from '../errors.js'
 import type { Engine } from '../pump/engine.js'
 import { encoderThreads, withThreadBlocks } from '../threads/encoder-sizing.js'
 import { checkInteger, checkNames } from '../validate.js'
-import { CANNOT_FLUSH } from './flush.js'
 import {
   partOptions,
   resolveStreamOptions,

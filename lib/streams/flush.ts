@@ -1,7 +1,6 @@
 import { LZMA_FULL_FLUSH, LZMA_SYNC_FLUSH } from '../actions.js'
+import { CANNOT_FLUSH } from '../core/xz-encoder.js'
 import { optionsError } from '../errors.js'
-
-export const CANNOT_FLUSH = 'only .xz can be flushed, and raw LZMA2 without a branch filter'
 
 /** The result of a compressor's `flush`. A flush that is refused leaves the stream as it was. */
 export function flushPromise(

@@ -7,7 +7,7 @@ import type { Tenant } from './pool-worker.js'
 import { type Command, type JobSpec, type JobStatus, type Report, workerError } from './protocol.js'
 
 /** The most input in one message. */
-export const PIECE_SIZE = 256 << 10
+const PIECE_SIZE = 256 << 10
 /** Input below this size is gathered while the worker has enough to do. */
 const GATHER_SIZE = 16 << 10
 

@@ -2,19 +2,14 @@ import type { Action } from '../actions.js'
 import { type DecoderSettings, type XzDecoderOptions } from '../core/decoder-options.js'
 import { XzDecoder } from '../core/xz-decoder.js'
 import { outputLimitError } from '../errors.js'
-import { chainDecoderMemory } from '../filters/chain-decoder.js'
 import type { BlockStage } from '../formats/xz/block-decoder.js'
 import type { BlockHeader } from '../formats/xz/block-header.js'
 import type { DecoderEngine } from '../pump/engine.js'
 import { Buffers } from '../stage.js'
+import { bufferedLimits, openBlockJob } from './block-job.js'
 import { ForwardedBlock } from './forwarded-block.js'
-import type { Job, JobLimits } from './job.js'
-import { type JobQueue, streamedLimits } from './job-queue.js'
-
-/** A block that states a larger size than this is streamed. xz's largest default is 192 MiB. */
-const MAX_BUFFERED_SIZE = 256 << 20
-/** Padding and the longest check. */
-const MAX_BLOCK_TAIL = 3 + 64
+import type { Job } from './job.js'
+import type { JobQueue } from './job-queue.js'
 
 /**
  * Decodes .xz on workers. The core's decoder runs ahead on the calling thread and verifies all that is
@@ -113,28 +108,9 @@ export class ThreadedDecoder implements DecoderEngine {
     const { ignoreCheck } = this.settings
     const offset = this.inputBase + this.containerIo.inPos
     const buffered = bufferedLimits(header, this.queue, this.settings.maxOutputLength)
-    const streamed = streamedLimits(chainDecoderMemory(header.chain))
     this.threads = Math.min(this.threads, buffered ? this.queue.threadsFor(buffered.memory) : 1)
-    return new ForwardedBlock(header, checkId, (): Job | undefined => {
-      let limits = buffered ?? streamed
-      // The first job's output flows to the reader at once, so it need not get far ahead.
-      if (!this.queue.first) limits = { ...limits, output: Math.min(limits.output, streamed.output) }
-      return this.queue.open({ kind: 'decode-block', header, checkId, ignoreCheck, offset }, limits)
-    })
+    return new ForwardedBlock(header, checkId, (): Job | undefined =>
+      openBlockJob(this.queue, { header, checkId, ignoreCheck, offset }, buffered),
+    )
   }
-}
-
-/** Room for the whole block, so that the next can start. None where two such blocks would be too much. */
-export function bufferedLimits(
-  { compressedSize, uncompressedSize, chain }: BlockHeader,
-  queue: JobQueue,
-  maxOutputLength: number = Infinity,
-): JobLimits | undefined {
-  if (compressedSize === undefined || uncompressedSize === undefined) return undefined
-  if (Math.max(compressedSize, uncompressedSize) > MAX_BUFFERED_SIZE) return undefined
-  const input = compressedSize + MAX_BLOCK_TAIL
-  // One more than the output, so that the worker goes on to the block's end.
-  const output = Math.min(uncompressedSize, maxOutputLength) + 1
-  const memory = chainDecoderMemory(chain) + input + output
-  return queue.threadsFor(memory) > 1 ? { input, output, memory } : undefined
 }

@@ -1,7 +1,8 @@
 // The parts of an .xz file. With dice that have faults, a field is changed before its CRC32 is computed, so
 // that the fault reaches the code behind the CRC32.
 import { littleEndian } from '../../lib/bytes.js'
-import { checkSize, createCheck } from '../../lib/checks/check.js'
+import { checkSize } from '../../lib/checks/check.js'
+import { createCheck } from '../../lib/checks/create-check.js'
 import { crc32Bytes } from '../../lib/formats/xz/stream-flags.js'
 import { encodeVli } from '../../lib/formats/xz/vli.js'
 import type { Dice } from './dice.js'

@@ -2,16 +2,10 @@ import { openXzFile } from '../../fs.js'
 import { writeStdout } from '../descriptors.js'
 import type { Settings } from '../settings.js'
 import { Source, type SourceName, STDIN } from '../source.js'
-import { addTotals, type FileFacts, gatherFacts, NO_TOTALS, type Totals } from './facts.js'
+import { addTotals, gatherFacts, NO_TOTALS, type Totals } from './facts.js'
+import type { Layout } from './layout.js'
 import { robotLayout } from './robot-layout.js'
 import { briefLayout, verboseLayout } from './table-layouts.js'
-
-/** Turns facts into lines. */
-export interface Layout {
-  /** `number` counts the files that could be listed, from 1. */
-  file(facts: FileFacts, number: number): Iterable<string>
-  totals(totals: Totals): Iterable<string>
-}
 
 const LINES_PER_WRITE = 500
 

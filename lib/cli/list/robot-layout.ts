@@ -2,7 +2,7 @@ import type { XzBlockInfo } from '../../fs.js'
 import { formatRatio } from '../display.js'
 import { checkLabel, checkLabels } from './checks.js'
 import type { FileFacts, Totals } from './facts.js'
-import type { Layout } from './listing.js'
+import type { Layout } from './layout.js'
 
 type Cell = string | number
 

@@ -1,7 +1,7 @@
 import { formatMemory, formatRatio, formatSize } from '../display.js'
 import { checkLabel, checkLabels } from './checks.js'
 import type { FileFacts, Totals } from './facts.js'
-import type { Layout } from './listing.js'
+import type { Layout } from './layout.js'
 import { extent } from './robot-layout.js'
 
 /** The width of each column, by its heading. A negative one aligns to the left. */

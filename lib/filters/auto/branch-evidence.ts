@@ -1,5 +1,5 @@
 import { viewOf } from '../../bytes.js'
-import { createConverter } from '../converter.js'
+import { createConverter } from '../create-converter.js'
 import { ALIGNMENTS, type BranchFilterId } from '../filter.js'
 
 /** RISC-V is missing because xz 5.4 cannot read it. */

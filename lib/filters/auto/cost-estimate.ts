@@ -1,7 +1,7 @@
 import type { LzmaProperties } from '../../lzma/properties.js'
 
 /** The ways of predicting literals that are compared. The first is the presets'. */
-export const LITERAL_CONTEXTS: readonly Pick<LzmaProperties, 'lc' | 'lp'>[] = [
+const LITERAL_CONTEXTS: readonly Pick<LzmaProperties, 'lc' | 'lp'>[] = [
   { lc: 3, lp: 0 },
   { lc: 4, lp: 0 },
   { lc: 3, lp: 1 },

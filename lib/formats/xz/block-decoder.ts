@@ -1,5 +1,6 @@
 import type { Action } from '../../actions.js'
-import { type Check, checkName, checkSize, createCheck } from '../../checks/check.js'
+import { type Check, checkName, checkSize } from '../../checks/check.js'
+import { createCheck } from '../../checks/create-check.js'
 import { dataError } from '../../errors.js'
 import { createChainDecoder } from '../../filters/chain-decoder.js'
 import type { Memory } from '../../memory/memory.js'

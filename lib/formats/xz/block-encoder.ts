@@ -1,38 +1,20 @@
 import { type Action, LZMA_FINISH } from '../../actions.js'
-import { type Check, checkSize, createCheck } from '../../checks/check.js'
+import { type Check, checkSize } from '../../checks/check.js'
+import { createCheck } from '../../checks/create-check.js'
 import { fitDictionary } from '../../filters/chain.js'
 import { type ChainEncoder, chainEncoderMemory, createChainEncoder } from '../../filters/chain-encoder.js'
-import { type EncoderChain, FILTER_NUMBERS } from '../../filters/filter.js'
-import { writeProperties } from '../../filters/write-properties.js'
 import type { LzmaProperties } from '../../lzma/properties.js'
 import type { Memory } from '../../memory/memory.js'
 import { Buffers, type Stage } from '../../stage.js'
 import type { EncoderSettings } from '../encoder-settings.js'
 import { OutputQueue } from '../output-queue.js'
-import { BlockFlag } from './block-header.js'
-import { crc32Bytes } from './stream-flags.js'
-import { encodeVli, paddingAfter } from './vli.js'
+import { encodeBlockHeader } from './block-header-encoder.js'
+import { zerosAfter } from './vli.js'
 
 /** Told the sizes that the index must list, once for each block and in order. */
 export type BlockListener = (unpaddedSize: number, uncompressedSize: number) => void
 
 export type BlockSettings = Pick<EncoderSettings, 'chain' | 'checkId' | 'blockSize'>
-
-const zeros = (count: number): number[] => new Array<number>(count).fill(0)
-
-/** `sizes` is empty, or the compressed and the uncompressed size. */
-function encodeBlockHeader({ prefilters, lzma }: EncoderChain, sizes: number[]): Uint8Array {
-  const sizeFlags = sizes.length > 0 ? BlockFlag.CompressedSize | BlockFlag.UncompressedSize : 0
-  const bytes = [0, prefilters.length | sizeFlags]
-  for (const size of sizes) bytes.push(...encodeVli(size))
-  for (const filter of [...prefilters, lzma]) {
-    const properties = writeProperties(filter)
-    bytes.push(FILTER_NUMBERS[filter.id as keyof typeof FILTER_NUMBERS], properties.length, ...properties)
-  }
-  bytes.push(...zeros(paddingAfter(bytes.length)))
-  bytes[0] = bytes.length / 4
-  return new Uint8Array(bytes.concat(crc32Bytes(bytes)))
-}
 
 /** A block that waits for its header is held in pieces of this size, so that memory follows the data. */
 function pieceSize(blockSize: number): number {
@@ -124,9 +106,7 @@ export class BlockEncoder implements Stage {
     if (this.settings.blockSize !== undefined) this.queueHeader([compressedSize, uncompressedSize])
     for (const piece of this.pieces)
       queue.push(piece === held.output ? piece.subarray(0, held.outPos) : piece)
-    queue.push(
-      new Uint8Array(zeros(paddingAfter(compressedSize)).concat(Array.from(this.check?.digest() ?? []))),
-    )
+    queue.push(new Uint8Array(zerosAfter(compressedSize).concat(Array.from(this.check?.digest() ?? []))))
     this.onBlock(this.headerSize + compressedSize + checkSize(this.settings.checkId), uncompressedSize)
   }
 

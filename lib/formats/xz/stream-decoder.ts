@@ -8,8 +8,8 @@ import { IndexVerifier } from './index-verifier.js'
 import { findNextStream } from './next-stream.js'
 import { parseStreamFooter, parseStreamHeader, STREAM_HEADER_SIZE, verifyFooter } from './stream-flags.js'
 
-/** Makes the stage for a block whose header has been read. Returning nothing leaves it to a `BlockDecoder`. */
-export type BlockOpener = (header: BlockHeader, checkId: number) => BlockStage | undefined
+/** Makes the stage for a block whose header has been read. It stands in for a `BlockDecoder`. */
+export type BlockOpener = (header: BlockHeader, checkId: number) => BlockStage
 
 /** Decodes .xz streams. The start of the first header is in the field. */
 export function* decodeXz(decoding: Decoding, openBlock?: BlockOpener): Steps {

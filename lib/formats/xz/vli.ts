@@ -39,3 +39,8 @@ export function encodeVli(value: number): number[] {
 export function paddingAfter(length: number): number {
   return -length & 3
 }
+
+/** Those zero bytes. */
+export function zerosAfter(length: number): number[] {
+  return new Array<number>(paddingAfter(length)).fill(0)
+}

@@ -2,12 +2,13 @@ import { Transform } from '#stream'
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import type { Engine } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
-import { asBytes } from '../../bytes.js'
-import { NO_INPUT, Pump } from '../../pump/pump.js'
+import { Pump } from '../../pump/pump.js'
 import type { StreamPlan } from '../options.js'
+import { NO_BYTES } from '../../stage.js'
+import { toFailure, toWritable } from './conversions.js'
 import type { TransformSettings } from './types.js'
 
-type Callback = (error?: Error | null) => void
+export type Callback = (error?: Error | null) => void
 
 /** How long an error waits behind output that nobody has started to read. */
 const READER_GRACE_MS = 1000
@@ -56,7 +57,7 @@ export class CodingTransform<E extends Engine> extends Transform {
     )
     // After a plain `destroy()`, Node's own `end` never calls back. Its `write` does, with the right error.
     if (last && this.destroyed && !this.errored && !this.writableEnded) {
-      super.write(NO_INPUT, last as Callback)
+      super.write(NO_BYTES, last as Callback)
       return super.end()
     }
     return super.end(toWritable(chunk), encoding as BufferEncoding, callback)
@@ -75,7 +76,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   override _flush(callback: Callback): void {
-    this.submit(NO_INPUT, LZMA_FINISH, callback)
+    this.submit(NO_BYTES, LZMA_FINISH, callback)
   }
 
   override _read(): void {
@@ -107,14 +108,4 @@ export class CodingTransform<E extends Engine> extends Transform {
     // Wakes a reader that waits for more bytes than there will be.
     else if (!this.readableFlowing) this.emit('readable')
   }
-}
-
-/** Node's streams take only a truthy value for an error. */
-export function toFailure(reason: unknown): Error {
-  return (reason as Error) || new Error(`The stream failed with ${String(reason)}`)
-}
-
-/** Makes a `Uint8Array` of other binary data, and leaves the rest to Node's own checks. */
-function toWritable(chunk: unknown): unknown {
-  return (typeof chunk === 'object' && asBytes(chunk)) || chunk
 }

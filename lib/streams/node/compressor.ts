@@ -3,11 +3,9 @@ import { type FlushAction, LZMA_RUN, LZMA_SYNC_FLUSH } from '../../actions.js'
 import type { Engine } from '../../pump/engine.js'
 import { type CompressionPlan, planCompression } from '../compression-plan.js'
 import { flushPromise } from '../flush.js'
-import { CodingTransform } from './coding-transform.js'
+import { type Callback, CodingTransform } from './coding-transform.js'
 import { splitOptions } from './transform-settings.js'
 import type { TransformSettings, XzCompressor, XzCompressorTransformOptions } from './types.js'
-
-type Callback = (error?: Error | null) => void
 
 interface FlushRequest {
   action: FlushAction

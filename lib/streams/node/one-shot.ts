@@ -2,6 +2,7 @@ import * as compression from '../compress.js'
 import * as decompression from '../decompress.js'
 import type { ByteInput } from '../../bytes.js'
 import type { XzCompressorOptions, XzDecompressorOptions } from '../options.js'
+import { asBuffer } from './conversions.js'
 
 /** Compresses `input` in time slices or on threads. Leave `input` unchanged until the promise settles. */
 export async function compress(
@@ -27,9 +28,4 @@ export async function decompress(
 /** Decompresses `input` on the calling thread. */
 export function decompressSync(input: ByteInput, options?: XzDecompressorOptions): Buffer<ArrayBuffer> {
   return asBuffer(decompression.decompressSync(input, options))
-}
-
-/** @internal `bytes` spans its whole buffer. In a browser it stays a plain `Uint8Array`. */
-export function asBuffer(bytes: Uint8Array<ArrayBuffer>): Buffer<ArrayBuffer> {
-  return globalThis.Buffer?.from(bytes.buffer) ?? bytes
 }

@@ -2,8 +2,9 @@ import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import type { Engine } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
 import { toBytes, type ByteInput } from '../../bytes.js'
-import { NO_INPUT, Pump, type Sink } from '../../pump/pump.js'
+import { Pump, type Sink } from '../../pump/pump.js'
 import type { StreamPlan } from '../options.js'
+import { NO_BYTES } from '../../stage.js'
 
 /** The three classes of one implementation of WHATWG streams. */
 export interface StreamClasses {
@@ -69,7 +70,7 @@ export class StreamPair<E extends Engine> implements Sink {
 
   /** Runs `action` behind all the writes made so far. */
   flush(action: Action, resolve: () => void, reject: (reason: unknown) => void): void {
-    const start = (): void => void (this.finished ?? this.submit(NO_INPUT, action)).then(resolve, reject)
+    const start = (): void => void (this.finished ?? this.submit(NO_BYTES, action)).then(resolve, reject)
     if (this.failure || this.finished || this.writesSeen === this.writesMade) start()
     else this.held.push({ afterWrite: this.writesMade, start })
   }
@@ -101,7 +102,7 @@ export class StreamPair<E extends Engine> implements Sink {
   }
 
   private write(chunk: ByteInput): Promise<void> {
-    let input = NO_INPUT
+    let input = NO_BYTES
     try {
       input = toBytes(chunk)
     } catch (error) {
@@ -114,7 +115,7 @@ export class StreamPair<E extends Engine> implements Sink {
   }
 
   private close(): Promise<void> {
-    this.finished = this.submit(NO_INPUT, LZMA_FINISH)
+    this.finished = this.submit(NO_BYTES, LZMA_FINISH)
     // A write after the close was counted, but will never be passed on.
     this.startHeldFlushes()
     return this.finished

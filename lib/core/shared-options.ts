@@ -1,5 +1,5 @@
 import { type BufferCache, sharedCache } from '../memory/buffer-cache.js'
-import { badOption } from '../validate.js'
+import { badOption, checkLimit } from '../validate.js'
 
 /** The option that both coders share. */
 export interface CacheOption {
@@ -13,4 +13,9 @@ export function resolveCache(cache: unknown = sharedCache): BufferCache | false 
   if (cache === false || (typeof take === 'function' && typeof give === 'function'))
     return cache as BufferCache | false
   throw badOption('cache', 'false, or an object with the methods take and give', cache)
+}
+
+/** @internal */
+export function resolveMemlimit(memlimit: unknown): number {
+  return Math.max(1, checkLimit('memlimit', memlimit) ?? Infinity)
 }

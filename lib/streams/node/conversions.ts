@@ -1,0 +1,16 @@
+import { asBytes } from '../../bytes.js'
+
+/** Node's streams take only a truthy value for an error. */
+export function toFailure(reason: unknown): Error {
+  return (reason as Error) || new Error(`The stream failed with ${String(reason)}`)
+}
+
+/** Makes a `Uint8Array` of other binary data, and leaves the rest to Node's own checks. */
+export function toWritable(chunk: unknown): unknown {
+  return (typeof chunk === 'object' && asBytes(chunk)) || chunk
+}
+
+/** `bytes` spans its whole buffer. In a browser it stays a plain `Uint8Array`. */
+export function asBuffer(bytes: Uint8Array<ArrayBuffer>): Buffer<ArrayBuffer> {
+  return globalThis.Buffer?.from(bytes.buffer) ?? bytes
+}

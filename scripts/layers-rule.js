@@ -1,0 +1,58 @@
+// An ESLint rule: imports in lib/ point down the layers that docs/architecture.md describes.
+import { dirname, relative, resolve } from 'node:path'
+
+const ENTRIES = ['index', 'web', 'web-polyfill', 'core', 'fs'].map((name) => `${name}.ts`)
+
+/** From the top down. Each names folders or files directly in lib/. */
+const LAYERS = [
+  ['cli'],
+  [...ENTRIES, 'common-exports.ts'],
+  ['fs'],
+  ['seek'],
+  ['streams'],
+  ['threads'],
+  ['pump'],
+  ['core'],
+  ['formats'],
+  ['filters'],
+  ['lzma'],
+  ['checks', 'memory'],
+  ['stage.ts', 'bytes.ts', 'validate.ts', 'errors.ts', 'actions.ts'],
+]
+
+/** Everything else can reach a bundle for the web. */
+const FOR_NODE_ONLY = ['cli', 'fs']
+
+const lib = resolve(import.meta.dirname, '../lib')
+const partOf = (path) => relative(lib, path).split(/[\\/]/)[0].replace(/\.js$/, '.ts')
+const depthOf = (part) => LAYERS.findIndex((layer) => layer.includes(part))
+
+function objection(file, specifier, isTypeOnly) {
+  const from = partOf(file)
+  if (!specifier.startsWith('.')) {
+    return (
+      specifier.startsWith('node:') &&
+      !isTypeOnly &&
+      !FOR_NODE_ONLY.includes(from) &&
+      `${from} must also run without Node`
+    )
+  }
+  const to = partOf(resolve(dirname(file), specifier))
+  if (depthOf(from) < 0) return `${from} is in no layer`
+  if (depthOf(to) < depthOf(from)) return `${to} is not below ${from}`
+  return from === 'cli' && to !== from && !ENTRIES.includes(to) && 'The command uses only the public entries'
+}
+
+export const layers = {
+  create: (context) => ({
+    'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration'({
+      source,
+      importKind,
+      exportKind,
+    }) {
+      if (typeof source?.value !== 'string') return
+      const message = objection(context.filename, source.value, (importKind ?? exportKind) === 'type')
+      if (message) context.report({ node: source, message })
+    },
+  }),
+}
