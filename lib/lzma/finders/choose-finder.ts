@@ -1,9 +1,7 @@
 import type { Memory } from '../../memory/memory.js'
 import type { InputWindow } from '../encoder/input-window.js'
 import type { LzmaSettings } from '../settings.js'
-import { BinaryTree } from './binary-tree.js'
-import { HashChain } from './hash-chain.js'
-import { hashedFinderSize, type HashedShape } from './hashed-finder.js'
+import { HashedFinder, hashedFinderSize, type HashedShape } from './hashed-finder.js'
 import { Ladder, ladderSize } from './ladder.js'
 import { rungShapes } from './ladder-shapes.js'
 import type { MatchFinder } from './match-finder.js'
@@ -11,7 +9,7 @@ import type { MatchFinder } from './match-finder.js'
 export function createFinder(settings: LzmaSettings, window: InputWindow, memory: Memory): MatchFinder {
   if (settings.mf === 'ladder')
     return new Ladder(window, rungShapes(settings.dictSize, settings.depth), memory)
-  return new (isTree(settings) ? BinaryTree : HashChain)(window, hashedShape(settings), memory)
+  return new HashedFinder(window, hashedShape(settings), memory)
 }
 
 /** The bytes that a finder comes to once the input has filled the dictionary. */
@@ -20,12 +18,11 @@ export function finderSize(settings: LzmaSettings): number {
   return hashedFinderSize(settings.dictSize, hashedShape(settings))
 }
 
-const isTree = ({ mf }: LzmaSettings): boolean => mf.startsWith('bt')
-
 function hashedShape(settings: LzmaSettings): HashedShape {
+  const isTree = settings.mf.startsWith('bt')
   const hashLength = Number(settings.mf[2])
   const niceLen = Math.max(settings.niceLen, hashLength)
   // The depths that xz documents for 0.
-  const depth = settings.depth || (isTree(settings) ? 16 + (niceLen >> 1) : 4 + (niceLen >> 2))
-  return { hashLength, linksPerPosition: isTree(settings) ? 2 : 1, niceLen, depth }
+  const depth = settings.depth || (isTree ? 16 + (niceLen >> 1) : 4 + (niceLen >> 2))
+  return { hashLength, isTree, niceLen, depth }
 }

@@ -16,6 +16,21 @@ export interface MatchFinder {
   close(): void
 }
 
+/** How far a search has come. */
+export interface Findings {
+  count: number
+  bestLength: number
+}
+
+/** Adds the match `back` bytes earlier, if it is the longest so far. */
+export function recordMatch(findings: Findings, length: number, back: number): void {
+  if (length > findings.bestLength) {
+    matchLengths[findings.count] = findings.bestLength = length
+    matchDistances[findings.count] = back - 1
+    findings.count++
+  }
+}
+
 /** How many bytes agree at two places, up to `limit`. It reads whole words, so up to 8 bytes further. */
 export function commonLength(view: DataView, earlier: number, later: number, limit: number): number {
   let length = 0
