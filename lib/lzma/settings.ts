@@ -23,7 +23,7 @@ const DEPTHS: readonly number[] = [3, 4, 6, 8, 6, 7, 8, 9, 9, 9]
 /** @internal Dictionary sizes are xz's, so that a reader needs the same memory. */
 export function presetSettings(preset: number, extreme: boolean): LzmaSettings {
   const shape = { dictSize: 1 << DICT_SIZE_BITS[preset], lc: 3, lp: 0, pb: 2 }
-  if (extreme) return { ...shape, mode: 'normal', mf: 'bt4', niceLen: 273, depth: 512 }
+  if (extreme) return { ...shape, mode: 'normal', mf: 'bt4', niceLen: 273, depth: 192 }
   return {
     ...shape,
     mode: preset <= 3 ? 'fast' : 'normal',

@@ -6,6 +6,7 @@ import type { MatchFinder } from '../finders/match-finder.js'
 import { Model } from '../model.js'
 import type { LzmaProperties } from '../properties.js'
 import type { LzmaSettings } from '../settings.js'
+import { Price } from './bit-prices.js'
 import { InputWindow } from './input-window.js'
 import { Lookahead, Segment } from './limits.js'
 import { looksRandom } from './looks-random.js'
@@ -36,11 +37,13 @@ export class LzmaEncoder {
     const finder = (this.finder = createFinder(settings, window, memory))
     this.coder = new RangeEncoder(memory)
     const writer = (this.writer = new SymbolWriter(model, window, this.coder))
+    // A tree searches a position in order to insert it, so little is saved by leaving one out.
+    const skipMargin = settings.mf.startsWith('bt') ? Price.OneBit / 32 : Price.OneBit / 2
     const parts = { model, window, finder, writer, niceLen }
     this.parser =
       settings.mode === 'fast'
         ? { parse: (horizon: number): void => parseFast(parts, horizon) }
-        : new OptimalParser(parts, settings.mf === 'ladder', memory)
+        : new OptimalParser(parts, skipMargin, memory)
     if (settings.presetDict?.length) window.preload(settings.presetDict)
   }
 

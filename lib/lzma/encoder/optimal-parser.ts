@@ -1,19 +1,15 @@
 import type { Memory } from '../../memory/memory.js'
-import { Price } from './bit-prices.js'
 import { prepareGraph } from './parse-graph.js'
 import { type ParseContext, parseOptimally } from './parse-optimally.generated.js'
 import type { Parser, ParserParts } from './parser.js'
 import { PriceTables } from './price-tables.js'
-
-const SKIP_MARGIN = Price.OneBit / 2
 
 /** Chooses symbols by their price in bits. */
 export class OptimalParser implements Parser {
   private readonly tables: PriceTables
   private readonly context: ParseContext
 
-  /** `skips` suits a finder for which a position costs less if it is not searched. */
-  constructor(parts: ParserParts, skips: boolean, memory: Memory) {
+  constructor(parts: ParserParts, skipMargin: number, memory: Memory) {
     this.tables = new PriceTables(parts.writer, memory)
     const { model, window, finder, writer, niceLen } = parts
     this.context = {
@@ -23,7 +19,7 @@ export class OptimalParser implements Parser {
       writer,
       niceLen,
       prices: this.tables.prices,
-      skipMargin: skips ? SKIP_MARGIN : 0,
+      skipMargin,
     }
     prepareGraph()
   }

@@ -586,145 +586,142 @@ export const parseOptimally = /* @__PURE__ */ (() => {
                 }
               }
             }
-            if (skipMargin > 0) {
-              {
-                // offerEarlierStart
-                const distance_2 = distance_1
-                const end_2 = (node + length_1) | 0
-                const lowest_2 = Math.max(0, (end_2 - Length.Max) | 0, (distance_2 + 1 - start) | 0)
-                let cheapest_2 = Graph.MaxPrice >> 1
-                for (
-                  let from_2 = node;
-                  from_2 > lowest_2 &&
-                  view.getUint8((start + from_2 - 1) | 0) ===
-                    view.getUint8((start + from_2 - distance_2 - 2) | 0);
-                ) {
-                  from_2 = (from_2 - 1) | 0
-                  const lengthPrice_2 =
-                    prices[
-                      (((Priced.MatchLength +
-                        Math.imul(((start + from_2) | 0) & positionMask, Priced.LengthRow)) |
-                        0) +
-                        end_2 -
-                        from_2) |
-                        0
-                    ]
-                  const excess_2 =
-                    (((arrivals$[from_2] & Graph.PriceMask) >> 1) +
-                      (lengthPrice_2 >> 1) +
-                      from_2 -
-                      cheapest_2) |
-                    0
-                  cheapest_2 = (cheapest_2 + (excess_2 & (excess_2 >> 31))) | 0
+            {
+              // offerEarlierStart
+              const distance_2 = distance_1
+              const end_2 = (node + length_1) | 0
+              const lowest_2 = Math.max(0, (end_2 - Length.Max) | 0, (distance_2 + 1 - start) | 0)
+              let cheapest_2 = Graph.MaxPrice >> 1
+              for (
+                let from_2 = node;
+                from_2 > lowest_2 &&
+                view.getUint8((start + from_2 - 1) | 0) ===
+                  view.getUint8((start + from_2 - distance_2 - 2) | 0);
+              ) {
+                from_2 = (from_2 - 1) | 0
+                const lengthPrice_2 =
+                  prices[
+                    (((Priced.MatchLength +
+                      Math.imul(((start + from_2) | 0) & positionMask, Priced.LengthRow)) |
+                      0) +
+                      end_2 -
+                      from_2) |
+                      0
+                  ]
+                const excess_2 =
+                  (((arrivals$[from_2] & Graph.PriceMask) >> 1) +
+                    (lengthPrice_2 >> 1) +
+                    from_2 -
+                    cheapest_2) |
+                  0
+                cheapest_2 = (cheapest_2 + (excess_2 & (excess_2 >> 31))) | 0
+              }
+              if (cheapest_2 !== Graph.MaxPrice >> 1) {
+                const from_2 = cheapest_2 & (Graph.EdgeMask >> 1)
+                let fromState_2: number
+                {
+                  // settle
+                  const node_3 = from_2
+                  const fields_3 = (arrivals$[node_3] & Graph.EdgeMask) << 2
+                  const from_3 = edges$[(fields_3 + Edge.Start) | 0] << 2
+                  const outcome_3 = edges$[(fields_3 + Edge.Outcome) | 0]
+                  const rank_3 = outcome_3 & 3
+                  const to_3 = node_3 << 2
+                  nodeReps$[to_3] = edges$[(fields_3 + Edge.Distance) | 0]
+                  nodeReps$[(to_3 + 1) | 0] = nodeReps$[(from_3 + 1 + ((0 - rank_3) >> 31)) | 0]
+                  nodeReps$[(to_3 + 2) | 0] = nodeReps$[(from_3 + 2 + ((1 - rank_3) >> 31)) | 0]
+                  nodeReps$[(to_3 + 3) | 0] = nodeReps$[(from_3 + 3 + ((2 - rank_3) >> 31)) | 0]
+                  fromState_2 = outcome_3 >> 2
                 }
-                if (cheapest_2 !== Graph.MaxPrice >> 1) {
-                  const from_2 = cheapest_2 & (Graph.EdgeMask >> 1)
-                  let fromState_2: number
+                {
+                  // offerMatch
+                  const from_3 = from_2
+                  const fromState_3 = fromState_2
+                  const distance_3 = distance_2
+                  const reached_3 = node
+                  const end_3 = end_2
+                  let extraBits_3: number
                   {
-                    // settle
-                    const node_3 = from_2
-                    const fields_3 = (arrivals$[node_3] & Graph.EdgeMask) << 2
-                    const from_3 = edges$[(fields_3 + Edge.Start) | 0] << 2
-                    const outcome_3 = edges$[(fields_3 + Edge.Outcome) | 0]
-                    const rank_3 = outcome_3 & 3
-                    const to_3 = node_3 << 2
-                    nodeReps$[to_3] = edges$[(fields_3 + Edge.Distance) | 0]
-                    nodeReps$[(to_3 + 1) | 0] = nodeReps$[(from_3 + 1 + ((0 - rank_3) >> 31)) | 0]
-                    nodeReps$[(to_3 + 2) | 0] = nodeReps$[(from_3 + 2 + ((1 - rank_3) >> 31)) | 0]
-                    nodeReps$[(to_3 + 3) | 0] = nodeReps$[(from_3 + 3 + ((2 - rank_3) >> 31)) | 0]
-                    fromState_2 = outcome_3 >> 2
+                    // extraBitsPrice
+                    const distance_4 = distance_3
+                    const ifAligned_4 = (Distance.FirstAligned - 1 - distance_4) >> 31
+                    extraBits_3 =
+                      prices[
+                        (Priced.ExtraBits +
+                          (Distance.FirstAligned & ifAligned_4) +
+                          (distance_4 & (~ifAligned_4 | 15))) |
+                          0
+                      ]
                   }
-                  {
-                    // offerMatch
-                    const from_3 = from_2
-                    const fromState_3 = fromState_2
-                    const distance_3 = distance_2
-                    const reached_3 = node
-                    const end_3 = end_2
-                    let extraBits_3: number
-                    {
-                      // extraBitsPrice
-                      const distance_4 = distance_3
-                      const ifAligned_4 = (Distance.FirstAligned - 1 - distance_4) >> 31
-                      extraBits_3 =
-                        prices[
-                          (Priced.ExtraBits +
-                            (Distance.FirstAligned & ifAligned_4) +
-                            (distance_4 & (~ifAligned_4 | 15))) |
+                  const base_3 =
+                    ((arrivals$[from_3] & Graph.PriceMask) +
+                      ((priceOfChance$[
+                        workspace$.probabilities[
+                          (Table.IsLiteral + ((fromState_3 << 4) | (((start + from_3) | 0) & positionMask))) |
                             0
-                        ]
-                    }
-                    const base_3 =
-                      ((arrivals$[from_3] & Graph.PriceMask) +
-                        ((priceOfChance$[
-                          workspace$.probabilities[
-                            (Table.IsLiteral +
-                              ((fromState_3 << 4) | (((start + from_3) | 0) & positionMask))) |
-                              0
-                          ] ^
-                            (-1 & (Probability.One - 1))
-                        ] +
-                          priceOfChance$[
-                            workspace$.probabilities[(Table.IsNewDistance + fromState_3) | 0] ^
-                              (-0 & (Probability.One - 1))
-                          ]) |
-                          0) +
-                        extraBits_3) |
+                        ] ^
+                          (-1 & (Probability.One - 1))
+                      ] +
+                        priceOfChance$[
+                          workspace$.probabilities[(Table.IsNewDistance + fromState_3) | 0] ^
+                            (-0 & (Probability.One - 1))
+                        ]) |
+                        0) +
+                      extraBits_3) |
+                    0
+                  const row_3 =
+                    (Priced.MatchLength +
+                      Math.imul(((start + from_3) | 0) & positionMask, Priced.LengthRow)) |
+                    0
+                  const slot_3 =
+                    ((((30 - Math.clz32(distance_3 | 2)) | 0) << 1) +
+                      (distance_3 >>> ((30 - Math.clz32(distance_3 | 2)) | 0))) |
+                    0
+                  let total_3 = 0
+                  {
+                    // defineEdge
+                    const edge_4 = edgeCount
+                    const start_4 = from_3
+                    const distance_4 = distance_3
+                    const rank_4 = Rank.NewDistance
+                    const state_4 =
+                      (State.LiteralThenMatch +
+                        (((State.FirstAfterMatch - 1 - fromState_3) >> 31) &
+                          (State.MatchThenMatch - State.LiteralThenMatch))) |
                       0
-                    const row_3 =
-                      (Priced.MatchLength +
-                        Math.imul(((start + from_3) | 0) & positionMask, Priced.LengthRow)) |
-                      0
-                    const slot_3 =
-                      ((((30 - Math.clz32(distance_3 | 2)) | 0) << 1) +
-                        (distance_3 >>> ((30 - Math.clz32(distance_3 | 2)) | 0))) |
-                      0
-                    let total_3 = 0
-                    {
-                      // defineEdge
-                      const edge_4 = edgeCount
-                      const start_4 = from_3
-                      const distance_4 = distance_3
-                      const rank_4 = Rank.NewDistance
-                      const state_4 =
-                        (State.LiteralThenMatch +
-                          (((State.FirstAfterMatch - 1 - fromState_3) >> 31) &
-                            (State.MatchThenMatch - State.LiteralThenMatch))) |
-                        0
-                      const literalAt_4 = -1
-                      const fields_4 = edge_4 << 2
-                      edges$[(fields_4 + Edge.Start) | 0] = start_4
-                      edges$[(fields_4 + Edge.Distance) | 0] = distance_4
-                      edges$[(fields_4 + Edge.Outcome) | 0] = (state_4 << 2) | rank_4
-                      edges$[(fields_4 + Edge.LiteralAt) | 0] = literalAt_4
-                    }
-                    for (
-                      let length_3 = (reached_3 + 1 - from_3) | 0;
-                      length_3 <= ((end_3 - from_3) | 0);
-                      length_3 = (length_3 + 1) | 0
-                    ) {
-                      total_3 =
-                        (base_3 +
-                          ((prices[(row_3 + length_3) | 0] +
-                            prices[
-                              (Priced.Slot +
-                                (((3 + ((length_3 - 5) & ((length_3 - 5) >> 31))) | 0) << 6) +
-                                slot_3) |
-                                0
-                            ]) |
-                            0)) |
-                        0
-                      {
-                        // offer
-                        const node_4 = (from_3 + length_3) | 0
-                        const arrival_4 = (total_3 + edgeCount) | 0
-                        const cheapest_4 = arrivals$[node_4]
-                        const excess_4 = (arrival_4 - cheapest_4) | 0
-                        arrivals$[node_4] = (cheapest_4 + (excess_4 & (excess_4 >> 31))) | 0
-                      }
-                    }
-                    edgeCount = (edgeCount + 1) | 0
+                    const literalAt_4 = -1
+                    const fields_4 = edge_4 << 2
+                    edges$[(fields_4 + Edge.Start) | 0] = start_4
+                    edges$[(fields_4 + Edge.Distance) | 0] = distance_4
+                    edges$[(fields_4 + Edge.Outcome) | 0] = (state_4 << 2) | rank_4
+                    edges$[(fields_4 + Edge.LiteralAt) | 0] = literalAt_4
                   }
+                  for (
+                    let length_3 = (reached_3 + 1 - from_3) | 0;
+                    length_3 <= ((end_3 - from_3) | 0);
+                    length_3 = (length_3 + 1) | 0
+                  ) {
+                    total_3 =
+                      (base_3 +
+                        ((prices[(row_3 + length_3) | 0] +
+                          prices[
+                            (Priced.Slot +
+                              (((3 + ((length_3 - 5) & ((length_3 - 5) >> 31))) | 0) << 6) +
+                              slot_3) |
+                              0
+                          ]) |
+                          0)) |
+                      0
+                    {
+                      // offer
+                      const node_4 = (from_3 + length_3) | 0
+                      const arrival_4 = (total_3 + edgeCount) | 0
+                      const cheapest_4 = arrivals$[node_4]
+                      const excess_4 = (arrival_4 - cheapest_4) | 0
+                      arrivals$[node_4] = (cheapest_4 + (excess_4 & (excess_4 >> 31))) | 0
+                    }
+                  }
+                  edgeCount = (edgeCount + 1) | 0
                 }
               }
             }
@@ -990,10 +987,8 @@ export const parseOptimally = /* @__PURE__ */ (() => {
       }
       last = furthest
       node = (node + 1) | 0
-      if (skipMargin > 0) {
-        while (node < furthest && ((arrivals$[(node + 1) | 0] - arrivals$[node]) | 0) < skipMargin)
-          node = (node + 1) | 0
-      }
+      while (node < furthest && ((arrivals$[(node + 1) | 0] - arrivals$[node]) | 0) < skipMargin)
+        node = (node + 1) | 0
     } while (
       (node < furthest || node < Limit.MinSegment) &&
       node < horizon &&

@@ -29,7 +29,7 @@ const enum Limit {
 export interface ParseContext extends ParserParts {
   /** The table of `PriceTables`. */
   prices: Int32Array
-  /** A node is not visited if the next one costs less than this more. 0 visits all. */
+  /** A node is not visited if the next one costs less than this more. */
   skipMargin: number
 }
 
@@ -218,7 +218,7 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
       const distance = matchDistances[i]
       const priceAfter = offerMatch(node, state, distance, node + longest, node + length)
       offerResumption(length, distance, Rank.NewDistance, stateAfterMatch(state), priceAfter)
-      if (skipMargin > 0) offerEarlierStart(distance, node + length)
+      offerEarlierStart(distance, node + length)
       longest = length
     }
   }
@@ -259,7 +259,7 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
     last = furthest
     node++
     // Where the next node costs next to nothing more, a match from here could as well start there.
-    if (skipMargin > 0) while (node < furthest && arrivals[node + 1] - arrivals[node] < skipMargin) node++
+    while (node < furthest && arrivals[node + 1] - arrivals[node] < skipMargin) node++
   } while (
     (node < furthest || node < Limit.MinSegment) &&
     node < horizon &&
