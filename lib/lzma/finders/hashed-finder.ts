@@ -2,7 +2,15 @@ import { nextCapacity } from '../../memory/growth.js'
 import type { Memory } from '../../memory/memory.js'
 import type { InputWindow } from '../encoder/input-window.js'
 import { Lookahead } from '../encoder/limits.js'
-import { commonLength, type Findings, Hash, type MatchFinder, matchDistances, matchLengths, recordMatch } from './match-finder.js'
+import {
+  commonLength,
+  type Findings,
+  Hash,
+  type MatchFinder,
+  matchDistances,
+  matchLengths,
+  recordMatch,
+} from './match-finder.js'
 import { searchChain } from './search-chain.js'
 import { searchTree } from './search-tree.generated.js'
 
@@ -125,7 +133,13 @@ export class HashedFinder implements MatchFinder, Search {
 
     const shortBits = Math.min(bits, SHORT_HEAD_BITS)
     for (let length = 2; length < shape.hashLength; length++) {
-      const back = this.swapHead((1 << bits) + ((length - 2) << shortBits), shortBits, length, position, pending)
+      const back = this.swapHead(
+        (1 << bits) + ((length - 2) << shortBits),
+        shortBits,
+        length,
+        position,
+        pending,
+      )
       if (back === this.ringSize || this.bestLength >= limit) continue
       recordMatch(this, commonLength(window.view, position - back, position, limit), back)
     }

@@ -2,7 +2,13 @@ import type { Search } from './hashed-finder.js'
 import { commonLength, recordMatch } from './match-finder.js'
 
 /** Each position links to the one before it with the same hash. Inserting is cheap; searching is not. */
-export function searchChain(search: Search, position: number, slot: number, back: number, limit: number): void {
+export function searchChain(
+  search: Search,
+  position: number,
+  slot: number,
+  back: number,
+  limit: number,
+): void {
   const { links, ringSize } = search
   const { bytes, view, origin } = search.window
   const stamp = (origin + position) | 0

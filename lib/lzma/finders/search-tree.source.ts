@@ -6,7 +6,13 @@ import { commonLength, recordMatch } from './match-finder.js'
  * therefore meets the nearest match of every length. Inserting splits the tree along the search's path into
  * the smaller and the larger positions, which become the new top's two children.
  */
-export function searchTree(search: Search, position: number, slot: number, back: number, limit: number): void {
+export function searchTree(
+  search: Search,
+  position: number,
+  slot: number,
+  back: number,
+  limit: number,
+): void {
   const { links, inserts } = search
   const view = search.window.view
   const ringSize = search.ringSize | 0

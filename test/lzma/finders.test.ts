@@ -1,0 +1,51 @@
+import t from 'tap'
+import { LZMA_FINISH, LZMA_SYNC_FLUSH, XzEncoder } from '../../lib/core.js'
+import { feed, randomCuts, tryDecode } from '../helpers/core.js'
+import { cutRandomly, sameBytes, textBytes } from '../helpers/data.js'
+import { encode } from '../helpers/encode.js'
+import { mixedBytes } from '../helpers/mixed.js'
+import { needs, unxz } from '../helpers/tools.js'
+
+// Longer than the smallest window, so that it slides.
+const plain = mixedBytes(260_000)
+
+for (const mf of ['ladder', 'hc3', 'hc4', 'bt2', 'bt3', 'bt4']) {
+  for (const mode of ['fast', 'normal']) {
+    t.test(`${mf}, ${mode}`, needs('xz'), async (t) => {
+      for (const rest of ['dict=4KiB,nice=8', 'dict=100000,nice=273']) {
+        const options = { filters: `lzma2:mf=${mf},mode=${mode},${rest}` }
+        const packed = encode(plain, options)
+        t.ok(sameBytes(unxz(packed), plain), `xz restores ${rest}`)
+        t.ok(sameBytes(encode(plain, options, randomCuts(3)), packed), 'cuts do not show')
+      }
+
+      const encoder = new XzEncoder({ filters: `lzma2:mf=${mf},mode=${mode},dict=4KiB` })
+      const pieces: Uint8Array[] = []
+      const flushed = plain.subarray(0, 40_000)
+      for (const piece of cutRandomly(flushed, 5, 900)) feed(encoder, piece, LZMA_SYNC_FLUSH, pieces)
+      t.ok(sameBytes(tryDecode(Buffer.concat(pieces)).output, flushed), 'flushes hold all the input')
+      feed(encoder, new Uint8Array(0), LZMA_FINISH, pieces)
+      t.ok(sameBytes(unxz(Buffer.concat(pieces)), flushed), 'xz reads them')
+    })
+  }
+
+  t.test(`${mf} finds matches in short flushed lines`, async (t) => {
+    const encoder = new XzEncoder({ filters: `lzma2:mf=${mf}` })
+    const line = textBytes(60)
+    feed(encoder, line, LZMA_SYNC_FLUSH, [])
+    for (let i = 0; i < 20; i++) feed(encoder, textBytes(60, i + 2), LZMA_SYNC_FLUSH, [])
+    const before = encoder.totalOut
+    feed(encoder, line, LZMA_SYNC_FLUSH, [])
+    t.ok(encoder.totalOut - before < 25, `${encoder.totalOut - before} bytes for a line seen before`)
+  })
+}
+
+t.test('a deeper ladder packs tighter, and any depth will do', needs('xz'), async (t) => {
+  const text = textBytes(150_000)
+  const sizes = [1, 5, 1000].map((depth) => {
+    const packed = encode(text, { filters: `lzma2:mf=ladder,depth=${depth}` })
+    t.ok(sameBytes(unxz(packed), text))
+    return packed.length
+  })
+  t.ok(sizes[0] > sizes[1] && sizes[1] > sizes[2], sizes.join(' > '))
+})
