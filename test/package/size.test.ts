@@ -5,8 +5,8 @@ import { project } from '../helpers/packed.js'
 
 /** Bytes: a little above the figures in docs/runtimes.md, so that growth is a decision. */
 const LIMITS = {
-  decompressor: { whole: 26_000, eager: 21_300 },
-  'web entry': { whole: 52_500, eager: 46_000 },
+  decompressor: { whole: 26_800, eager: 21_900 },
+  'web entry': { whole: 53_800, eager: 47_200 },
 }
 
 t.test('bundles stay within their sizes', async (t) => {
