@@ -18,8 +18,6 @@ import { causeOf } from './reporter.js'
 import type { Settings } from './settings.js'
 import { setCleanUp } from './signals.js'
 
-/** Fewer zeros than this are not worth a hole. */
-const MIN_HOLE_SIZE = 8 << 10
 /** What a sync gives where the file system, or the system, has none for this kind of file. */
 const CANNOT_SYNC = ['EINVAL', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EPERM', 'EACCES']
 
@@ -53,7 +51,7 @@ export class Target {
 
   write(chunk: Buffer): void {
     const { mode, sparse } = this.settings
-    this.endsInHole = sparse && mode === 'decompress' && chunk.length >= MIN_HOLE_SIZE && isAllZeros(chunk)
+    this.endsInHole = sparse && mode === 'decompress' && isAllZeros(chunk)
     if (!this.endsInHole) this.naming((): void => writeAll(this.fd!, chunk, this.length))
     this.length += chunk.length
   }

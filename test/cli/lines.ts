@@ -76,7 +76,7 @@ export const lines: Record<string, Line[]> = {
     [0, 'xz --filters=auto -1 text', 'xz -1 text'],
     [
       0,
-      `{ echo early; ${waitFor('$XZ -dc <out 2>/dev/null | tee seen >/dev/null; [ -s seen ]')}; cat seen; } | xz --flush-timeout=10 >out`,
+      `{ echo early; ${waitFor('$XZ -dc 2>/dev/null <out | tee seen >/dev/null; [ -s seen ]')}; cat seen; } | xz --flush-timeout=10 >out`,
     ],
   ],
   'memory limits': [

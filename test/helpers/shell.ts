@@ -38,6 +38,7 @@ export function shellWith(t: Test, program: string, files: Files) {
     `PATH=${join(scratch, 'bin')}${delimiter}${process.env.PATH}`,
     `XZ=${which('xz')}`,
     'LC_ALL=C',
+    ...(process.env.NODE_V8_COVERAGE ? [`NODE_V8_COVERAGE=${process.env.NODE_V8_COVERAGE}`] : []),
   ]
 
   return async (line: string) => {

@@ -1,0 +1,15 @@
+// Preloaded in a coverage run: a test that imports a module of lib/ gets its compiled form in dist/.
+import { existsSync } from 'node:fs'
+import { register } from 'node:module'
+import { isMainThread } from 'node:worker_threads'
+
+const [lib, dist] = ['../lib/', '../dist/'].map((path) => new URL(path, import.meta.url).href)
+
+// Node loads this file a second time, on the thread that runs the hooks.
+if (isMainThread) register(import.meta.url)
+
+export function resolve(specifier, context, nextResolve) {
+  const url = specifier.startsWith('.') ? new URL(specifier, context.parentURL).href : specifier
+  const compiled = url.startsWith(lib) && dist + url.slice(lib.length)
+  return nextResolve(compiled && existsSync(new URL(compiled)) ? compiled : specifier, context)
+}

@@ -1,0 +1,62 @@
+// Runs tap with the given arguments. With COVERAGE=1 it does so under c8, and fails below the bounds in .c8rc.json.
+import { spawnSync } from 'node:child_process'
+import { cpSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)))
+
+function passes(command, args, env) {
+  const options = { stdio: 'inherit', env: { ...process.env, ...env }, shell: process.platform === 'win32' }
+  return spawnSync(command, args, options).status === 0
+}
+
+/**
+ * A module runs in three forms: from lib/, joined into dist/node/, and in the command. Their branches cannot be
+ * added up exactly, so for this run all three lead to the one compiled module. test/package/ still has the real ones.
+ */
+function leadToModules() {
+  const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
+  for (const { node } of Object.values(exports).filter((entry) => entry.node)) {
+    writeFileSync(node, `export * from '${node.replace('./dist/node', '..')}'\n`)
+  }
+  writeFileSync(bin['xz-streams'], "#!/usr/bin/env node\nimport('../cli/main.js')\n")
+}
+
+/** Each process reports on every module it loaded, tap's too, and c8 takes minutes to merge all that. */
+function keepCountsOfDist(folder) {
+  const dist = new URL('../dist/', import.meta.url).href
+  for (const name of readdirSync(folder)) {
+    const path = join(folder, name)
+    try {
+      const { result } = JSON.parse(readFileSync(path, 'utf8'))
+      writeFileSync(path, JSON.stringify({ result: result.filter(({ url }) => url.startsWith(dist)) }))
+    } catch {
+      // A process that a test has killed may have left half a report.
+      rmSync(path)
+    }
+  }
+}
+
+function passesWithCoverage(args) {
+  rmSync('coverage', { recursive: true, force: true })
+  cpSync('dist', 'coverage/dist', { recursive: true })
+  try {
+    leadToModules()
+    const preload = [
+      '--node-arg=--import=tsx',
+      `--node-arg=--import=${new URL('lib-to-dist.js', import.meta.url)}`,
+    ]
+    const testsPass = passes('tap', [...preload, ...args], { NODE_V8_COVERAGE: resolve('coverage/tmp') })
+    keepCountsOfDist('coverage/tmp')
+    // Only now, or every process would write a copy of the source maps with its counts.
+    const isMapped = passes('tsc', ['-p', 'tsconfig.build.json', '--sourceMap', '--noCheck'])
+    return isMapped && passes('c8', ['report']) && testsPass
+  } finally {
+    rmSync('dist', { recursive: true })
+    renameSync('coverage/dist', 'dist')
+  }
+}
+
+const args = process.argv.slice(2)
+if (!(process.env.COVERAGE ? passesWithCoverage(args) : passes('tap', args))) process.exitCode = 1
