@@ -10,6 +10,7 @@ import { drawChart } from './chart.js'
 import { compare, report, type Result } from './compare.js'
 import { contenders, isPeer } from './contenders.js'
 import { jobs } from './jobs.js'
+import { benchStall } from './stall.js'
 import { benchThreads } from './threads.js'
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
@@ -19,6 +20,7 @@ const firstLine = (command: string): string =>
 /** Jobs that have tables of their own. */
 const extras: Record<string, (files: string[]) => unknown> = {
   threads: benchThreads,
+  stall: benchStall,
   cliffs: (): unknown => execFileSync(values.node, [here('cliffs.js')], { stdio: 'inherit' }),
 }
 

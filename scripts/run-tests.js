@@ -43,14 +43,14 @@ function passesWithCoverage(args) {
   cpSync('dist', 'coverage/dist', { recursive: true })
   try {
     leadToModules()
-    const preload = [
-      '--node-arg=--import=tsx',
-      `--node-arg=--import=${new URL('lib-to-dist.js', import.meta.url)}`,
-    ]
+    // These replace the list in .taprc.
+    const preload = ['tsx', './test/helpers/preload.js', './scripts/lib-to-dist.js'].map(
+      (name) => `--node-arg=--import=${name}`,
+    )
     const testsPass = passes('tap', [...preload, ...args], { NODE_V8_COVERAGE: resolve('coverage/tmp') })
     keepCountsOfDist('coverage/tmp')
     // Only now, or every process would write a copy of the source maps with its counts.
-    const isMapped = passes('tsc', ['-p', 'tsconfig.build.json', '--sourceMap', '--noCheck'])
+    const isMapped = passes('tsc', ['-p', 'tsconfig.build.json', '--sourceMap'])
     return isMapped && passes('c8', ['report']) && testsPass
   } finally {
     rmSync('dist', { recursive: true })

@@ -116,7 +116,7 @@ t.test('so does running out of room', onLinux, async (t) => {
     await decompressFile('text.xz', 'old', { overwrite: true }).catch(report)
     await compressFile('noise', 'small.xz', { preset: 0, append: true }).catch(report)`
   // A limit on the size of files fails a write half-way, as a full disk does. It would fail tap's hooks too.
-  const shell = 'unset NODE_OPTIONS; ulimit -f 200; exec "$0" --input-type=module -e "$1" "$2"'
+  const shell = 'ulimit -f 200; exec "$0" --input-type=module -e "$1" "$2"'
   t.equal(run('sh', ['-c', shell, process.execPath, script, folder], '', root).toString(), 'EFBIG\nEFBIG\n')
   t.same(contents(), before)
 })

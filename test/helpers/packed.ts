@@ -36,10 +36,8 @@ export function appFolder(t: Test, files: Record<string, string | Uint8Array> = 
 
 /** Runs a program without blocking, so that a server of this process can answer it. */
 export async function runIn(cwd: string, program: string, ...args: string[]) {
-  // Without tap's loaders, which other versions of Node would inherit.
   const env = {
     ...process.env,
-    NODE_OPTIONS: '',
     NO_COLOR: '1',
     DENO_NO_UPDATE_CHECK: '1',
     DO_NOT_TRACK: '1',

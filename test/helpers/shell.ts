@@ -18,7 +18,7 @@ export const OLD_TIME = 1_000_000_000.25
 export type Files = Record<string, Uint8Array | string>
 
 /** A folder that is removed after the test. */
-function scratchFolder(t: Test) {
+export function scratchFolder(t: Test) {
   const folder = fs.mkdtempSync(join(tmpdir(), 'xz-streams-'))
   t.teardown(() => fs.rmSync(folder, { recursive: true }))
   return folder
@@ -32,7 +32,7 @@ export function shellWith(t: Test, program: string, files: Files) {
   const scratch = scratchFolder(t)
   fs.mkdirSync(join(scratch, 'bin'))
   fs.symlinkSync(program, join(scratch, 'bin/xz'))
-  // tap puts its loaders into the environment of every child process; `env -i` keeps them from the command.
+  // `env -i` keeps the caller's XZ_OPT and the like from the command.
   const env = [
     '-i',
     `PATH=${join(scratch, 'bin')}${delimiter}${process.env.PATH}`,

@@ -10,9 +10,7 @@ import { root } from '../helpers/shared.js'
 import { needs, run, xz } from '../helpers/tools.js'
 
 async function example(name: string, cwd: string, ...args: string[]) {
-  // Without tap's hooks, as a user runs it.
-  const env = { ...process.env, NODE_OPTIONS: '' }
-  return (await promisify(execFile)(process.execPath, [join(root, 'examples', name), ...args], { cwd, env }))
+  return (await promisify(execFile)(process.execPath, [join(root, 'examples', name), ...args], { cwd }))
     .stdout
 }
 
