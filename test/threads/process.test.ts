@@ -64,9 +64,8 @@ t.test('where no worker can start, the calling thread makes the same bytes', asy
   t.equal(inProcess(body, [permission, '--allow-fs-read=*']), 'true true 1 1', 'workers are forbidden')
 
   const copy = t.testdir()
-  for (const name of ['package.json', 'dist/node'])
-    cpSync(join(root, name), join(copy, name), { recursive: true })
-  rmSync(join(copy, 'dist/node/xz-worker.js'))
+  for (const name of ['package.json', 'dist']) cpSync(join(root, name), join(copy, name), { recursive: true })
+  for (const folder of ['node', 'threads']) rmSync(join(copy, 'dist', folder, 'xz-worker.js'))
   t.equal(inProcess(body, [], copy), 'true true 1 1', "the worker's file is missing")
 })
 
