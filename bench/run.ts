@@ -7,6 +7,7 @@ import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 import { drawChart } from './chart.js'
+import { benchChromium } from './chromium.js'
 import { compare, report, type Result } from './compare.js'
 import { contenders, isPeer } from './contenders.js'
 import { jobs } from './jobs.js'
@@ -21,6 +22,7 @@ const firstLine = (command: string): string =>
 const extras: Record<string, (files: string[]) => unknown> = {
   threads: benchThreads,
   stall: benchStall,
+  chromium: benchChromium,
   cliffs: (): unknown => execFileSync(values.node, [here('cliffs.js')], { stdio: 'inherit' }),
 }
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the package outside the checkout and runs the main job: from the tarball that `npm test` has packed,
-# and from the git URL of the last commit.
+# or from the git URL of the last commit.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -25,5 +25,8 @@ install_from() {
   main_job
 }
 
-install_from --ignore-scripts "$root/test/toolbox/project/xz-streams.tgz"
-install_from "git+file://$root#$(git -C "$root" rev-parse HEAD)"
+case ${1-} in
+  tarball) install_from --ignore-scripts "$root/test/toolbox/project/xz-streams.tgz" ;;
+  git) install_from "git+file://$root#$(git -C "$root" rev-parse HEAD)" ;;
+  *) echo "Usage: $0 tarball|git" >&2 && exit 2 ;;
+esac

@@ -35,23 +35,34 @@ const CASES = [
   ],
 ] as const
 
+async function bothWays(t, kind, index: number, file: Buffer) {
+  const [writing, reading] = CASES[index]
+  const written = await feed(kind.compressor({ preset: 0, ...writing }), cutRandomly(data, index))
+  t.ok(!written.error && sameBytes(written.output, file), `${kind.name} compresses case ${index}`)
+  const read = await feed(kind.decompressor(reading), cutRandomly(file, index, 9000))
+  t.ok(!read.error && sameBytes(read.output, data), `${kind.name} decompresses case ${index}`)
+}
+
 for (const [index, [writing, reading]] of CASES.entries()) {
   t.test(`case ${index} (${Object.keys(writing)}) gives the core's bytes everywhere`, async (t) => {
     const options = { preset: 0, ...writing }
     const file = encode(data, options)
     t.ok(sameBytes(compressSync(data, options), file) && sameBytes(await compress(data, options), file))
     t.ok(sameBytes(decompressSync(file, reading), data) && sameBytes(await decompress(file, reading), data))
-    for (const kind of [...kinds, ...threadedKinds]) {
-      // Threads put an .xz in blocks of 1 MiB unless told otherwise.
-      const inBlocks = threadedKinds.includes(kind) && !('format' in writing)
-      const expected = inBlocks ? encode(data, { blockSize: 1 << 20, ...options }) : file
-      const written = await feed(kind.compressor(options), cutRandomly(data, index))
-      t.ok(!written.error && sameBytes(written.output, expected), `${kind.name} compresses`)
-      const read = await feed(kind.decompressor(reading), cutRandomly(expected, index, 9000))
-      t.ok(!read.error && sameBytes(read.output, data), `${kind.name} decompresses`)
-    }
+    for (const kind of kinds) await bothWays(t, kind, index, file)
   })
 }
+
+// In one stretch: workers that wait for a second exit, and new ones start cold.
+t.test('so do threads', async (t) => {
+  // They put an .xz in blocks of 1 MiB unless told otherwise.
+  const files = CASES.map(([writing]) =>
+    encode(data, { preset: 0, ...('format' in writing ? {} : { blockSize: 1 << 20 }), ...writing }),
+  )
+  for (const [index, file] of files.entries()) {
+    for (const kind of threadedKinds) await bothWays(t, kind, index, file)
+  }
+})
 
 t.test('lzip members', needs('lzip'), async (t) => {
   const file = Buffer.concat([run('lzip', ['-0'], data), run('lzip', ['-0'], data), Buffer.from('tail')])

@@ -14,7 +14,8 @@ export function withBadCheck(data: Uint8Array) {
 
 /** What the suite in test/smoke asks its server for. The xz tool is on the other side, both ways. */
 export function smokeRoutes(): Record<string, Uint8Array | RequestListener> {
-  const text = textBytes(250_000)
+  // It repeats, so that three blocks cost little time in a runtime that has just started.
+  const text = Buffer.alloc(250_000, textBytes(30_000))
   return {
     '/text': text,
     '/text.xz': xz(text, '-1', '-T2', '--block-size=100000'),

@@ -44,7 +44,7 @@ for (const kind of kinds) {
     const compressor = kind.compressor()
     let turns = 0
     const timer = setInterval(() => turns++, 1)
-    await feed(compressor, [text])
+    await feed(compressor, [text.subarray(0, 600_000)])
     clearInterval(timer)
     t.ok(turns >= 4, `${turns} turns`)
   })

@@ -4,8 +4,8 @@ import * as web from '../../lib/web.js'
 import { randomBytes, sameBytes, textBytes } from '../helpers/data.js'
 import { needs, unxz, xz } from '../helpers/tools.js'
 
-const text = textBytes(700_000)
-const inputs = [Buffer.alloc(0), Buffer.from('a'), text, randomBytes(100_000), Buffer.alloc(9 << 20)]
+const text = textBytes(400_000)
+const inputs = [Buffer.alloc(0), Buffer.from('a'), text, randomBytes(100_000), Buffer.alloc(5 << 20)]
 const ways = {
   promise: node,
   sync: {

@@ -5,7 +5,7 @@ import { sha256, textBytes } from '../helpers/data.js'
 import { until } from '../helpers/threads.js'
 import { needs, xz } from '../helpers/tools.js'
 
-const text = textBytes(1 << 20)
+const text = textBytes(500_000)
 const options = { preset: 1, blockSize: 200_000 }
 
 // A string, because tsx adds helpers to functions that the page would lack.
@@ -26,7 +26,7 @@ const bothWays = `(async () => {
 const withDyingWorker = `(async () => {
   const { compress } = await import('/dist/web.js')
   const text = await (await fetch('/text')).text()
-  globalThis.result = compress(text.repeat(20), { threads: 2, extreme: true, onProgress: () => (globalThis.started = true) })
+  globalThis.result = compress(text.repeat(40), { threads: 2, extreme: true, onProgress: () => (globalThis.started = true) })
     .catch((error) => [error.code, error.message])
   while (!globalThis.started) await new Promise((resolve) => setTimeout(resolve, 10))
 })()`

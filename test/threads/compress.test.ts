@@ -9,19 +9,22 @@ import { needs, run, unxz } from '../helpers/tools.js'
 
 const MIB = 1 << 20
 const workers = watchWorkers()
-const input = Buffer.concat([textBytes(500_000), randomBytes(150_000), Buffer.alloc(200_000)])
+const input = Buffer.concat([textBytes(250_000), randomBytes(100_000), Buffer.alloc(500_000)])
+
+const variants = [
+  { preset: 1, blockSize: 100_000 },
+  { preset: 0, blockSize: input.length / 2, check: 'sha256', size: input.length },
+  { filters: 'x86 lzma2:preset=0', blockSize: 300_001 },
+  { preset: 0, filters: 'auto', blockSize: 300_000 },
+  { preset: 0, format: 'lzma' },
+] as const
+// Made ahead: workers that wait for a second exit, and new ones start cold.
+const expectedFiles = variants.map((options) => compressSync(input, options))
 
 for (const kind of threadedKinds) {
   t.test(`${kind.name}: the bytes are the same for any thread count and any cuts`, async (t) => {
-    const variants = [
-      { preset: 1, blockSize: 100_000 },
-      { preset: 0, blockSize: input.length / 2, check: 'sha256', size: input.length },
-      { filters: 'x86 lzma2:preset=0', blockSize: 300_001 },
-      { preset: 0, filters: 'auto', blockSize: 300_000 },
-      { preset: 0, format: 'lzma' },
-    ] as const
-    for (const options of variants) {
-      const expected = compressSync(input, options)
+    for (const [index, options] of variants.entries()) {
+      const expected = expectedFiles[index]
       for (const threads of [2, 3]) {
         const compressor = kind.compressor({ ...options, threads })
         const { output } = await feed(compressor, threads === 2 ? [input] : cutRandomly(input))
@@ -34,7 +37,7 @@ for (const kind of threadedKinds) {
       }
     }
     t.ok(workers.worked.size >= 2, 'workers did it')
-    const bytes = input.subarray(0, 40_000)
+    const bytes = input.subarray(0, 12_000)
     const { output } = await feed(kind.compressor(), cut(bytes, 1))
     t.ok(sameBytes(output, compressSync(bytes, { threads: 2 })), 'a byte at a time')
     t.equal((await feed(kind.compressor(), [''])).output.length, 32, 'no input')

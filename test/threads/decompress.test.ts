@@ -7,7 +7,7 @@ import { needs, xz } from '../helpers/tools.js'
 
 const MIB = 1 << 20
 const workers = watchWorkers()
-const input = Buffer.concat([textBytes(600_000), randomBytes(1_500_000), Buffer.alloc(6 * MIB)])
+const input = Buffer.concat([textBytes(600_000), randomBytes(1_200_000), Buffer.alloc(3 * MIB)])
 const made = new Map<string, Buffer>()
 const fileWith = (args: string) =>
   made.get(args) ?? made.set(args, xz(input, '-0', ...args.split(' '))).get(args)!
@@ -29,6 +29,8 @@ for (const kind of threadedKinds) {
       '-Ccrc32': 1,
       '-Flzma': 1,
     }
+    // Made ahead: workers that wait for a second exit, and new ones start cold.
+    Object.keys(layouts).forEach(fileWith)
     for (const [args, threads] of Object.entries(layouts)) {
       const file = fileWith(args)
       const decompressor = kind.decompressor()

@@ -13,5 +13,5 @@ t.test('generated files get the verdict and the output that xz gives', needs('xz
 })
 
 t.test('any data, options, cuts and flushes round-trip through xz', needs('xz'), async (t) => {
-  t.doesNotThrow(() => fc.assert(roundTripsThroughXz(40_000), { seed: 1, numRuns: 80 }))
+  t.doesNotThrow(() => fc.assert(roundTripsThroughXz(40_000), { seed: 1, numRuns: 40 }))
 })

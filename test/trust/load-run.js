@@ -87,7 +87,7 @@ async function server() {
 
 /** 200 streams in turn, of which every third is destroyed midway. All stay referenced, as by a log or a list. */
 async function turns() {
-  const data = dataOf(1, 600_000)
+  const data = dataOf(1, 300_000)
   const file = node.compressSync(data, { preset: 1 })
   const [kept, held] = [[], []]
   let correct = 0

@@ -7,41 +7,48 @@ import type { RungShape } from './rung.js'
 interface LadderPlan {
   dense: readonly number[]
   sampled: readonly number[]
+  /** The largest table has this many bits fewer than the dictionary: 2 to stay in cache, or to bound the memory. */
+  slack: number
 }
 
 /** By depth, from 3 on. */
 const PLANS: readonly LadderPlan[] = [
-  { dense: [4, 7], sampled: [16] },
-  { dense: [3, 5, 8], sampled: [20] },
-  { dense: [3, 4, 6, 10], sampled: [24] },
-  { dense: [3, 4, 6, 10], sampled: [18, 36] },
-  { dense: [2, 3, 4, 6, 10], sampled: [18, 36] },
-  { dense: [2, 3, 4, 6, 9], sampled: [14, 24, 48] },
-  { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 24, 48] },
-  { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [24, 48] },
+  { dense: [4, 7], sampled: [16], slack: 2 },
+  { dense: [3, 5, 8], sampled: [20], slack: 2 },
+  { dense: [3, 4, 6, 10], sampled: [24], slack: 1 },
+  { dense: [3, 4, 6, 10], sampled: [18, 36], slack: 1 },
+  { dense: [2, 3, 4, 6, 10], sampled: [18, 36], slack: 1 },
+  { dense: [2, 3, 4, 6, 9], sampled: [14, 24, 48], slack: 1 },
+  { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 24, 48], slack: 1 },
+  { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [24, 48], slack: 2 },
 ]
 const FIRST_DEPTH = 3
 const DEFAULT_DEPTH = 8
-/** By length. Short strings are few, and pay only when they are near. */
-const MAX_BITS: readonly number[] = [0, 0, 12, 17, 21, 23]
+const MAX_DICT_BITS = 27
+
+/** Short strings are fewer, and pay only when they are near, so their tables are smaller. */
+function mostBits(length: number, dictBits: number): number {
+  if (length <= 4) return Math.min(dictBits - 3, [12, 17, 21][length - 2])
+  if (length === 5) return Math.min(dictBits - 2, 23)
+  return length === 6 ? dictBits - 2 : dictBits
+}
 
 /** The depth of a ladder is its count of rungs, as near as there is a plan for. */
 export function rungShapes(dictSize: number, depth: number): RungShape[] {
-  const { dense, sampled } =
-    PLANS[Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), PLANS.length - 1)]
-  // Tables of the shortest and the longest ladders are smaller: to stay in cache, and to bound the memory.
-  const slack = dense.length <= 3 || dense.length > 6 ? 2 : 1
-  const dictBits = Math.min(32 - Math.clz32(dictSize - 1), 27)
+  const planIndex = Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), PLANS.length - 1)
+  const { dense, sampled, slack } = PLANS[planIndex]
+  const dictBits = Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS)
   const fullBits = dictBits - slack
-  const shape = (length: number, bits: number, thins: boolean): RungShape => ({
-    length,
-    bits: Math.min(bits, MAX_BITS[length] ?? bits),
-    thins,
-  })
   return [
-    ...dense.map((length: number): RungShape =>
-      shape(length, Math.min(fullBits, dictBits - (length < 5 ? 3 : length < 7 ? 2 : 1)), false),
-    ),
-    ...sampled.map((length: number, index: number): RungShape => shape(length, fullBits - index, true)),
+    ...dense.map((length: number): RungShape => ({
+      length,
+      bits: Math.min(fullBits, mostBits(length, dictBits)),
+      thins: false,
+    })),
+    ...sampled.map((length: number, index: number): RungShape => ({
+      length,
+      bits: fullBits - index,
+      thins: true,
+    })),
   ]
 }
