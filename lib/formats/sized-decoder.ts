@@ -53,7 +53,12 @@ export class SizedDecoder implements Stage {
   /** A prefilter reads ahead, so it can have more output with no input left. That byte is not passed on. */
   private holdsOutput(io: Buffers, action: Action): boolean {
     const { outPos } = io
-    this.step(io, action, this.compressedSize, this.uncompressedSize + 1)
+    try {
+      this.step(io, action, this.compressedSize, this.uncompressedSize + 1)
+    } catch (error) {
+      // Damage after that byte is not the first.
+      if (io.outPos === outPos) throw error
+    }
     const holds = io.outPos > outPos
     io.outPos = outPos
     return holds

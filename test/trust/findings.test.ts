@@ -33,3 +33,19 @@ t.test(
     }
   },
 )
+
+t.test('a filtered block gives no byte past its stated size, though damage follows that byte', async (t) => {
+  const filters = [
+    { id: 3, properties: [0] },
+    { id: 0x21, properties: [0] },
+  ]
+  const plan = { filters, coded: [1, 0, 8, ...zeros(9), 0x7f], plain: new Uint8Array(8), checkId: 0 }
+  const file = Buffer.from(
+    streamHeader(exact, 0).concat(block(exact, { ...plan, statesUncompressed: true }).bytes),
+  )
+  const ends = [file.indexOf(0x7f, 24) + 1, file.length]
+  for (const end of ends) {
+    const { output, error } = tryDecode(file.subarray(0, end))
+    t.same([output.length, error?.code], [8, 'LZMA_DATA_ERROR'])
+  }
+})
