@@ -25,8 +25,11 @@ export const enum Probability {
   One = 2048,
   Even = 1024,
   MoveBits = 5,
-  /** `p - ((p - ZeroTarget) >> 5)` equals `p + ((One - p) >> 5)`, so one formula serves both bits. */
-  ZeroTarget = 2017,
+}
+
+export const enum Range {
+  /** When these bits of the range are 0, a byte is shifted in or out. */
+  TopByte = -0x1000000,
 }
 
 /** Offsets within the probabilities of a length. The two small trees exist once for each position state. */

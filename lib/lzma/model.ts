@@ -6,25 +6,14 @@ export function modelSize(literalBits: number): number {
   return Table.Literal + (Table.LiteralSize << literalBits)
 }
 
-interface Workspace {
-  probabilities: Uint16Array
-  /** The same memory, to fetch both children of a tree's node at once. Every tree starts at an even index. */
-  pairs: Int32Array
-}
-
-function createWorkspace(size: number): Workspace {
-  const probabilities = new Uint16Array(size)
-  return { probabilities, pairs: new Int32Array(probabilities.buffer) }
-}
-
 /**
  * The probabilities of whichever model is active. Coding is synchronous, so all coders of a thread can share
  * one array, whose address and length the engine then compiles into the kernels as constants. It is replaced
  * only for a model larger than LZMA2 allows.
  */
-export const workspace: Workspace = /* @__PURE__ */ createWorkspace(
-  /* @__PURE__ */ modelSize(LZMA2_MAX_LITERAL_BITS),
-)
+export const workspace: { probabilities: Uint16Array } = {
+  probabilities: /* @__PURE__ */ new Uint16Array(/* @__PURE__ */ modelSize(LZMA2_MAX_LITERAL_BITS)),
+}
 
 let active: Model | undefined
 
@@ -51,7 +40,7 @@ export class Model {
     this.size = modelSize(lc + lp)
     this.parked = undefined
     this.activate()
-    if (workspace.probabilities.length < this.size) Object.assign(workspace, createWorkspace(this.size))
+    if (workspace.probabilities.length < this.size) workspace.probabilities = new Uint16Array(this.size)
     workspace.probabilities.fill(Probability.Even, 0, this.size)
   }
 

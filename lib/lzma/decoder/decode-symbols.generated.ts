@@ -4,6 +4,7 @@ import { Length } from '../constants.js'
 import { LengthTable } from '../constants.js'
 import { Overshoot } from './window.js'
 import { Probability } from '../constants.js'
+import { Range } from '../constants.js'
 import { State } from '../constants.js'
 import { Table } from '../constants.js'
 import { stagedInput } from './registers.js'
@@ -21,12 +22,10 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
   const workspace$$ = workspace
   const stagedInput$$ = stagedInput
   const queue = new Int32Array(Queue.Full)
-  const ZERO_CHILD_SHIFT = new Uint16Array(Int32Array.of(16 << 16).buffer)[0]
   function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
     const workspace$ = workspace$$
     const stagedInput$ = stagedInput$$
     const probabilities = workspace$.probabilities
-    const pairs = workspace$.pairs
     const view = window.view
     const limit = window.limit | 0
     const wrapLength = window.wrapLength | 0
@@ -52,7 +51,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
         const index_1 = (Table.IsLiteral + context) | 0
         {
           // normalize
-          if (range >>> 24 === 0) {
+          if ((range & Range.TopByte) === 0) {
             range <<= 8
             code = (code << 8) | stagedInput$[inPos]
             inPos = (inPos + 1) | 0
@@ -78,18 +77,17 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
             {
               // decodeTree
               const table_1 = table
-              let node_1 = 1
-              let probability_1 = probabilities[(table_1 + 1) | 0]
-              for (let left_1 = 8; left_1 > 0; left_1 = (left_1 - 1) | 0) {
-                const children_1 = pairs[((table_1 >> 1) + node_1) | 0]
+              let index_1 = (table_1 + 1) | 0
+              do {
+                const zeroChild_1 = (index_1 + index_1 - table_1) | 0
                 let bit_1: number
                 {
                   // decodeBit
-                  const index_2 = (table_1 + node_1) | 0
-                  const probability_2 = probability_1
+                  const index_2 = index_1
+                  const probability_2 = probabilities[index_1]
                   {
                     // normalize
-                    if (range >>> 24 === 0) {
+                    if ((range & Range.TopByte) === 0) {
                       range <<= 8
                       code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
@@ -101,15 +99,13 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                   range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                   code = (code - (bound_2 & ifOne_2)) | 0
                   probabilities[index_2] =
-                    (probability_2 -
-                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                    0
+                    (Math.imul(probability_2, 31) + (ifOne_2 & (31 - Probability.One)) + Probability.One) >>
+                    Probability.MoveBits
                   bit_1 = bit_2
                 }
-                probability_1 = (children_1 >> ((bit_1 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
-                node_1 = (node_1 << 1) | bit_1
-              }
-              previousByte = node_1 ^ (1 << 8)
+                index_1 = (zeroChild_1 + bit_1) | 0
+              } while (index_1 < ((table_1 + (1 << 8)) | 0))
+              previousByte = (index_1 - table_1 - (1 << 8)) | 0
             }
           } else {
             {
@@ -130,7 +126,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                   const probability_2 = probabilities[index_1]
                   {
                     // normalize
-                    if (range >>> 24 === 0) {
+                    if ((range & Range.TopByte) === 0) {
                       range <<= 8
                       code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
@@ -142,13 +138,12 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                   range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                   code = (code - (bound_2 & ifOne_2)) | 0
                   probabilities[index_2] =
-                    (probability_2 -
-                      ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                    0
+                    (Math.imul(probability_2, 31) + (ifOne_2 & (31 - Probability.One)) + Probability.One) >>
+                    Probability.MoveBits
                   bit_1 = bit_2
                 }
                 node_1 = (node_1 << 1) | bit_1
-                agreeing_1 &= ~(predictedBit_1 ^ (bit_1 << 8))
+                agreeing_1 &= predictedBit_1 ^ (bit_1 - 1)
               } while (node_1 < 0x100)
               previousByte = node_1 & 0xff
             }
@@ -170,7 +165,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
         const index_1 = (Table.IsNewDistance + state) | 0
         {
           // normalize
-          if (range >>> 24 === 0) {
+          if ((range & Range.TopByte) === 0) {
             range <<= 8
             code = (code << 8) | stagedInput$[inPos]
             inPos = (inPos + 1) | 0
@@ -192,7 +187,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
             const index_1 = (Table.IsRep0 + state) | 0
             {
               // normalize
-              if (range >>> 24 === 0) {
+              if ((range & Range.TopByte) === 0) {
                 range <<= 8
                 code = (code << 8) | stagedInput$[inPos]
                 inPos = (inPos + 1) | 0
@@ -209,7 +204,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                 const index_1 = (Table.IsShortRep + context) | 0
                 {
                   // normalize
-                  if (range >>> 24 === 0) {
+                  if ((range & Range.TopByte) === 0) {
                     range <<= 8
                     code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
@@ -240,7 +235,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                   const index_2 = (Table.IsRep1 + state) | 0
                   {
                     // normalize
-                    if (range >>> 24 === 0) {
+                    if ((range & Range.TopByte) === 0) {
                       range <<= 8
                       code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
@@ -262,7 +257,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                       const index_2 = (Table.IsRep2 + state) | 0
                       {
                         // normalize
-                        if (range >>> 24 === 0) {
+                        if ((range & Range.TopByte) === 0) {
                           range <<= 8
                           code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
@@ -311,7 +306,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
             const index_2 = (table_1 + LengthTable.IsLow) | 0
             {
               // normalize
-              if (range >>> 24 === 0) {
+              if ((range & Range.TopByte) === 0) {
                 range <<= 8
                 code = (code << 8) | stagedInput$[inPos]
                 inPos = (inPos + 1) | 0
@@ -334,7 +329,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                 const index_2 = (table_1 + LengthTable.IsMiddle) | 0
                 {
                   // normalize
-                  if (range >>> 24 === 0) {
+                  if ((range & Range.TopByte) === 0) {
                     range <<= 8
                     code = (code << 8) | stagedInput$[inPos]
                     inPos = (inPos + 1) | 0
@@ -355,18 +350,17 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                   {
                     // decodeTree
                     const table_2 = (table_1 + LengthTable.High) | 0
-                    let node_2 = 1
-                    let probability_2 = probabilities[(table_2 + 1) | 0]
-                    for (let left_2 = 8; left_2 > 0; left_2 = (left_2 - 1) | 0) {
-                      const children_2 = pairs[((table_2 >> 1) + node_2) | 0]
+                    let index_2 = (table_2 + 1) | 0
+                    do {
+                      const zeroChild_2 = (index_2 + index_2 - table_2) | 0
                       let bit_2: number
                       {
                         // decodeBit
-                        const index_3 = (table_2 + node_2) | 0
-                        const probability_3 = probability_2
+                        const index_3 = index_2
+                        const probability_3 = probabilities[index_2]
                         {
                           // normalize
-                          if (range >>> 24 === 0) {
+                          if ((range & Range.TopByte) === 0) {
                             range <<= 8
                             code = (code << 8) | stagedInput$[inPos]
                             inPos = (inPos + 1) | 0
@@ -378,15 +372,15 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                         range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                         code = (code - (bound_3 & ifOne_3)) | 0
                         probabilities[index_3] =
-                          (probability_3 -
-                            ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                          0
+                          (Math.imul(probability_3, 31) +
+                            (ifOne_3 & (31 - Probability.One)) +
+                            Probability.One) >>
+                          Probability.MoveBits
                         bit_2 = bit_3
                       }
-                      probability_2 = (children_2 >> ((bit_2 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
-                      node_2 = (node_2 << 1) | bit_2
-                    }
-                    length_1 = node_2 ^ (1 << 8)
+                      index_2 = (zeroChild_2 + bit_2) | 0
+                    } while (index_2 < ((table_2 + (1 << 8)) | 0))
+                    length_1 = (index_2 - table_2 - (1 << 8)) | 0
                   }
                   length_1 = (length_1 + Length.FirstHigh) | 0
                 }
@@ -398,18 +392,17 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
             {
               // decodeTree
               const table_2 = (table_1 + tree_1 + (positionState_1 << 3)) | 0
-              let node_2 = 1
-              let probability_2 = probabilities[(table_2 + 1) | 0]
-              for (let left_2 = 3; left_2 > 0; left_2 = (left_2 - 1) | 0) {
-                const children_2 = pairs[((table_2 >> 1) + node_2) | 0]
+              let index_2 = (table_2 + 1) | 0
+              do {
+                const zeroChild_2 = (index_2 + index_2 - table_2) | 0
                 let bit_2: number
                 {
                   // decodeBit
-                  const index_3 = (table_2 + node_2) | 0
-                  const probability_3 = probability_2
+                  const index_3 = index_2
+                  const probability_3 = probabilities[index_2]
                   {
                     // normalize
-                    if (range >>> 24 === 0) {
+                    if ((range & Range.TopByte) === 0) {
                       range <<= 8
                       code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
@@ -421,15 +414,13 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                   range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                   code = (code - (bound_3 & ifOne_3)) | 0
                   probabilities[index_3] =
-                    (probability_3 -
-                      ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                    0
+                    (Math.imul(probability_3, 31) + (ifOne_3 & (31 - Probability.One)) + Probability.One) >>
+                    Probability.MoveBits
                   bit_2 = bit_3
                 }
-                probability_2 = (children_2 >> ((bit_2 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
-                node_2 = (node_2 << 1) | bit_2
-              }
-              extra_1 = node_2 ^ (1 << 3)
+                index_2 = (zeroChild_2 + bit_2) | 0
+              } while (index_2 < ((table_2 + (1 << 3)) | 0))
+              extra_1 = (index_2 - table_2 - (1 << 3)) | 0
             }
             length_1 = (length_1 + extra_1) | 0
           }
@@ -457,18 +448,17 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
               // decodeTree
               const table_2 =
                 (Table.DistanceSlot + (((3 + ((length_1 - 5) & ((length_1 - 5) >> 31))) | 0) << 6)) | 0
-              let node_2 = 1
-              let probability_2 = probabilities[(table_2 + 1) | 0]
-              for (let left_2 = 6; left_2 > 0; left_2 = (left_2 - 1) | 0) {
-                const children_2 = pairs[((table_2 >> 1) + node_2) | 0]
+              let index_2 = (table_2 + 1) | 0
+              do {
+                const zeroChild_2 = (index_2 + index_2 - table_2) | 0
                 let bit_2: number
                 {
                   // decodeBit
-                  const index_3 = (table_2 + node_2) | 0
-                  const probability_3 = probability_2
+                  const index_3 = index_2
+                  const probability_3 = probabilities[index_2]
                   {
                     // normalize
-                    if (range >>> 24 === 0) {
+                    if ((range & Range.TopByte) === 0) {
                       range <<= 8
                       code = (code << 8) | stagedInput$[inPos]
                       inPos = (inPos + 1) | 0
@@ -480,15 +470,13 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                   range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                   code = (code - (bound_3 & ifOne_3)) | 0
                   probabilities[index_3] =
-                    (probability_3 -
-                      ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                    0
+                    (Math.imul(probability_3, 31) + (ifOne_3 & (31 - Probability.One)) + Probability.One) >>
+                    Probability.MoveBits
                   bit_2 = bit_3
                 }
-                probability_2 = (children_2 >> ((bit_2 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
-                node_2 = (node_2 << 1) | bit_2
-              }
-              slot_1 = node_2 ^ (1 << 6)
+                index_2 = (zeroChild_2 + bit_2) | 0
+              } while (index_2 < ((table_2 + (1 << 6)) | 0))
+              slot_1 = (index_2 - table_2 - (1 << 6)) | 0
             }
             let distance_1 = slot_1
             if (slot_1 >= Distance.FirstSlotWithBits) {
@@ -506,7 +494,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                     const probability_2 = probabilities[(table_1 + node_1) | 0]
                     {
                       // normalize
-                      if (range >>> 24 === 0) {
+                      if ((range & Range.TopByte) === 0) {
                         range <<= 8
                         code = (code << 8) | stagedInput$[inPos]
                         inPos = (inPos + 1) | 0
@@ -518,9 +506,8 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                     range = (bound_2 + ((range - bound_2 - bound_2) & ifOne_2)) | 0
                     code = (code - (bound_2 & ifOne_2)) | 0
                     probabilities[index_2] =
-                      (probability_2 -
-                        ((probability_2 - (Probability.ZeroTarget & ~ifOne_2)) >> Probability.MoveBits)) |
-                      0
+                      (Math.imul(probability_2, 31) + (ifOne_2 & (31 - Probability.One)) + Probability.One) >>
+                      Probability.MoveBits
                     bit_1 = bit_2
                   }
                   node_1 = (node_1 << 1) | bit_1
@@ -533,7 +520,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                     // decodeEvenBit
                     {
                       // normalize
-                      if (range >>> 24 === 0) {
+                      if ((range & Range.TopByte) === 0) {
                         range <<= 8
                         code = (code << 8) | stagedInput$[inPos]
                         inPos = (inPos + 1) | 0
@@ -551,18 +538,17 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                 {
                   // decodeTree
                   const table_2 = Table.DistanceAlign
-                  let node_2 = 1
-                  let probability_2 = probabilities[(table_2 + 1) | 0]
-                  for (let left_2 = 4; left_2 > 0; left_2 = (left_2 - 1) | 0) {
-                    const children_2 = pairs[((table_2 >> 1) + node_2) | 0]
+                  let index_2 = (table_2 + 1) | 0
+                  do {
+                    const zeroChild_2 = (index_2 + index_2 - table_2) | 0
                     let bit_2: number
                     {
                       // decodeBit
-                      const index_3 = (table_2 + node_2) | 0
-                      const probability_3 = probability_2
+                      const index_3 = index_2
+                      const probability_3 = probabilities[index_2]
                       {
                         // normalize
-                        if (range >>> 24 === 0) {
+                        if ((range & Range.TopByte) === 0) {
                           range <<= 8
                           code = (code << 8) | stagedInput$[inPos]
                           inPos = (inPos + 1) | 0
@@ -574,15 +560,15 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
                       range = (bound_3 + ((range - bound_3 - bound_3) & ifOne_3)) | 0
                       code = (code - (bound_3 & ifOne_3)) | 0
                       probabilities[index_3] =
-                        (probability_3 -
-                          ((probability_3 - (Probability.ZeroTarget & ~ifOne_3)) >> Probability.MoveBits)) |
-                        0
+                        (Math.imul(probability_3, 31) +
+                          (ifOne_3 & (31 - Probability.One)) +
+                          Probability.One) >>
+                        Probability.MoveBits
                       bit_2 = bit_3
                     }
-                    probability_2 = (children_2 >> ((bit_2 << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
-                    node_2 = (node_2 << 1) | bit_2
-                  }
-                  mirrored_1 = node_2 ^ (1 << 4)
+                    index_2 = (zeroChild_2 + bit_2) | 0
+                  } while (index_2 < ((table_2 + (1 << 4)) | 0))
+                  mirrored_1 = (index_2 - table_2 - (1 << 4)) | 0
                 }
                 distance_1 =
                   (distance_1 << 4) |

@@ -1,4 +1,5 @@
-import { Distance, Length, LengthTable, Probability, State, Table } from '../constants.js'
+import { Distance, Length, LengthTable, Probability, Range, State, Table } from '../constants.js'
+import { adapted } from '../adapt.js'
 import { lengthState } from '../distance-slot.js'
 import { type Model, workspace } from '../model.js'
 import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.js'
@@ -13,8 +14,6 @@ const enum Queue {
 
 /** Matches that are decoded and not yet copied. */
 const queue = /* @__PURE__ */ new Int32Array(Queue.Full)
-/** Where the first of a pair of probabilities lies in their word: 16 on a big-endian machine. */
-const ZERO_CHILD_SHIFT = /* @__PURE__ */ new Uint16Array(/* @__PURE__ */ Int32Array.of(16 << 16).buffer)[0]
 
 /**
  * Decodes symbols from the staged input into the window: always one, then more while `inPos <= inLimit` and
@@ -24,7 +23,6 @@ const ZERO_CHILD_SHIFT = /* @__PURE__ */ new Uint16Array(/* @__PURE__ */ Int32Ar
  */
 export function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
   const probabilities = workspace.probabilities
-  const pairs = workspace.pairs
   const view = window.view
   const limit = window.limit | 0
   const wrapLength = window.wrapLength | 0
@@ -45,7 +43,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
 
   /** Keeps `range >= 2 ** 24` by shifting in a byte. */
   function normalize(): void {
-    if (range >>> 24 === 0) {
+    if ((range & Range.TopByte) === 0) {
       range <<= 8
       code = (code << 8) | stagedInput[inPos]
       inPos++
@@ -77,23 +75,20 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     const ifOne = -bit | 0
     range = (bound + ((range - bound - bound) & ifOne)) | 0
     code = (code - (bound & ifOne)) | 0
-    probabilities[index] =
-      probability - ((probability - (Probability.ZeroTarget & ~ifOne)) >> Probability.MoveBits)
+    probabilities[index] = adapted(probability, ifOne)
     return bit
   }
 
-  /** Decodes a number, highest bit first. The bits so far, after a leading 1, select the next probability. */
+  /** Decodes a number, highest bit first. The bits so far, after a leading 1, are the offset in the table. */
   function decodeTree(table: number, bitCount: number): number {
-    let node = 1
-    let probability = probabilities[table + 1]
-    for (let left = bitCount; left > 0; left--) {
-      // Fetching both children before the bit is known takes a load out of the wait for the next bit.
-      const children = pairs[(table >> 1) + node]
-      const bit = decodeBit(table + node, probability)
-      probability = (children >> ((bit << 4) ^ ZERO_CHILD_SHIFT)) & 0xffff
-      node = (node << 1) | bit
-    }
-    return node ^ (1 << bitCount)
+    let index = table + 1
+    do {
+      // Worked out ahead, so that the next load waits for just one addition after the bit.
+      const zeroChild = index + index - table
+      const bit = decodeBit(index, probabilities[index])
+      index = zeroChild + bit
+    } while (index < table + (1 << bitCount))
+    return index - table - (1 << bitCount)
   }
 
   /** After a match, the byte that would have continued it selects the probabilities, until a bit differs. */
@@ -108,7 +103,7 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       const index = table + agreeing + predictedBit + node
       const bit = decodeBit(index, probabilities[index])
       node = (node << 1) | bit
-      agreeing &= ~(predictedBit ^ (bit << 8))
+      agreeing &= predictedBit ^ (bit - 1) // 0 unless the bit is as predicted
     } while (node < 0x100)
     return node & 0xff
   }

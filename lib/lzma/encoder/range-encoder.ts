@@ -1,5 +1,6 @@
 import type { Memory } from '../../memory/memory.js'
-import { Probability } from '../constants.js'
+import { adapted } from '../adapt.js'
+import { Probability, Range } from '../constants.js'
 import { workspace } from '../model.js'
 import { Segment } from './limits.js'
 
@@ -16,6 +17,7 @@ export const RANGE_TAIL_SIZE = 4
 // Engines treat a module's own constants as fixed, but not its imports and exports.
 const shared = workspace
 const queue = decisions
+const adapt = adapted
 
 /** The arithmetic coder. Its output is one long number, of which `low` is the last 32 bits so far. */
 export class RangeEncoder {
@@ -52,9 +54,8 @@ export class RangeEncoder {
         const bound = Math.imul(range >>> Probability.Bits, probability)
         low = (low + (bound & ifOne)) | 0
         range = ((bound ^ ifOne) + ((range + 1) & ifOne)) | 0 // ifOne ? range - bound : bound
-        probabilities[index] =
-          probability - ((probability - (Probability.ZeroTarget & ~ifOne)) >> Probability.MoveBits)
-        if (range >>> 24 === 0) {
+        probabilities[index] = adapt(probability, ifOne)
+        if ((range & Range.TopByte) === 0) {
           putTopByte(bytes, length++, low, lowAfterShift)
           lowAfterShift = low <<= 8
           range <<= 8
@@ -70,7 +71,7 @@ export class RangeEncoder {
           low = (low + (range & ((bits << (32 - left--)) >> 31))) | 0
         }
         range |= 0
-        if (range >>> 24 === 0) {
+        if ((range & Range.TopByte) === 0) {
           putTopByte(bytes, length++, low, lowAfterShift)
           lowAfterShift = low <<= 8
           range <<= 8
