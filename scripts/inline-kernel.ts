@@ -10,7 +10,8 @@ import ts from 'typescript'
 //       step(a)                  its result, if any, is dropped
 //       x = step(a)              or `const x = step(a)`: its only `return` is its last statement
 //       if (step(a)) A else B    it ends in an if/else whose arms end in `return true` and `return false`
-// - An imported value is read once a call, from a constant beside the kernel, which engines treat as fixed.
+// - A module's value is read once a call, before any loop, from a constant beside the kernel. Only then do
+//   engines treat it as fixed.
 // - Sums, differences and products become 32-bit, so that they need no check for overflow.
 // - A loop `for (let i = 0; i < N; i++)` under the comment `// unrolled` is written out N times.
 
@@ -103,7 +104,12 @@ export function inlineKernel(program: ts.Program, path: string): string {
     const home = declaration.getSourceFile()
     const isVariable = ts.isVariableDeclaration(declaration)
     const parent = isVariable ? declaration.parent.parent.parent : declaration.parent
-    if (home === file || home.isDeclarationFile || parent !== home) return name.text
+    if (home.isDeclarationFile || parent !== home) return name.text
+    if (home === file) {
+      if (!isVariable || !ts.findAncestor(name, ts.isFunctionLike)) return name.text
+      localAliases.add(`const ${name.text}$ = ${name.text}\n`)
+      return `${name.text}$`
+    }
 
     const isValue = isVariable || ts.isEnumDeclaration(declaration)
     const specifier = `./${relative(dirname(path), home.fileName)}`.replace('./../', '../')

@@ -25,6 +25,7 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
   function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
     const workspace$ = workspace$$
     const stagedInput$ = stagedInput$$
+    const queue$ = queue
     const probabilities = workspace$.probabilities
     const view = window.view
     const limit = window.limit | 0
@@ -594,9 +595,9 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
         pendingLength = length
         break
       }
-      queue[queued] = source
-      queue[(queued + 1) | 0] = position
-      queue[(queued + 2) | 0] = length
+      queue$[queued] = source
+      queue$[(queued + 1) | 0] = position
+      queue$[(queued + 2) | 0] = length
       queued = (queued + Queue.EntrySize) | 0
       position = end
     } while (position < limit && inPos <= inLimit && queued < Queue.Full)
@@ -610,10 +611,11 @@ export const decodeSymbols = /* @__PURE__ */ (() => {
     model.rep0 = rep0
   }
   function copyQueued(view: DataView, queued: number): void {
+    const queue$ = queue
     for (let entry = 0; entry < queued; entry = (entry + Queue.EntrySize) | 0) {
-      const source = queue[entry]
-      const target = queue[(entry + 1) | 0]
-      const length = queue[(entry + 2) | 0]
+      const source = queue$[entry]
+      const target = queue$[(entry + 1) | 0]
+      const length = queue$[(entry + 2) | 0]
       if ((target - source) >>> 0 < 4) {
         for (let i = 0; i < length; i = (i + 1) | 0)
           view.setUint8((target + i) | 0, view.getUint8((source + i) | 0))

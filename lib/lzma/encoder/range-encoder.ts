@@ -14,9 +14,9 @@ export const RANGE_OUTPUT_SIZE = 64 << 10
 /** What {@link RangeEncoder.finish} adds. */
 export const RANGE_TAIL_SIZE = 4
 
-// Engines treat a module's own constants as fixed, but not its imports and exports.
+// Engines treat a module's own constants as fixed, but not its imports and exports, nor what is first read in a loop.
 const shared = workspace
-const queue = decisions
+const ownDecisions = decisions
 const adapt = adapted
 
 /** The arithmetic coder. Its output is one long number, of which `low` is the last 32 bits so far. */
@@ -40,6 +40,7 @@ export class RangeEncoder {
   /** Codes the first `count` {@link decisions} with the active model. The caller sees to the room. */
   encode(count: number): void {
     const { probabilities } = shared
+    const queue = ownDecisions
     const { bytes, registers } = this
     let length = this.length | 0
     let low = registers[0]

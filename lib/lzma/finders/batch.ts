@@ -12,13 +12,14 @@ export const enum Column {
   Size = Batch.Size + 16,
 }
 
-export const batchHashes: Int32Array = /* @__PURE__ */ new Int32Array(Batch.Size)
-export const batchPositions: Int32Array = /* @__PURE__ */ new Int32Array(Batch.Size)
-const hashes = batchHashes
-const positions = batchPositions
+export const batch: { readonly hashes: Int32Array; readonly positions: Int32Array } = {
+  hashes: /* @__PURE__ */ new Int32Array(Batch.Size),
+  positions: /* @__PURE__ */ new Int32Array(Batch.Size),
+}
 
 /** Starts with `count` positions from `start` on, and hashes of their first `length` bytes: at most 4. */
 export function beginBatch(view: DataView, start: number, count: number, length: number): void {
+  const { hashes, positions } = batch
   const unusedBits = 32 - 8 * length
   for (let i = 0; i < count; i++) {
     const position = (start + i) | 0
@@ -36,6 +37,7 @@ export function lengthenHashes(view: DataView, count: number, from: number, to: 
 }
 
 function mixWords(view: DataView, count: number, offset: number, mask: number): void {
+  const { hashes, positions } = batch
   for (let i = 0; i < count; i++) {
     const hash = hashes[i]
     const word = view.getInt32((positions[i] + offset) | 0, true) & mask
@@ -48,6 +50,7 @@ function mixWords(view: DataView, count: number, offset: number, mask: number): 
  * every place or in none. `nextKept` gets, for each old row, the new row of the first kept one from there on.
  */
 export function thinBatch(count: number, nextKept: Int32Array): number {
+  const { hashes, positions } = batch
   let kept = 0
   for (let i = 0; i < count; i++) {
     const hash = hashes[i]

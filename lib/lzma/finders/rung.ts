@@ -1,9 +1,5 @@
 import type { Memory } from '../../memory/memory.js'
-import { batchHashes, batchPositions } from './batch.js'
-import { Hash } from './match-finder.js'
-
-const hashes = batchHashes
-const positions = batchPositions
+import { fillRung } from './fill-rung.generated.js'
 
 const FIRST_BITS = 10
 /** A table doubles in place. Its array is replaced only at every third doubling. */
@@ -37,22 +33,10 @@ export class Rung {
     private readonly memory: Memory,
   ) {}
 
-  /**
-   * Inserts the batch, and writes the distance to each position's predecessor. No round depends on another's
-   * load and the loop is short, so the processor overlaps many cache misses.
-   */
+  /** Inserts the batch, and writes the distance to each position's predecessor. */
   insert(count: number, origin: number, distances: Int32Array): void {
     if (this.bits < this.shape.bits) this.reserve((this.inserted += count))
-    const { table } = this
-    const shift = 32 - this.bits
-    for (let i = 0; i < count; i++) {
-      const hash = hashes[i]
-      const slot = (hash >>> shift) | 0
-      const entry = (Math.imul(hash, Hash.Multiplier) + origin + positions[i]) | 0
-      distances[i] = (entry + ~table[slot]) | 0
-      table[slot] = entry
-    }
-    distances[count] = -1
+    fillRung(this.table, this.bits, count, origin, distances)
   }
 
   close(): void {

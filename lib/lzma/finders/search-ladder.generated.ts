@@ -10,35 +10,38 @@ export const searchLadder = /* @__PURE__ */ (() => {
   function searchLadder(
     cells: Int32Array,
     leadingColumns: number,
-    row: number,
+    firstRow: number,
     view: DataView,
     position: number,
     reach: number,
     limit: number,
   ): number {
+    const candidates$ = candidates
     const matchLengths$ = matchLengths$$
     const matchDistances$ = matchDistances$$
+    let row = firstRow | 0
+    let leading = leadingColumns | 0
     let candidateCount = 0
     let previous = -1
     for (let column = 0; column < cells.length; column = (column + Column.Size) | 0) {
       const cell = cells[(column + row) | 0]
-      if ((leadingColumns & 1) !== 0) {
+      if ((leading & 1) !== 0) {
         row = cell
       } else {
-        candidates[candidateCount] = cell
+        candidates$[candidateCount] = cell
         candidateCount = (candidateCount + (+(cell >>> 0 < reach >>> 0) & +(cell !== previous))) | 0
         previous = cell
       }
-      leadingColumns >>= 1
+      leading >>= 1
     }
     let touched = 0
     for (let i = 0; i < candidateCount; i = (i + 1) | 0)
-      touched |= view.getUint8((position - candidates[i] - 1) | 0)
-    candidates[candidateCount] = touched
+      touched |= view.getUint8((position - candidates$[i] - 1) | 0)
+    candidates$[candidateCount] = touched
     let count = 0
     let bestLength = 1
     for (let i = 0; i < candidateCount; i = (i + 1) | 0) {
-      const distance = candidates[i]
+      const distance = candidates$[i]
       let length: number
       {
         // commonLength

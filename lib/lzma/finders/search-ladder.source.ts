@@ -5,29 +5,31 @@ const candidates = /* @__PURE__ */ new Int32Array(32)
 
 /**
  * Compares a position with its candidate from each rung, and keeps the matches that are longer than those
- * before. `cells`, `leadingColumns` and `row` are as in `Ladder`. Hardly a branch here could be predicted,
+ * before. `cells` and `leadingColumns` are as in `Ladder`, and `firstRow` is the position's row. Hardly a branch here could be predicted,
  * so counts move by comparisons.
  */
 export function searchLadder(
   cells: Int32Array,
   leadingColumns: number,
-  row: number,
+  firstRow: number,
   view: DataView,
   position: number,
   reach: number,
   limit: number,
 ): number {
+  let row = firstRow | 0
+  let leading = leadingColumns | 0
   let candidateCount = 0
   let previous = -1
   for (let column = 0; column < cells.length; column += Column.Size) {
     const cell = cells[column + row]
-    if ((leadingColumns & 1) !== 0) row = cell
+    if ((leading & 1) !== 0) row = cell
     else {
       candidates[candidateCount] = cell
       candidateCount += +(cell >>> 0 < reach >>> 0) & +(cell !== previous)
       previous = cell
     }
-    leadingColumns >>= 1
+    leading >>= 1
   }
 
   // Touching all candidates first lets their cache misses overlap. The store keeps the loads alive.
