@@ -15,11 +15,18 @@ const MEASURE = fileURLToPath(new URL('measure.js', import.meta.url))
 
 export const sum = (numbers: number[]): number => numbers.reduce((a: number, b: number): number => a + b, 0)
 
+/** A peer this slow cannot be the fastest, whatever the noise, so it is not run again. */
+function isFarBehind(contender: string, results: Map<string, Result>): boolean {
+  const seconds = sum(results.get(contender)?.seconds ?? [Infinity])
+  return isPeer(contender) && seconds > Math.max(1, 1.8 * bestPeerSeconds([...results.values()]))
+}
+
 /** Contenders take turns, so that noise hits all alike. `node` is the program that runs them. */
 export function compare(job: Job, files: Input[], contenders: string[], node: string): Result[] {
   const results = new Map<string, Result>()
   for (let round = 0; round < job.rounds; round++) {
     for (const contender of contenders) {
+      if (round > 0 && isFarBehind(contender, results)) continue
       const task = JSON.stringify({ ...job, contender, files })
       const { status, stdout, stderr } = spawnSync(node, [MEASURE, task], { encoding: 'utf8' })
       if (status !== 0) {

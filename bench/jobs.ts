@@ -55,7 +55,7 @@ export const jobs: Record<string, Job> = {
     title: 'decode',
     inputs: (files: string[], folder: string): Input[] =>
       files.map((file: string): Input => withPacked(file, folder)),
-    rounds: 2,
+    rounds: 5,
     passes: 2,
     target: { speed: 1.1 },
   },
@@ -63,7 +63,7 @@ export const jobs: Record<string, Job> = {
     title: 'compress, preset 1',
     inputs: asTheyAre,
     preset: 1,
-    rounds: 1,
+    rounds: 3,
     passes: 1,
     target: { speed: 1, size: 1.01 },
   },
