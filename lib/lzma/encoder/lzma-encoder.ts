@@ -16,8 +16,8 @@ import type { Parser } from './parser.js'
 import { RangeEncoder } from './range-encoder.js'
 import { SymbolWriter } from './symbol-writer.generated.js'
 
-/** About how much input one call to `encode` takes, so that the caller can pause often enough. */
-const STEP_LENGTH = 2048
+/** About how much input one call to `encode` takes, so that the caller can pause often, also before this is compiled. */
+const STEP_LENGTH = 256
 
 /** Takes input, and turns it into range-coded LZMA symbols. What frames them is the caller's business. */
 export class LzmaEncoder {
