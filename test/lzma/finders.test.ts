@@ -1,10 +1,12 @@
 import t from 'tap'
 import { LZMA_FINISH, LZMA_SYNC_FLUSH, XzEncoder } from '../../lib/core.js'
+import { Batch } from '../../lib/lzma/finders/batch.js'
+import { Rung } from '../../lib/lzma/finders/rung.js'
 import { feed, randomCuts, tryDecode } from '../helpers/core.js'
-import { cutRandomly, sameBytes, textBytes } from '../helpers/data.js'
+import { cutRandomly, randomBytes, sameBytes, textBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
 import { mixedBytes } from '../helpers/mixed.js'
-import { needs, unxz } from '../helpers/tools.js'
+import { needs, unxz, xz } from '../helpers/tools.js'
 
 // Longer than the smallest window, so that it slides.
 const plain = mixedBytes(260_000)
@@ -49,3 +51,24 @@ t.test('a deeper ladder packs tighter, and any depth will do', needs('xz'), asyn
   })
   t.ok(sizes[0] > sizes[1] && sizes[1] > sizes[2], sizes.join(' > '))
 })
+
+for (const preset of [1, 6]) {
+  t.test(`runs of a short pattern at preset ${preset}`, needs('xz'), async (t) => {
+    const text = textBytes(20_000)
+    // The runs end at many offsets in a batch, and the last one with the input.
+    const runs = [1, 2, 7, 273, 1021, 4095, 4096, 4097].flatMap((period) => [
+      text,
+      Buffer.alloc(40_000 + period, randomBytes(period, period)),
+    ])
+    const plain = Buffer.concat(runs)
+    const packed = encode(plain, { preset })
+    t.ok(sameBytes(unxz(packed), plain))
+    t.ok(sameBytes(encode(plain, { preset }, randomCuts(2)), packed), 'cuts do not show')
+    const ratio = packed.length / xz(plain, `-${preset}`).length
+    t.ok(ratio < 1.02, `they do not hide the text before them: ${ratio.toFixed(4)}`)
+
+    const inserts = t.capture(Rung.prototype, 'insert', Rung.prototype.insert)
+    for (const byte of [0, 1, 255]) encode(Buffer.alloc(200 * Batch.Size, byte), { preset })
+    t.ok(inserts().length < 100, 'a run is not inserted')
+  })
+}

@@ -1,7 +1,8 @@
 import type { Memory } from '../../memory/memory.js'
+import { Length } from '../constants.js'
 import type { InputWindow } from '../encoder/input-window.js'
 import { Batch, beginBatch, Column, lengthenHashes, thinBatch } from './batch.js'
-import { commonLength, type MatchFinder } from './match-finder.js'
+import { commonLength, type MatchFinder, matchDistances, matchLengths } from './match-finder.js'
 import { Rung, type RungShape } from './rung.js'
 import { searchLadder } from './search-ladder.generated.js'
 
@@ -25,6 +26,9 @@ export function ladderSize(shapes: readonly RungShape[]): number {
  *
  * A long match need not be found at its first byte, so the upper rungs take only a sample of the positions.
  * Any other position borrows the candidate of the next one in the sample.
+ *
+ * A batch in which a short pattern only goes on repeating, a run, is neither inserted nor searched. A copy of
+ * something further back is inserted, since later matches would lose by finding the older place.
  */
 export class Ladder implements MatchFinder {
   private readonly rungs: Rung[]
@@ -40,6 +44,9 @@ export class Ladder implements MatchFinder {
   /** The stamp, `origin + position`, of the batch's first position. */
   private batchStamp: number = 0
   private batchLength: number = 0
+  private isRun: boolean = false
+  /** The distance of the run, or else a guess at one that goes on into the next batch; valid or not. */
+  private runDistance: number = -1
 
   constructor(
     private readonly window: InputWindow,
@@ -61,6 +68,11 @@ export class Ladder implements MatchFinder {
     const { window } = this
     let row = (window.origin + position - this.batchStamp) | 0
     if (row >= this.batchLength) row = this.catchUp(row)
+    if (this.isRun) {
+      matchLengths[0] = limit
+      matchDistances[0] = this.runDistance
+      return 1
+    }
     const reach = Math.min(position, window.dictSize)
     return searchLadder(this.cells, this.leadingColumns, row, window.view, position, reach, limit)
   }
@@ -71,6 +83,7 @@ export class Ladder implements MatchFinder {
     if (row > this.batchLength) row = this.catchUp(row)
     if (row < this.batchLength) return this.hasMatchFrom(row) ? 0 : this.batchLength - row
     this.nextBatch()
+    if (this.isRun) return 0
     this.climb(this.scout, this.scout + 1, -1)
     if (!this.hasMatchFrom(0)) return this.batchLength
     this.climb(0, this.rungs.length, this.scout)
@@ -91,14 +104,22 @@ export class Ladder implements MatchFinder {
     while (row >= this.batchLength) {
       row -= this.batchLength
       this.nextBatch()
-      this.climb(0, this.rungs.length, -1)
+      if (!this.isRun) this.climb(0, this.rungs.length, -1)
     }
     return row
   }
 
   private nextBatch(): void {
     this.batchStamp = (this.batchStamp + this.batchLength) | 0
-    this.batchLength = Math.min(Batch.Size, this.window.end - this.batchStart())
+    const { view, dictSize, end } = this.window
+    const start = this.batchStart()
+    this.batchLength = Math.min(Batch.Size, end - start)
+    // A match of the greatest length must fit at the batch's last position too.
+    const length = Batch.Size + Length.Max
+    this.isRun =
+      this.runDistance >>> 0 < Math.min(Batch.Size, start, dictSize) &&
+      start + length <= end &&
+      commonLength(view, start - this.runDistance - 1, start, length) === length
   }
 
   private batchStart(): number {
@@ -117,12 +138,15 @@ export class Ladder implements MatchFinder {
       if (thins) count = thinBatch(count, columns[column++])
       lengthenHashes(view, count, hashed, length)
       hashed = length
-      if (index >= first && index !== done) rungs[index].insert(count, origin, columns[column])
+      if (index < first || index === done) continue
+      rungs[index].insert(count, origin, columns[column])
+      if (count > 0) this.runDistance = columns[column][count - 1]
     }
   }
 
   /** No rung up to the scout thins, so its rows are positions. */
   private hasMatchFrom(firstRow: number): boolean {
+    if (this.isRun) return true
     const { view, dictSize, end } = this.window
     const column = this.columns[this.scout]
     const start = this.batchStart()
