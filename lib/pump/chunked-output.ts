@@ -3,12 +3,7 @@ import type { Output } from './output.js'
 
 /** More than one time slice produces, so a larger `chunkSize` would only waste memory. */
 const LARGEST_CHUNK = 1 << 20
-/** A decoder does not pause within a chunk, and is many times slower until the engine has compiled it. */
-const COLD_CHUNK = 16 << 10
-const COLD_OUTPUT = 1 << 20
 
-/** What this thread's streams have put out, counted until they are warm. */
-let totalOutput = 0
 /** A step of work is synchronous, so all streams can take turns with one array. */
 let spare: Uint8Array | undefined
 
@@ -21,13 +16,11 @@ export class ChunkedOutput implements Output {
   }
 
   open(io: Buffers): void {
-    const size = totalOutput < COLD_OUTPUT ? Math.min(this.size, COLD_CHUNK) : this.size
-    io.setOutput(spare?.length === size ? spare : new Uint8Array(size))
+    io.setOutput(spare?.length === this.size ? spare : new Uint8Array(this.size))
     spare = undefined
   }
 
   close({ output, outPos }: Buffers): Uint8Array<ArrayBuffer> | undefined {
-    totalOutput = Math.min(totalOutput + outPos, COLD_OUTPUT)
     if (outPos === output.length) return output as Uint8Array<ArrayBuffer>
     spare = output
     return outPos > 0 ? output.slice(0, outPos) : undefined

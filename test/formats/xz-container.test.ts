@@ -4,7 +4,7 @@ import { LZMA_FINISH, XzDecoder, XzEncoder } from '../../lib/core.js'
 import { IndexDecoder } from '../../lib/formats/xz/index-decoder.js'
 import { IndexEncoder } from '../../lib/formats/xz/index-encoder.js'
 import { Buffers } from '../../lib/stage.js'
-import { attempt, BYTEWISE, decode, tryDecode } from '../helpers/core.js'
+import { attempt, BYTEWISE, decode, feed, pausing, tryDecode } from '../helpers/core.js'
 import { sameBytes, textBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
 import { needsShared, readConformanceFile } from '../helpers/shared.js'
@@ -115,5 +115,16 @@ t.test('long work pauses when told to, with output or without, and still ends', 
     let calls = 1
     while (!coder.run(io, LZMA_FINISH) && calls < 10_000) calls++
     t.ok(calls > 10 && calls < 10_000, `${name}: ${calls} calls`)
+  }
+})
+
+t.test('a decoder pauses inside compressed data, however much room it has', async (t) => {
+  const plain = textBytes(300_000)
+  for (const options of [{}, { filters: 'x86 lzma2' }, { format: 'lzma' }] as const) {
+    const pieces: Uint8Array[] = []
+    feed(pausing(new XzDecoder()), encode(plain, options), LZMA_FINISH, pieces, 1 << 20)
+    const longest = Math.max(...pieces.map(({ length }) => length))
+    t.ok(longest < 20_000, `${longest} bytes at most in one call`)
+    t.ok(sameBytes(Buffer.concat(pieces), plain))
   }
 })

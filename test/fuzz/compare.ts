@@ -1,7 +1,8 @@
 // Decodes generated files in several ways, and holds the results against xz's and against each other.
 import { decompress as decompressOnThreads } from 'xz-streams'
+import { XzDecoder } from '../../lib/core.js'
 import { decompressSync, openXz, type XzError } from '../../lib/index.js'
-import { randomCuts, tryDecode } from '../helpers/core.js'
+import { attempt, pausing, randomCuts, tryDecode } from '../helpers/core.js'
 import { sameBytes } from '../helpers/data.js'
 import { dirtyCache } from '../helpers/dirty-cache.js'
 import { KNOWN_DIFFERENCES, prefiltersIn } from './differences.js'
@@ -62,6 +63,8 @@ async function judge(sample: Sample, theirs: Verdict) {
   const largestCut = Math.max([1, 30, 5000][seed % 3], ours.output.length >> 8, file.length >> 8)
   const cut = tryDecode(file, { ...STRICT, cache: dirtyCache(seed) }, randomCuts(seed, largestCut))
   if (!agree(ours, cut)) fail('cuts change the result', cut)
+  const paused = attempt(pausing(new XzDecoder(STRICT)), file)
+  if (!agree(ours, paused)) fail('pauses change the result', paused)
   const whole = await resultOf(() => decompressSync(file, STRICT))
   if (!agree(ours, whole)) fail('decompressSync differs', whole)
   if (seed % 8 === 0) {

@@ -2,6 +2,7 @@ import { type Action, LZMA_FINISH, LZMA_RUN } from '../../lib/actions.js'
 import type { XzDecoderOptions } from '../../lib/core/decoder-options.js'
 import { XzDecoder } from '../../lib/core/xz-decoder.js'
 import type { XzError } from '../../lib/errors.js'
+import { Buffers } from '../../lib/stage.js'
 import { cut, seeded } from './data.js'
 
 type Coder = Pick<XzDecoder, 'code'>
@@ -20,6 +21,20 @@ export function randomCuts(seed: number, largest = 20_000): Cuts {
   const next = seeded(seed)
   const size = () => 1 + next(1 + next(1 + next(largest)))
   return { input: size, output: size }
+}
+
+/** A coder that is told to pause whenever it asks. */
+export function pausing(coder: Pick<XzDecoder, 'run'>): Coder {
+  return {
+    code(input, output, action = LZMA_RUN) {
+      const io = new Buffers()
+      io.setInput(input as Uint8Array)
+      io.setOutput(output as Uint8Array)
+      io.shouldPause = () => true
+      const done = coder.run(io, action)
+      return { read: io.inPos, written: io.outPos, done }
+    },
+  }
 }
 
 /** Passes all of `input` and repeats `action` until it is complete. Output is added to `pieces`. */

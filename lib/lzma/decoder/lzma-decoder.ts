@@ -50,8 +50,8 @@ export class LzmaDecoder {
   }
 
   /**
-   * Decodes at most `wanted` bytes to the output and stops at an end marker. `io.outPos` tells how far it came.
-   * Returns false if it stopped for lack of input.
+   * Decodes at most `wanted` bytes to the output and stops at an end marker, or when told to pause. `io.outPos`
+   * tells how far it came. Returns false if it stopped for lack of input.
    */
   decode(io: Buffers, wanted: number): boolean {
     if (!this.readStartBytes(io)) return false
@@ -64,6 +64,8 @@ export class LzmaDecoder {
       } finally {
         this.window.endRun(io)
       }
+      // With no input left, a pause would look like a wait for more.
+      if (io.outPos < end && io.inputLeft > 0 && io.shouldPause()) break
     }
     return hasInput
   }

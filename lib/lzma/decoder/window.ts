@@ -11,8 +11,8 @@ export const enum Overshoot {
 const MIN_DICT_SIZE = 4096
 /** Keeps positions within 31 bits. xz writes no dictionary above 1.5 GiB. */
 const MAX_HISTORY = 0x7f000000
-/** Bounds one run, so that the decoded bytes are copied out while they are still in the processor's cache. */
-const MAX_RUN = 256 << 10
+/** A decoder can pause only between runs, and is many times slower until the engine has compiled it. */
+const MAX_RUN = 16 << 10
 const GROWTH_FACTOR = 4
 const NO_BYTES = new Uint8Array(0)
 const NO_VIEW = new DataView(NO_BYTES.buffer)
