@@ -17,6 +17,9 @@ export interface LzmaSettings extends LzmaProperties {
   presetDict?: Uint8Array
 }
 
+/** @internal */
+export const isTreeFinder = (mf: MatchFinderName): boolean => mf.startsWith('bt')
+
 const DICT_SIZE_BITS: readonly number[] = [18, 20, 21, 22, 22, 23, 23, 24, 25, 26]
 const DEPTHS: readonly number[] = [3, 4, 6, 8, 6, 7, 8, 9, 9, 9]
 

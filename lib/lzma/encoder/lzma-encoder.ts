@@ -5,7 +5,7 @@ import { createFinder } from '../finders/choose-finder.js'
 import type { MatchFinder } from '../finders/match-finder.js'
 import { Model } from '../model.js'
 import type { LzmaProperties } from '../properties.js'
-import type { LzmaSettings } from '../settings.js'
+import { isTreeFinder, type LzmaSettings } from '../settings.js'
 import { Price } from './bit-prices.js'
 import { InputWindow } from './input-window.js'
 import { Lookahead, Segment } from './limits.js'
@@ -38,7 +38,7 @@ export class LzmaEncoder {
     this.coder = new RangeEncoder(memory)
     const writer = (this.writer = new SymbolWriter(model, window, this.coder))
     // A tree searches a position in order to insert it, so little is saved by leaving one out.
-    const skipMargin = settings.mf.startsWith('bt') ? Price.OneBit / 32 : Price.OneBit / 2
+    const skipMargin = isTreeFinder(settings.mf) ? Price.OneBit / 32 : Price.OneBit / 2
     const parts = { model, window, finder, writer, niceLen }
     this.parser =
       settings.mode === 'fast'

@@ -1,6 +1,6 @@
 import type { Memory } from '../../memory/memory.js'
 import type { InputWindow } from '../encoder/input-window.js'
-import type { LzmaSettings } from '../settings.js'
+import { isTreeFinder, type LzmaSettings } from '../settings.js'
 import { HashedFinder, hashedFinderSize, type HashedShape } from './hashed-finder.js'
 import { Ladder, ladderSize } from './ladder.js'
 import { rungShapes } from './ladder-shapes.js'
@@ -19,7 +19,7 @@ export function finderSize(settings: LzmaSettings): number {
 }
 
 function hashedShape(settings: LzmaSettings): HashedShape {
-  const isTree = settings.mf.startsWith('bt')
+  const isTree = isTreeFinder(settings.mf)
   const hashLength = Number(settings.mf[2])
   const niceLen = Math.max(settings.niceLen, hashLength)
   // The depths that xz documents for 0.

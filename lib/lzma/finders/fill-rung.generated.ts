@@ -21,9 +21,11 @@ export const fillRung = /* @__PURE__ */ (() => {
     const positions = batch$.positions
     const shift = (32 - bits) | 0
     let farCount = 0
-    for (let i = 0; i < count; i = (i + 64) | 0)
-      farCount = (farCount + +(distances[i] >>> Table.NearBits !== 0)) | 0
-    if (bits >= Table.FirstLargeBits && farCount > count >> 8) {
+    if (bits >= Table.FirstLargeBits) {
+      for (let i = 0; i < count; i = (i + 64) | 0)
+        farCount = (farCount + +(distances[i] >>> Table.NearBits !== 0)) | 0
+    }
+    if (farCount > count >> 8) {
       let touched = 0
       for (let i = 0; ((i + 4) | 0) <= count; i = (i + 4) | 0) {
         touched |= table[(hashes[(i + 0) | 0] >>> shift) | 0]

@@ -25,10 +25,12 @@ export function fillRung(
 
   // The distances of the batch before tell whether this one will miss the cache. They affect only the speed.
   let farCount = 0
-  for (let i = 0; i < count; i += 64) farCount += +(distances[i] >>> Table.NearBits !== 0)
+  if (bits >= Table.FirstLargeBits) {
+    for (let i = 0; i < count; i += 64) farCount += +(distances[i] >>> Table.NearBits !== 0)
+  }
 
   // The shorter a loop, the more of its cache misses overlap, so this one only loads. The store keeps it alive.
-  if (bits >= Table.FirstLargeBits && farCount > count >> 8) {
+  if (farCount > count >> 8) {
     let touched = 0
     for (let i = 0; i + 4 <= count; i += 4) {
       // unrolled
