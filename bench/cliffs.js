@@ -3,6 +3,7 @@ import { deflateRawSync } from 'node:zlib'
 import { createXzCompressor, createXzDecompressor } from 'xz-streams'
 import { drive } from './drive.js'
 import { noise } from './noise.js'
+import { timed } from './timed.js'
 
 const MIB = 1 << 20
 const letters = (length, mask) => noise(length).map((byte) => 97 + (byte & mask))
@@ -28,34 +29,27 @@ const cases = [
   ['one write of 100 MiB', (length) => Buffer.alloc(length, letters(MIB / 8, 15)), 100 * MIB, Infinity],
 ]
 
-async function timed(stream, input, writeLength) {
-  const chunks = []
-  const start = performance.now()
-  await drive(stream, input, writeLength, (chunk) => chunks.push(chunk))
-  return [performance.now() - start, Buffer.concat(chunks)]
-}
-
-/** Milliseconds to compress at presets 1, 6 and 6 extreme, and to decode the last. */
+/** Seconds to compress at presets 1, 6 and 6 extreme, and to decode the last. */
 async function times(plain, writeLength) {
   const results = []
   for (const options of [{ preset: 1 }, { preset: 6 }, { preset: 6, extreme: true }]) {
-    results.push(await timed(createXzCompressor(options), plain, writeLength))
+    results.push(await timed(drive, createXzCompressor(options), plain, writeLength))
   }
-  results.push(await timed(createXzDecompressor(), results[2][1], writeLength))
-  if (!results[3][1].equals(plain)) throw new Error('Wrong bytes')
-  return results.map(([time]) => time)
+  results.push(await timed(drive, createXzDecompressor(), results[2].output, writeLength))
+  if (Buffer.compare(results[3].output, plain) !== 0) throw new Error('Wrong bytes')
+  return results.map(({ seconds }) => seconds)
 }
 
 console.log('| MiB/s (time against a tenth of the input) | preset 1 | preset 6 | preset 6 extreme | decode |')
 console.log('| --- | --- | --- | --- | --- |')
-for (const [name, make, length, writeLength = 64 << 10] of cases) {
+for (const [name, make, length, writeLength] of cases) {
   const tenth = make(Math.floor(length / 10))
   // Compiling would flatter the ratio.
   await times(tenth, writeLength)
   const small = await times(tenth, writeLength)
   const large = await times(make(length), writeLength)
   const cells = large.map(
-    (time, index) => `${((length / MIB / time) * 1000).toFixed(1)} (${(time / small[index]).toFixed(1)})`,
+    (time, index) => `${(length / MIB / time).toFixed(1)} (${(time / small[index]).toFixed(1)})`,
   )
   console.log(`| ${name} | ${cells.join(' | ')} |`)
 }

@@ -15,10 +15,10 @@ const MEASURE = fileURLToPath(new URL('measure.js', import.meta.url))
 
 export const sum = (numbers: number[]): number => numbers.reduce((a: number, b: number): number => a + b, 0)
 
-/** A peer this slow cannot be the fastest, whatever the noise, so it is not run again. */
+/** A peer this slow cannot be the fastest, even if the machine ran at half speed for it, so it is not run again. */
 function isFarBehind(contender: string, results: Map<string, Result>): boolean {
   const seconds = sum(results.get(contender)?.seconds ?? [Infinity])
-  return isPeer(contender) && seconds > Math.max(1, 1.8 * bestPeerSeconds([...results.values()]))
+  return isPeer(contender) && seconds > Math.max(1, 2.5 * bestPeerSeconds([...results.values()]))
 }
 
 /** Contenders take turns, so that noise hits all alike. `node` is the program that runs them. */
