@@ -21,7 +21,8 @@ import {
 } from './huge-data.js'
 
 t.setTimeout(0)
-const slow = { ...needs('xz'), timeout: 0 }
+// tap writes to a test's options, so each needs its own.
+const slow = () => ({ ...needs('xz'), timeout: 0 })
 const folder = scratchFolder(t)
 
 /** Call `sample` before each piece. Memory is flat if its peak in the first quarter is hardly passed later. */
@@ -54,7 +55,7 @@ const encoders = {
   'binary trees': { filters: 'lzma2:preset=0,mf=bt3,nice=8' },
 }
 for (const [name, options] of Object.entries(encoders)) {
-  t.test(`compressing 4.1 GiB with ${name}`, slow, async (t) => {
+  t.test(`compressing 4.1 GiB with ${name}`, slow(), async (t) => {
     const path = join(folder, 'ours.xz')
     const compressor = createXzCompressor(options)
     const memory = watchMemory(pastFourGibibytes)
@@ -76,7 +77,7 @@ for (const [name, options] of Object.entries(encoders)) {
 }
 
 for (const preset of ['-0', '-4']) {
-  t.test(`decompressing 4.1 GiB from xz ${preset}`, slow, async (t) => {
+  t.test(`decompressing 4.1 GiB from xz ${preset}`, slow(), async (t) => {
     const path = join(folder, `theirs${preset}.xz`)
     const xz = startXz(preset)
     await Promise.all([
@@ -102,7 +103,7 @@ for (const preset of ['-0', '-4']) {
   })
 }
 
-t.test('a dictionary of 1 GiB', slow, async (t) => {
+t.test('a dictionary of 1 GiB', slow(), async (t) => {
   const path = join(folder, 'far.xz')
   const compressor = createXzCompressor({ filters: 'lzma2:preset=1,dict=1GiB' })
   await pipeline(piecesOf(farRepeat), compressor, createWriteStream(path))
