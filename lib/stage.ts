@@ -20,7 +20,10 @@ export class Buffers {
    * that the rest of `output` is free to scribble on. A decoder may then use it as its window.
    */
   keepsOutput: boolean = false
-  /** Asked by slow stages after each step of work. Once true, it stays true until the call has returned. */
+  /**
+   * Asked by slow stages after each step of work. Once true, it stays true until the call has returned. A call
+   * that pauses is not stuck, even if it moved neither position: a prefilter may hold back all that it made.
+   */
   shouldPause: () => boolean = neverPause
 
   get inputLeft(): number {

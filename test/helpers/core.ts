@@ -23,16 +23,25 @@ export function randomCuts(seed: number, largest = 20_000): Cuts {
   return { input: size, output: size }
 }
 
-/** A coder that is told to pause whenever it asks. */
-export function pausing(coder: Pick<XzDecoder, 'run'>): Coder {
+/** Each call decodes a byte or more, and each of three prefilters holds back 15 at most. */
+const MAX_SILENT_PAUSES = 45
+
+/** A coder that is told to pause whenever it asks. It goes on after a pause with nothing read or written. */
+export function pausing(coder: Pick<XzDecoder, 'run'>, onSilentPause = () => {}): Coder {
   return {
     code(input, output, action = LZMA_RUN) {
       const io = new Buffers()
       io.setInput(input as Uint8Array)
       io.setOutput(output as Uint8Array)
-      io.shouldPause = () => true
-      const done = coder.run(io, action)
-      return { read: io.inPos, written: io.outPos, done }
+      for (let silentPauses = 0; ; silentPauses++) {
+        let hasPaused = false
+        io.shouldPause = () => (hasPaused = true)
+        const done = coder.run(io, action)
+        if (done || !hasPaused || io.inPos + io.outPos > 0 || silentPauses === MAX_SILENT_PAUSES) {
+          return { read: io.inPos, written: io.outPos, done }
+        }
+        onSilentPause()
+      }
     },
   }
 }

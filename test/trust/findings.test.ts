@@ -1,9 +1,12 @@
 // What the fuzzer has found, each in its smallest form.
 import t from 'tap'
+import { XzDecoder } from '../../lib/core.js'
 import { Dice } from '../fuzz/dice.js'
 import { END_MARKER, LzmaWriter } from '../fuzz/lzma-writer.js'
 import { block, streamHeader, zeros } from '../fuzz/xz-parts.js'
-import { BYTEWISE, decode, tryDecode } from '../helpers/core.js'
+import { BYTEWISE, codeAll, decode, pausing, tryDecode } from '../helpers/core.js'
+import { sameBytes } from '../helpers/data.js'
+import { encode } from '../helpers/encode.js'
 
 const exact = new Dice(0)
 
@@ -47,5 +50,17 @@ t.test('a filtered block gives no byte past its stated size, though damage follo
   for (const end of ends) {
     const { output, error } = tryDecode(file.subarray(0, end))
     t.same([output.length, error?.code], [8, 'LZMA_DATA_ERROR'])
+  }
+})
+
+t.test('a decoder goes on after a pause in which its branch filter held back every byte', async (t) => {
+  // The first window for this dictionary ends one byte after a run, inside a match. Less data would shrink it.
+  const filters = 'ia64 lzma2:dict=512KiB'
+  const plain = new Uint8Array(600_000)
+  for (const options of [{ filters }, { filters, blockSize: 1 << 20 }]) {
+    let silentPauses = 0
+    const decoder = pausing(new XzDecoder(), () => silentPauses++)
+    t.ok(sameBytes(codeAll(decoder, encode(plain, options)), plain))
+    t.ok(silentPauses > 0, 'there was such a pause')
   }
 })
