@@ -7,11 +7,12 @@ import { appFolder, needsToolbox, runIn, toolbox } from '../helpers/packed.js'
 import { withBadCheck } from '../helpers/smoke.js'
 import { needs, run, xz } from '../helpers/tools.js'
 
+const NODE_22 = '.conda/node22/bin/node'
 const text = textBytes(200_000)
 
 for (const name of ['tar 7', 'tar 8', 'tar-stream', 'tar-fs']) {
   const isTar8 = name === 'tar 8'
-  const options = { ...needs('tar', 'xz'), ...(isTar8 && needsToolbox('tar8', 'node22')) }
+  const options = { ...needs('tar', 'xz'), ...(isTar8 && needsToolbox('tar8', NODE_22)) }
 
   t.test(`the recipes for ${name}`, options, async (t) => {
     const [extract, create] = samplesOf('docs/tar.md').filter(({ heading }) => heading === name)
@@ -25,7 +26,7 @@ for (const name of ['tar 7', 'tar 8', 'tar-stream', 'tar-fs']) {
       mkdirSync(join(folder, 'node_modules'))
       symlinkSync(toolbox('tar8'), join(folder, 'node_modules/tar'))
     }
-    const node = (file: string) => runIn(folder, isTar8 ? toolbox('node22/bin/node') : process.execPath, file)
+    const node = (file: string) => runIn(folder, isTar8 ? toolbox(NODE_22) : process.execPath, file)
     function extractFrom(file: Uint8Array) {
       rmSync(join(folder, 'out'), { recursive: true, force: true })
       writeFileSync(join(folder, 'src.tar.xz'), file)

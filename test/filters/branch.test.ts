@@ -6,12 +6,14 @@ import { BYTEWISE, decode, randomCuts } from '../helpers/core.js'
 import { sameBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
 import { branchyBytes } from '../helpers/machine-code.js'
+import { needsNewXz, useNewXz } from '../helpers/packed.js'
 import { needs, run, unxz, xz } from '../helpers/tools.js'
 
-const IN_XZ: BranchFilterId[] = ['x86', 'powerpc', 'ia64', 'arm', 'armthumb', 'arm64', 'sparc']
+const IDS: BranchFilterId[] = ['x86', 'powerpc', 'ia64', 'arm', 'armthumb', 'arm64', 'sparc', 'riscv']
 
-for (const id of IN_XZ) {
-  t.test(`${id} agrees with xz`, needs('xz'), async (t) => {
+for (const id of IDS) {
+  t.test(`${id} agrees with xz`, id === 'riscv' ? needsNewXz() : needs('xz'), async (t) => {
+    if (id === 'riscv') useNewXz(t)
     // The last offset makes the address wrap around.
     for (const [seed, startOffset] of [0, 0x12345670, 0xffff8000].entries()) {
       const data = branchyBytes(id, 100_003, seed)
@@ -45,7 +47,7 @@ t.test('riscv agrees with 7-Zip', needs('7zz'), async (t) => {
 })
 
 t.test('no filter depends on cuts, or loses the bytes it holds back at the end', async (t) => {
-  for (const id of [...IN_XZ, 'riscv' as const]) {
+  for (const id of IDS) {
     const options = { filters: `${id} lzma2:preset=0` }
     const data = branchyBytes(id, 1500)
     t.ok(sameBytes(encode(data, options, BYTEWISE), encode(data, options)), `${id} encodes bytewise`)

@@ -8,8 +8,8 @@ import { needs } from '../helpers/tools.js'
 const WORKERD = '@cloudflare/workerd-linux-64/bin/workerd'
 const runtimes = {
   'this Node': [],
-  'Node 22': ['node22/bin/node'],
-  'Node 24': ['node24/bin/node'],
+  'Node 22': ['.conda/node22/bin/node'],
+  'Node 24': ['.conda/node24/bin/node'],
   Bun: ['@oven/bun-linux-x64/bin/bun', '--no-install'],
   Deno: ['@deno/linux-x64-glibc/deno', 'run', '--allow-net=127.0.0.1', '--allow-read', '--no-lock'],
 }

@@ -2,6 +2,7 @@ import fc from 'fast-check'
 import t from 'tap'
 import { compareWithXz } from '../fuzz/compare.js'
 import { roundTripsThroughXz } from '../fuzz/encodings.js'
+import { needsNewXz, useNewXz } from '../helpers/packed.js'
 import { needs } from '../helpers/tools.js'
 
 t.test('generated files get the verdict and the output that xz gives', needs('xz'), async (t) => {
@@ -10,6 +11,12 @@ t.test('generated files get the verdict and the output that xz gives', needs('xz
   for (const outcome of ['decoded', 'LZMA_DATA_ERROR', 'LZMA_OPTIONS_ERROR', 'LZMA_BUF_ERROR']) {
     t.ok(tally[outcome] >= 5, `${tally[outcome]} times ${outcome}`)
   }
+})
+
+t.test('other generated files get those of xz 5.8', needsNewXz(), async (t) => {
+  useNewXz(t)
+  const seeds = Array.from({ length: 300 }, (_, index) => 1000 + index)
+  t.same(await compareWithXz(seeds), [])
 })
 
 t.test('any data, options, cuts and flushes round-trip through xz', needs('xz'), async (t) => {
