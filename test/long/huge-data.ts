@@ -15,13 +15,15 @@ export const MARKS = [8, 2048, 4096]
 export const TEXT_AROUND_MARK = 4
 
 const filler = Buffer.alloc(MIB, randomBytes(1021))
+/** Its period is too long to count as a run, in which the presets leave their tables alone. */
+const searchedFiller = Buffer.alloc(MIB, randomBytes(8191, 3))
 
 /** 4.1 GiB. Most of it is quick to code; the text at the marks needs a working match finder. No two pieces are alike. */
 export const pastFourGibibytes: HugeData = {
   mebibytes: 4199,
   piece(index) {
     const mark = MARKS.find((mark) => index >= mark - TEXT_AROUND_MARK && index < mark + TEXT_AROUND_MARK)
-    const bytes = mark ? textBytes(MIB, index - mark) : Buffer.from(filler)
+    const bytes = mark ? textBytes(MIB, index - mark) : Buffer.from(index % 4 ? filler : searchedFiller)
     bytes.write(`piece ${index}`, (index * 7919) % (MIB - 20))
     return bytes
   },
