@@ -1,9 +1,7 @@
-// The web entry in Chromium, beside the same code in this Node: an idiom that suits one engine may not suit another.
+// The web entry in Chromium, beside the same code in Node: an idiom that suits one engine may not suit another.
 import { execFileSync } from 'node:child_process'
-import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { chromium } from 'playwright-core'
-import { timeJobs } from './engine-run.js'
 
 /** Nothing listens there: each request is answered from the disk, inside the browser. */
 const ORIGIN = 'http://localhost'
@@ -31,12 +29,19 @@ async function timeInChromium(files: string[]): Promise<[version: string, second
   }
 }
 
-export async function benchChromium(files: string[]): Promise<void> {
+function timeInNode(node: string, state: 'fresh' | 'fetched', files: string[]): Record<string, number> {
+  return JSON.parse(
+    execFileSync(node, [ROOT + 'bench/engine-node.js', state, ...files], { encoding: 'utf8' }),
+  )
+}
+
+export async function benchChromium(files: string[], node: string): Promise<void> {
   const [version, inChromium] = await timeInChromium(files)
-  const inNode = await timeJobs(files.map((file: string): Uint8Array => readFileSync(file)))
-  console.log(`| seconds | Node ${process.version} | Chromium ${version} |\n| --- | --- | --- |`)
-  for (const job of Object.keys(inNode)) {
-    console.log(`| ${job} | ${inNode[job].toFixed(2)} | ${inChromium[job].toFixed(2)} |`)
+  const columns = [timeInNode(node, 'fresh', files), timeInNode(node, 'fetched', files), inChromium]
+  console.log(`| seconds | Node | Node after a fetch | Chromium ${version} |\n| --- | --- | --- | --- |`)
+  for (const job of Object.keys(inChromium)) {
+    const cells = columns.map((seconds: Record<string, number>): string => seconds[job].toFixed(2))
+    console.log(`| ${job} | ${cells.join(' | ')} |`)
   }
   console.log()
 }

@@ -22,7 +22,7 @@ const firstLine = (command: string): string =>
 const extras: Record<string, (files: string[]) => unknown> = {
   threads: benchThreads,
   stall: benchStall,
-  chromium: benchChromium,
+  chromium: (files: string[]): unknown => benchChromium(files, values.node),
   cliffs: (): unknown => execFileSync(values.node, [here('cliffs.js')], { stdio: 'inherit' }),
 }
 
