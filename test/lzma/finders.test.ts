@@ -1,6 +1,5 @@
 import t from 'tap'
 import { LZMA_FINISH, LZMA_SYNC_FLUSH, XzEncoder } from '../../lib/core.js'
-import { Batch } from '../../lib/lzma/finders/batch.js'
 import { Rung } from '../../lib/lzma/finders/rung.js'
 import { feed, randomCuts, tryDecode } from '../helpers/core.js'
 import { cutRandomly, randomBytes, sameBytes, textBytes } from '../helpers/data.js'
@@ -68,7 +67,7 @@ for (const preset of [1, 6]) {
     t.ok(ratio < 1.02, `they do not hide the text before them: ${ratio.toFixed(4)}`)
 
     const inserts = t.capture(Rung.prototype, 'insert', Rung.prototype.insert)
-    for (const byte of [0, 1, 255]) encode(Buffer.alloc(200 * Batch.Size, byte), { preset })
+    for (const byte of [0, 1, 255]) encode(Buffer.alloc(800 << 10, byte), { preset })
     t.ok(inserts().length < 100, 'a run is not inserted')
   })
 }
