@@ -3,11 +3,11 @@ import { join } from 'node:path'
 import t from 'tap'
 import { sameBytes, textBytes } from '../helpers/data.js'
 import { samplesOf } from '../helpers/docs.js'
-import { appFolder, needsToolbox, runIn, toolbox } from '../helpers/packed.js'
+import { appFolder, runIn } from '../helpers/packed.js'
+import { needsToolbox, NODE_22, toolbox } from '../helpers/toolbox.js'
 import { withBadCheck } from '../helpers/smoke.js'
 import { needs, run, xz } from '../helpers/tools.js'
 
-const NODE_22 = '.conda/node22/bin/node'
 const text = textBytes(200_000)
 
 for (const name of ['tar 7', 'tar 8', 'tar-stream', 'tar-fs']) {

@@ -6,7 +6,7 @@ import { BYTEWISE, decode, randomCuts } from '../helpers/core.js'
 import { sameBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
 import { branchyBytes } from '../helpers/machine-code.js'
-import { needsNewXz, useNewXz } from '../helpers/packed.js'
+import { needsNewXz, useNewXz } from '../helpers/toolbox.js'
 import { needs, run, unxz, xz } from '../helpers/tools.js'
 
 const IDS: BranchFilterId[] = ['x86', 'powerpc', 'ia64', 'arm', 'armthumb', 'arm64', 'sparc', 'riscv']

@@ -1,5 +1,6 @@
 import t from 'tap'
-import { needsToolbox, project, runIn, tarball, toolbox } from '../helpers/packed.js'
+import { project, runIn, tarball } from '../helpers/packed.js'
+import { needsToolbox, toolbox } from '../helpers/toolbox.js'
 
 const checkers = {
   publint: ['--strict'],

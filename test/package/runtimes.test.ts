@@ -1,6 +1,7 @@
 import { buildSync } from 'esbuild'
 import t from 'tap'
-import { appFolder, needsToolbox, runIn, toolbox } from '../helpers/packed.js'
+import { appFolder, runIn } from '../helpers/packed.js'
+import { needsToolbox, NODE_22, NODE_24, toolbox } from '../helpers/toolbox.js'
 import { serve } from '../helpers/server.js'
 import { assertSmoke, smokeRoutes } from '../helpers/smoke.js'
 import { needs } from '../helpers/tools.js'
@@ -8,8 +9,8 @@ import { needs } from '../helpers/tools.js'
 const WORKERD = '@cloudflare/workerd-linux-64/bin/workerd'
 const runtimes = {
   'this Node': [],
-  'Node 22': ['.conda/node22/bin/node'],
-  'Node 24': ['.conda/node24/bin/node'],
+  'Node 22': [NODE_22],
+  'Node 24': [NODE_24],
   Bun: ['@oven/bun-linux-x64/bin/bun', '--no-install'],
   Deno: ['@deno/linux-x64-glibc/deno', 'run', '--allow-net=127.0.0.1', '--allow-read', '--no-lock'],
 }

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import t from 'tap'
 import { compareWithXz } from '../fuzz/compare.js'
 import { roundTripsThroughXz } from '../fuzz/encodings.js'
-import { needsNewXz, useNewXz } from '../helpers/packed.js'
+import { needsNewXz, useNewXz } from '../helpers/toolbox.js'
 import { needs } from '../helpers/tools.js'
 
 t.test('generated files get the verdict and the output that xz gives', needs('xz'), async (t) => {
