@@ -11,11 +11,12 @@ export async function openSource(
   options: XzOpenOptions,
   signal: AbortSignal,
 ): Promise<Source> {
-  if (typeof source === 'string' || source instanceof URL) return openUrl(String(source), options, signal)
-  const reader = asByteSource(source)
+  const isUrl = typeof source === 'string' || source instanceof URL
+  const local = isUrl ? blobAt(String(source)) : asByteSource(source)
+  const reader = local ?? (await openUrl(String(source), options, signal))
   return {
     size: reader.size,
-    maxRead: 1 << 20,
+    maxRead: local ? 1 << 20 : 4 << 20,
     async read(offset: number, length: number, signal: AbortSignal): Promise<Uint8Array> {
       const bytes = new Uint8Array(length)
       for (let filled = 0; filled < length;) {
@@ -31,6 +32,13 @@ export async function openSource(
       return bytes
     },
   }
+}
+
+/** The blob behind a `blob:` URL. Outside browsers, `fetch` may ignore its ranges or cut them short. */
+function blobAt(url: string): XzByteSource | undefined {
+  const blob =
+    /^blob:/.test(url) && globalThis.process?.getBuiltinModule?.('node:buffer').resolveObjectURL?.(url)
+  return blob ? asByteSource(blob) : undefined
 }
 
 function asByteSource(source: unknown): XzByteSource {

@@ -35,7 +35,7 @@ export type XzOpenFileOptions = XzReadOptions &
 
 /** Options of `openXz`. They hold for all reads, and aborting `signal` closes the file. */
 export interface XzOpenOptions extends XzOpenFileOptions {
-  /** For a URL: headers to send with every request. */
+  /** For a URL: headers to send with every request to its origin. */
   headers?: RequestInit['headers']
   /** For a URL: what to call in place of the global `fetch`. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>

@@ -16,6 +16,13 @@ export function onAbort(signal: AbortSignal | undefined, listener: (reason: unkn
   return (): void => signal?.removeEventListener('abort', notify)
 }
 
+/** Resolves after `ms`, or rejects when `signal` fires and leaves no timer behind. */
+export function sleep(ms: number, signal: AbortSignal): Promise<void> {
+  let timer: ReturnType<typeof setTimeout>
+  const elapsed = new Promise<void>((resolve: () => void): void => void (timer = setTimeout(resolve, ms)))
+  return abortable(elapsed, signal).finally((): void => clearTimeout(timer))
+}
+
 /** Lets the event loop have its turn if the time slice is used up, and throws if `signal` has fired. */
 export async function takeTurn(slicer: TimeSlicer, signal: AbortSignal): Promise<void> {
   if (slicer.isOver()) await new Promise<void>((resolve: () => void): void => slicer.defer(resolve))

@@ -4,7 +4,7 @@ import t, { type Test } from 'tap'
 import { textBytes } from '../helpers/data.js'
 import { pages, samplesOf } from '../helpers/docs.js'
 import { appFolder, project, runIn } from '../helpers/packed.js'
-import { serve } from '../helpers/server.js'
+import { answerWith, serve } from '../helpers/server.js'
 import { root } from '../helpers/shared.js'
 import { needs, run, xz } from '../helpers/tools.js'
 
@@ -27,14 +27,6 @@ function sampleFolder(t: Test, files: Record<string, string> = {}) {
   })
   run('tar', ['-cJf', 'src.tar.xz', 'src'], undefined, folder)
   return folder
-}
-
-/** Sends the file, or the range of it that is asked for. */
-const answerWith = (file: Buffer) => (request, response) => {
-  const [start, last] = request.headers.range?.match(/\d+/g).map(Number) ?? []
-  if (start === undefined) return response.end(file)
-  response.writeHead(206, { 'content-range': `bytes ${start}-${last}/${file.length}` })
-  response.end(file.subarray(start, last + 1))
 }
 
 t.test('the code samples of the README and the docs', needs('xz', 'tar', 'bash'), async (t) => {

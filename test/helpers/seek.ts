@@ -74,3 +74,16 @@ export async function serveRanges(t, bytes: Uint8Array) {
   server.url.port = String((http.address() as AddressInfo).port)
   return server
 }
+
+/** Makes the pauses before retries end at once, and lists how long they were to be. */
+export function skipPauses(t) {
+  const pauses: number[] = []
+  const { setTimeout } = globalThis
+  t.teardown(() => void (globalThis.setTimeout = setTimeout))
+  globalThis.setTimeout = ((task, ms, ...rest) => {
+    const isPause = /seek.waiting/.test(new Error().stack!.split('\n')[2])
+    if (isPause) pauses.push(ms)
+    return setTimeout(task, isPause ? 0 : ms, ...rest)
+  }) as typeof setTimeout
+  return pauses
+}

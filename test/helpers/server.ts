@@ -29,3 +29,11 @@ export async function serve(t: Test, routes: Routes, folder?: string) {
   t.teardown(() => void server.close().closeAllConnections())
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`
 }
+
+/** Sends the file, or the range of it that is asked for. */
+export const answerWith = (file: Buffer) => (request, response) => {
+  const [start, last] = request.headers.range?.match(/\d+/g).map(Number) ?? []
+  if (start === undefined) return response.end(file)
+  response.writeHead(206, { 'content-range': `bytes ${start}-${last}/${file.length}` })
+  response.end(file.subarray(start, last + 1))
+}

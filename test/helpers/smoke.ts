@@ -2,6 +2,7 @@ import type { RequestListener } from 'node:http'
 import { buffer } from 'node:stream/consumers'
 import type { Test } from 'tap'
 import { textBytes } from './data.js'
+import { answerWith } from './server.js'
 import { tryRun, xz } from './tools.js'
 
 /** A file by the xz tool whose only fault is in its last check, and so comes after all the output. */
@@ -18,7 +19,8 @@ export function smokeRoutes(): Record<string, Uint8Array | RequestListener> {
   const text = Buffer.alloc(250_000, textBytes(30_000))
   return {
     '/text': text,
-    '/text.xz': xz(text, '-1', '-T2', '--block-size=100000'),
+    '/text.xz': answerWith(xz(text, '-1', '-T2', '--block-size=100000')),
+    '/moved.xz': (_request, response) => void response.writeHead(302, { location: '/text.xz' }).end(),
     '/zeros.xz': xz(Buffer.alloc(16 << 20), '-0'),
     '/bad-check.xz': withBadCheck(text),
     '/unxz': async (request, response) => {

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib'
 import t from 'tap'
 import { compressSync, openXz } from '../../lib/web.js'
 import { sameBytes, textBytes } from '../helpers/data.js'
-import { type Answer, collect, serveRanges } from '../helpers/seek.js'
+import { type Answer, collect, serveRanges, skipPauses } from '../helpers/seek.js'
 
 const plain = textBytes(3 << 20)
 const bytes = compressSync(plain, { preset: 0, blockSize: 256 << 10 })
@@ -41,7 +41,7 @@ const faults: [string, RegExp, (answer: Answer, response) => unknown][] = [
   ['answers short', /sent only/, (a) => (a.body = a.body.subarray(1))],
   ['answers long', /more than the range/, (a) => (a.body = bytes)],
   ['sends another range', /when asked for/, (a) => setRange(a, /\d+/, '1')],
-  ['sends a shorter range', /when asked for/, (a) => setRange(a, /-\d+/, '-5')],
+  ['sends a longer range', /when asked for/, (a) => setRange(a, /-/, '-1')],
   ['hides the size', /no Content-Range/, (a) => setRange(a, /\d+$/, '*')],
   [
     'encodes the content',
@@ -62,6 +62,7 @@ for (const [name, message, alter] of faults) {
     const server = await serveRanges(t, bytes)
     const file = await openXz(server.url)
     server.alter = alter
+    skipPauses(t)
     await t.rejects(openXz(server.url), { code: 'LZMA_SOURCE_ERROR', message }, 'at opening')
     await t.rejects(file.read(500_000, 9), { code: 'LZMA_SOURCE_ERROR', message }, 'at a read')
     server.alter = () => {}
@@ -101,3 +102,49 @@ t.test('an abort ends a request that stalls', async (t) => {
   await t.rejects(file.read(0, 1, { signal: controller.signal }), { message: 'enough' })
   await dropped
 })
+
+t.test('a server that answers 200 when the range is the whole file', async (t) => {
+  for (const [content, outcome] of [
+    [compressSync('tiny'), 'tiny'],
+    [bytes.subarray(0, 18), 'LZMA_BUF_ERROR'],
+  ] as const) {
+    const server = await serveRanges(t, content)
+    server.alter = (a) => a.body.length === content.length && Object.assign(a, { status: 200, headers: {} })
+    const read = async () => String(await collect((await openXz(server.url)).stream()))
+    t.equal(await read().catch(({ code }) => code), outcome)
+  }
+})
+
+t.test('a server that sends only the first part of a range', async (t) => {
+  const server = await serveRanges(t, bytes)
+  server.alter = (answer) => {
+    const start = parseInt(answer.headers['content-range']!.slice('bytes '.length))
+    answer.body = answer.body.subarray(0, start < 50 ? 7 : 50_000)
+    setRange(answer, /-\d+/, `-${start + answer.body.length - 1}`)
+  }
+  const file = await openXz(server.url)
+  t.ok(sameBytes(await collect(file.stream()), plain), 'is asked for the rest')
+
+  const shorten = server.alter
+  let parts = 0
+  server.alter = (answer, response) => {
+    shorten(answer, response)
+    if (++parts > 1) answer.headers.etag = '"2"'
+  }
+  await t.rejects(file.read(0, 1 << 20), { message: /changed the file/ }, 'which must be of the same version')
+
+  server.alter = (answer) => {
+    answer.body = answer.body.subarray(0, 0)
+    const start = parseInt(answer.headers['content-range']!.slice('bytes '.length))
+    setRange(answer, /-\d+/, `-${start - 1}`)
+  }
+  await t.rejects(file.read(0, 1 << 20), { message: /when asked for/ }, 'and may not be empty')
+})
+
+for (const [status, range] of [[200], [416], [416, 'bytes */0'], [206, 'bytes 0--1/0']] as const) {
+  t.test(`an empty file, with status ${status} and ${range ?? 'no Content-Range'}`, async (t) => {
+    const server = await serveRanges(t, new Uint8Array(0))
+    server.alter = (a) => Object.assign(a, { status, headers: range ? { 'content-range': range } : {} })
+    await t.rejects(openXz(server.url), { code: 'LZMA_BUF_ERROR', message: 'The input is empty' })
+  })
+}

@@ -75,6 +75,19 @@ const checks = {
     await file.close()
   },
 
+  async 'reads from a URL that redirects, and from a blob: URL'({ get, xz, text, origin }) {
+    const urls = [`${origin}/moved.xz`]
+    // workerd has no blob: URLs.
+    if (globalThis.navigator?.userAgent !== 'Cloudflare-Workers') {
+      urls.push(URL.createObjectURL(await (await get('/text.xz')).blob()))
+    }
+    for (const url of urls) {
+      const file = await xz.openXz(url)
+      expectEqual(new TextDecoder().decode(await file.read(249_000, 20)), text.slice(249_000, 249_020))
+      await file.close()
+    }
+  },
+
   async 'uses threads where there are any'({ get, through, xz, text, unxz, threads }) {
     const compressor = xz.createXzCompressor({ preset: 0, blockSize: 100_000, threads: 2 })
     expectEqual(await unxz(await readAll(through(await get('/text'), compressor))), text)
@@ -92,7 +105,16 @@ export async function smoke(xz, kind, origin, threads) {
   const get = (path) => fetch(origin + path)
   const unxz = async (body) => (await fetch(`${origin}/unxz`, { method: 'POST', body })).text()
   const through = (response, stream) => kind.bodyOf(response).pipeThrough(kind.pairOf(stream))
-  const context = { xz, get, unxz, through, threads, ...kind, text: await (await get('/text')).text() }
+  const context = {
+    xz,
+    origin,
+    get,
+    unxz,
+    through,
+    threads,
+    ...kind,
+    text: await (await get('/text')).text(),
+  }
   const results = {}
   for (const [name, check] of Object.entries(checks)) {
     results[name] = await check(context).then(
