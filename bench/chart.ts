@@ -1,30 +1,29 @@
-import { isPeer } from './contenders.js'
-import { bestPeerSeconds, type Result, sum } from './compare.js'
+import type { Outcome } from './compare.js'
+import { isPeer, titleOf } from './contenders.js'
+import { fastestPeer, speedRatio } from './results.js'
 
 const WIDTH = 760
-const LABEL_WIDTH = 170
+const LABEL_WIDTH = 200
 const ROW_HEIGHT = 17
 
 /** Draws an SVG with a group of bars for each job: speed against the fastest npm peer, on a scale of its own. */
-export function drawChart(groups: [title: string, results: Result[]][]): string {
+export function drawChart(outcomes: Outcome[]): string {
   const parts: string[] = []
   let y = 4
-  for (const [title, results] of groups) {
-    const bars = results
-      .map(({ contender, seconds }: Result): [string, number] => [
-        contender,
-        bestPeerSeconds(results) / sum(seconds),
-      ])
+  for (const { job, whole } of outcomes) {
+    const bars = Object.keys(whole)
+      .map((name: string): [string, number] => [name, speedRatio(whole[name], fastestPeer(whole))])
+      .filter(([, speed]: [string, number]): boolean => Number.isFinite(speed))
       .sort((a: [string, number], b: [string, number]): number => b[1] - a[1])
     parts.push(
-      `<text x="8" y="${(y += ROW_HEIGHT + 6)}" font-weight="bold">${title}: speed against the fastest npm peer</text>`,
+      `<text x="8" y="${(y += ROW_HEIGHT + 6)}" font-weight="bold">${job.title}: speed against the fastest npm peer</text>`,
     )
     for (const [name, speed] of bars) {
       const length = Math.round(((WIDTH - LABEL_WIDTH - 60) * speed) / bars[0][1])
       const colour = isPeer(name) ? '#9aa5b1' : name === 'xz' ? '#52606d' : '#0b69d3'
       y += ROW_HEIGHT
       parts.push(
-        `<text x="${LABEL_WIDTH - 6}" y="${y}" text-anchor="end">${name}</text>`,
+        `<text x="${LABEL_WIDTH - 6}" y="${y}" text-anchor="end">${titleOf(name).replace(/[`*]/g, '')}</text>`,
         `<rect x="${LABEL_WIDTH}" y="${y - 11}" width="${length}" height="13" fill="${colour}"/>`,
         `<text x="${LABEL_WIDTH + length + 6}" y="${y}">${speed.toFixed(2)}×</text>`,
       )

@@ -1,106 +1,115 @@
+// Runs the contenders at one job, and decides who is worth more time.
 import { spawnSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
+import { isDeepStrictEqual } from 'node:util'
 import { isPeer } from './contenders.js'
-import type { Input, Job } from './jobs.js'
+import type { Input, Inputs } from './inputs.js'
+import type { Job } from './jobs.js'
+import { bestOfRounds, fastestPeer, type Measurement, type Results, speedRatio } from './results.js'
+import { measureXz } from './xz-tool.js'
 
-/** One contender's best at one job, by input. */
-export interface Result {
-  contender: string
-  seconds: number[]
-  sizes: number[]
-  peakBytes: number
+export interface Settings {
+  /** The program that runs the libraries. */
+  node: string
+  /** Each process reads a `fetch` body first. */
+  fetched: boolean
+  /** No contender is confined to a sample. */
+  full: boolean
+  /** In place of the job's own number. */
+  rounds?: number
+}
+
+export interface Outcome {
+  job: Job
+  inputs: Input[]
+  whole: Results
+  sample?: Results
+  /** Contenders that failed, each with the cause. */
+  failures: Map<string, string>
 }
 
 const MEASURE = fileURLToPath(new URL('measure.js', import.meta.url))
+/** A peer below this share of the fastest peer's speed gets no further round. Noise is about a tenth. */
+const SPEED_TO_REPEAT = 0.7
+/** A peer below this share on the sample does not run the whole files. */
+const SPEED_TO_QUALIFY = 0.85
+/** A target for speed rests on these runs, and they are short. */
+const JS_SAMPLE_ROUNDS = 2
 
-export const sum = (numbers: number[]): number => numbers.reduce((a: number, b: number): number => a + b, 0)
+const speedAmongPeers = (name: string, results: Results): number =>
+  speedRatio(results[name], fastestPeer(results))
 
-/** A peer this slow cannot be the fastest, even if the machine ran at half speed for it, so it is not run again. */
-function isFarBehind(contender: string, results: Map<string, Result>): boolean {
-  const seconds = sum(results.get(contender)?.seconds ?? [Infinity])
-  return isPeer(contender) && seconds > Math.max(1, 2.5 * bestPeerSeconds([...results.values()]))
+const runsOnce = (name: string, job: Job): boolean => !!job.rivalsRunOnce && (isPeer(name) || name === 'xz')
+const passesOf = (name: string, job: Job): number => (runsOnce(name, job) ? 1 : (job.passes ?? 1))
+
+export function deservesAnotherRound(name: string, results: Results, job: Job): boolean {
+  if (!results[name] || runsOnce(name, job)) return false
+  // A first start may find the package's files uncached.
+  return !isPeer(name) || !!job.countsLoading || speedAmongPeers(name, results) >= SPEED_TO_REPEAT
 }
 
-/** Contenders take turns, so that noise hits all alike. `node` is the program that runs them. */
-export function compare(job: Job, files: Input[], contenders: string[], node: string): Result[] {
-  const results = new Map<string, Result>()
-  for (let round = 0; round < job.rounds; round++) {
-    for (const contender of contenders) {
-      if (round > 0 && isFarBehind(contender, results)) continue
-      const task = JSON.stringify({ ...job, contender, files })
-      const { status, stdout, stderr } = spawnSync(node, [MEASURE, task], { encoding: 'utf8' })
-      if (status !== 0) {
-        const cause = /^.*Error.*$/m.exec(stderr)?.[0] ?? stderr
-        if (!isPeer(contender)) throw new Error(`${contender} failed: ${stderr}`)
-        console.log(`${contender} failed at "${job.title}": ${cause}\n`)
-        continue
+/** Who runs the whole files: we, the native addon, and any peer that might be the fastest. */
+export function qualifies(name: string, sample: Results): boolean {
+  if (name === 'xz-streams' || name === 'liblzma') return true
+  return isPeer(name) && speedAmongPeers(name, sample) >= SPEED_TO_QUALIFY
+}
+
+export function compare(job: Job, from: Inputs, names: string[], settings: Settings): Outcome {
+  const rounds = settings.rounds ?? job.rounds
+  const failures = new Map<string, string>()
+
+  function measure(contender: string, inputs: Input[], verifiedDigests?: string[]): Measurement | null {
+    const passes = passesOf(contender, job)
+    if (contender === 'xz') return measureXz({ ...job, passes }, inputs)
+    const { fetched } = settings
+    const task = JSON.stringify({ ...job, passes, contender, inputs, verifiedDigests, fetched })
+    const { status, stdout, stderr, error } = spawnSync(settings.node, [MEASURE, task], { encoding: 'utf8' })
+    if (status === 0) return JSON.parse(stdout)
+    if (error) throw error
+    if (!isPeer(contender)) console.error(stderr)
+    failures.set(contender, /^\w*Error.*$/m.exec(stderr)?.[0] ?? stderr.trim())
+    return null
+  }
+
+  /** Contenders take turns, so that noise hits all alike. */
+  function race(entrants: string[], inputs: Input[], roundsOf = (_: string): number => rounds): Results {
+    const measurements = new Map<string, Measurement[]>()
+    const results: Results = {}
+    for (let round = 0; round < Math.max(...entrants.map(roundsOf)); round++) {
+      for (const name of entrants) {
+        if (round >= roundsOf(name)) continue
+        if (round > 0 && !deservesAnotherRound(name, results, job)) continue
+        const measurement = measure(name, inputs, results[name]?.digests)
+        if (!measurement) {
+          delete results[name]
+          continue
+        }
+        measurements.set(name, [...(measurements.get(name) ?? []), measurement])
+        results[name] = bestOfRounds(measurements.get(name)!, passesOf(name, job))
       }
-      const sample: Omit<Result, 'contender'> | null = JSON.parse(stdout)
-      if (!sample) continue
-      const earlier = results.get(contender)?.seconds ?? sample.seconds
-      const seconds = sample.seconds.map((time: number, index: number): number =>
-        Math.min(time, earlier[index]),
-      )
-      results.set(contender, { ...sample, contender, seconds })
     }
+    return results
   }
-  // The tool's memory is in another process, and GNU time is the one that can see it.
-  const tool = results.get('xz')
-  if (tool) {
-    const [flag, input] =
-      job.preset === undefined
-        ? ['-d', files[0].packed!]
-        : [`-${job.preset}${job.extreme ? 'e' : ''}`, files[0].plain]
-    const { stderr } = spawnSync('time', ['-f%M', 'xz', '-c', '-T1', flag, input], {
-      stdio: ['ignore', 'ignore', 'pipe'],
-    })
-    tool.peakBytes = stderr && !job.streamLength ? Number(String(stderr)) * 1024 : NaN
-  }
-  return [...results.values()]
-}
 
-/** The time of the fastest npm peer; infinite if none took part. */
-export function bestPeerSeconds(results: Result[]): number {
-  const peers = results.filter(({ contender }: Result): boolean => isPeer(contender))
-  return Math.min(...peers.map(({ seconds }: Result): number => sum(seconds)))
-}
+  const inputs = job.inputs(from)
+  const { sampleLength } = job
+  if (settings.full || !sampleLength) return { job, inputs, whole: race(names, inputs), failures }
 
-/** Prints the results as a Markdown table, and under it how we stand against the job's targets. */
-export function report(job: Job, results: Result[]): void {
-  const tool = results.find(({ contender }: Result): boolean => contender === 'xz')
-  const toolSizes = job.preset === undefined ? undefined : tool?.sizes
-  const figure = (value: number, digits: number): string =>
-    Number.isFinite(value) ? value.toFixed(digits) : ''
-  const standing = ({ seconds, sizes }: Result): Required<Job['target']> => ({
-    speed: bestPeerSeconds(results) / sum(seconds),
-    size: toolSizes ? sum(sizes) / sum(toolSizes) : NaN,
-    fileSize: toolSizes
-      ? Math.max(...sizes.map((size: number, index: number): number => size / toolSizes[index]))
-      : NaN,
-  })
-
-  console.log(
-    `| ${job.title} | seconds | speed against best peer | size against xz | on the worst file | peak MiB |`,
+  const heads = inputs.map(({ plain }: Input): Input => ({ plain: from.head(plain, sampleLength) }))
+  const sample = race(names, heads, (name: string): number =>
+    name === 'js' || name === 'release' ? (settings.rounds ?? Math.max(rounds, JS_SAMPLE_ROUNDS)) : rounds,
   )
-  console.log('| --- | --- | --- | --- | --- | --- |')
-  for (const result of results) {
-    const { speed, size, fileSize } = standing(result)
-    const cells = [
-      figure(sum(result.seconds), 3),
-      figure(speed, 2),
-      figure(size, 4),
-      figure(fileSize, 4),
-      figure(result.peakBytes / 2 ** 20, 0),
-    ]
-    console.log(`| ${result.contender} | ${cells.join(' | ')} |`)
+  const borrowsSizes = job.borrowsXzSizes && isDeepStrictEqual(sample.liblzma?.sizes, sample.xz?.sizes)
+  const finalists = names.filter((name: string): boolean =>
+    name === 'xz' ? !borrowsSizes : qualifies(name, sample),
+  )
+  const whole = race(finalists, inputs)
+  if (borrowsSizes && whole.liblzma)
+    whole.xz = { ...whole.liblzma, seconds: [NaN], peakBytes: NaN, backend: "the addon's sizes" }
+  if (names.includes('release')) {
+    // Memory follows the data, so a sample cannot show the peak. The first file does.
+    const { release } = race(['release'], inputs.slice(0, 1))
+    if (release) whole.release = { ...release, seconds: [NaN], sizes: [NaN] }
   }
-  console.log()
-
-  const ours = results.find(({ contender }: Result): boolean => contender === 'xz-streams')
-  for (const [name, target] of Object.entries(ours ? job.target : {})) {
-    const value = standing(ours!)[name as keyof Job['target']]
-    if (!Number.isFinite(value)) continue
-    const isMet = name === 'speed' ? value >= target : value <= target
-    console.log(`Target for ${name}, ${target}: ${isMet ? 'met' : 'MISSED'}\n`)
-  }
+  return { job, inputs, whole, sample, failures }
 }

@@ -1,78 +1,108 @@
-// Who takes part. Each loads to `{ compress(preset, extreme), decompress() }`, which make a Node duplex or a
-// WHATWG pair. One that cannot do a job lacks the function, or returns nothing.
-import { spawn } from 'node:child_process'
-import { Duplex } from 'node:stream'
+// The libraries that take part. Each loads to `{ compress(preset, extreme), decompress() }`, which make a Node
+// duplex or a WHATWG pair. One that cannot do a job lacks the function, or returns nothing.
+// `backendOf(stream)`, where there is one, names the code that did the work.
+import { importPeer, requirePeer } from './peers/load.js'
+
+/** The commit that the targets compare with. */
+export const RELEASE = '8ca55b8'
 
 const EXTREME = 0x80000000
 const flagged = (preset, extreme) => (extreme ? preset + EXTREME : preset)
-const peer = async (name) => (await import('./peers/load.js')).load(name)
 
-async function ours(entry) {
+async function ours(entry, options) {
   const { createXzCompressor, createXzDecompressor } = await import(entry)
   return {
-    compress: (preset, extreme) => createXzCompressor({ preset, extreme }),
-    decompress: createXzDecompressor,
+    compress: (preset, extreme) => createXzCompressor({ preset, extreme, ...options }),
+    decompress: () => createXzDecompressor(options),
+    backendOf: (stream) => stream.backend,
   }
 }
 
-function xzTool(...flags) {
-  const child = spawn('xz', ['-c', '-T1', ...flags], { stdio: ['pipe', 'pipe', 'inherit'] })
-  return Duplex.from({ writable: child.stdin, readable: child.stdout })
+const ourBuilds = {
+  'xz-streams': { title: '**xz-streams**', load: () => ours('xz-streams') },
+  web: { title: 'xz-streams/web', load: () => ours('xz-streams/web') },
+  js: { title: "xz-streams, `backend: 'js'`", load: () => ours('xz-streams', { backend: 'js' }) },
+  release: { title: `xz-streams at ${RELEASE}`, load: () => ours(`xz-streams-${RELEASE}`) },
 }
 
-export const contenders = {
-  'xz-streams': () => ours('xz-streams'),
-  'xz-streams/web': () => ours('xz-streams/web'),
-  xz: async () => ({
-    compress: (preset, extreme) => xzTool(`-${preset}${extreme ? 'e' : ''}`),
-    decompress: () => xzTool('-d'),
-  }),
-  '@napi-rs/lzma': async () => {
-    const lzma = await peer('@napi-rs/lzma/xz')
-    return {
-      compress: (preset, extreme) => (extreme ? undefined : lzma.createCompressStream({ preset })),
-      decompress: () => lzma.createDecompressStream(),
-    }
+const peers = {
+  liblzma: {
+    title: '`node-liblzma`, native',
+    async load() {
+      // The published addon has liblzma 5.8. One that an install script has built links the system's, which
+      // may be older and slower, and would be preferred.
+      process.env.PREBUILDS_ONLY = '1'
+      const lzma = await importPeer('node-liblzma')
+      return {
+        compress: (preset, extreme) =>
+          lzma.createXz({ preset: flagged(preset, extreme), check: lzma.check.CRC64 }),
+        decompress: () => lzma.createUnxz(),
+        backendOf() {
+          if (!Object.keys(requirePeer.cache).some((path) => /node-liblzma.prebuilds.*\.node$/.test(path)))
+            throw new Error('node-liblzma has not loaded its published addon')
+          return `liblzma ${lzma.versionString()}`
+        },
+      }
+    },
   },
-  'node-liblzma (wasm)': async () => {
-    const lzma = await peer('node-liblzma-5/wasm')
-    await lzma.initModule()
-    return {
-      compress: (preset, extreme) => lzma.createXz({ preset: flagged(preset, extreme) }),
-      decompress: () => lzma.createUnxz(),
-    }
+  'liblzma-wasm': {
+    title: '`node-liblzma`, WebAssembly',
+    async load() {
+      const lzma = await importPeer('node-liblzma-5/wasm')
+      await lzma.initModule()
+      return {
+        compress: (preset, extreme) => lzma.createXz({ preset: flagged(preset, extreme) }),
+        decompress: () => lzma.createUnxz(),
+      }
+    },
   },
-  'node-liblzma (native)': async () => {
-    const lzma = await peer('node-liblzma')
-    return {
-      compress: (preset, extreme) =>
-        lzma.createXz({ preset: flagged(preset, extreme), check: lzma.check.CRC64 }),
-      decompress: () => lzma.createUnxz(),
-    }
+  napi: {
+    title: '`@napi-rs/lzma`',
+    load() {
+      const lzma = requirePeer('@napi-rs/lzma/xz')
+      return {
+        compress: (preset, extreme) => (extreme ? undefined : lzma.createCompressStream({ preset })),
+        decompress: () => lzma.createDecompressStream(),
+      }
+    },
   },
-  'lzma-native': async () => {
-    const { default: lzma } = await peer('lzma-native')
-    return {
-      compress: (preset, extreme) =>
-        lzma.createCompressor({ preset: flagged(preset, extreme), check: lzma.CHECK_CRC64 }),
-      decompress: () => lzma.createDecompressor(),
-    }
+  'lzma-native': {
+    title: '`lzma-native`',
+    load() {
+      const lzma = requirePeer('lzma-native')
+      return {
+        compress: (preset, extreme) =>
+          lzma.createCompressor({ preset: flagged(preset, extreme), check: lzma.CHECK_CRC64 }),
+        decompress: () => lzma.createDecompressor(),
+      }
+    },
   },
-  'xz-decompress': async () => {
-    const { XzReadableStream } = (await peer('xz-decompress')).default
-    return {
-      decompress() {
-        const { writable, readable } = new TransformStream()
-        return { writable, readable: new XzReadableStream(readable) }
-      },
-    }
+  'xz-decompress': {
+    title: '`xz-decompress`',
+    load() {
+      const { XzReadableStream } = requirePeer('xz-decompress')
+      return {
+        decompress() {
+          const { writable, readable } = new TransformStream()
+          return { writable, readable: new XzReadableStream(readable) }
+        },
+      }
+    },
   },
-  'xz-compat': async () => {
-    // Otherwise it installs an addon at run time.
-    process.env.LZMA_NATIVE_DISABLE = '1'
-    const lzma = await peer('xz-compat')
-    return { decompress: () => lzma.createXZDecoder() }
+  'xz-compat': {
+    title: '`xz-compat`',
+    load() {
+      // Otherwise it installs an addon at run time.
+      process.env.LZMA_NATIVE_DISABLE = '1'
+      const lzma = requirePeer('xz-compat')
+      return { decompress: () => lzma.createXZDecoder() }
+    },
   },
 }
 
-export const isPeer = (name) => name !== 'xz' && !name.startsWith('xz-streams')
+export const libraries = { ...ourBuilds, ...peers }
+
+/** The xz tool is the practical limit, and no peer: a program cannot get it from npm. */
+export const contenders = [...Object.keys(ourBuilds), 'xz', ...Object.keys(peers)]
+export const isPeer = (name) => name in peers
+export const titleOf = (name) => libraries[name]?.title ?? '`xz` 5.8'

@@ -1,116 +1,121 @@
-import { execFileSync } from 'node:child_process'
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
-import { basename, join } from 'node:path'
+import type { Input, Inputs } from './inputs.js'
 import { noise } from './noise.js'
-
-export interface Input {
-  plain: string
-  packed?: string
-}
+import * as target from './targets.js'
 
 export interface Job {
   title: string
-  /** The inputs, given the user's files and a folder to write to. */
-  inputs(files: string[], folder: string): Input[]
+  inputs(from: Inputs): Input[]
   /** Absent for decoding. */
   preset?: number
   extreme?: boolean
   /** Each piece of this length is a stream of its own. */
   streamLength?: number
+  countsLoading?: boolean
   /** Processes for each contender, and passes over the inputs in each. The best time for each input counts. */
   rounds: number
-  passes: number
-  countsLoading?: boolean
-  /** Our speed against the fastest npm peer, and our size against xz's, in all and on the worst file. */
-  target: { speed?: number; size?: number; fileSize?: number }
+  passes?: number
+  /** No target depends on the peers or on xz, and they are slow. So they run once, and the peers only if asked. */
+  rivalsRunOnce?: boolean
+  /** For a slow job: all contenders run this much of each file, and only those that matter run the whole. */
+  sampleLength?: number
+  /** xz runs the sample alone, if the native addon, which is the same code, gives the same sizes there. */
+  borrowsXzSizes?: boolean
+  /** Its subject is the single files against xz, so the peers stay out unless --only names them. */
+  isByFile?: boolean
+  targets: target.Target[]
 }
 
-const MIB = 1 << 20
+export const MIB = 1 << 20
+
 const asTheyAre = (files: string[]): Input[] => files.map((plain: string): Input => ({ plain }))
+const corpus = (from: Inputs): Input[] => asTheyAre(from.corpus())
 
-/** Uses FILE.xz if it is there, and makes one otherwise. */
-function withPacked(plain: string, folder: string): Input {
-  if (existsSync(`${plain}.xz`)) return { plain, packed: `${plain}.xz` }
-  const packed = join(folder, `${basename(plain)}.xz`)
-  writeFileSync(packed, execFileSync('xz', ['-6c', '-T1', plain], { maxBuffer: Infinity }))
-  return { plain, packed }
+function varied(preset: number, rounds: number): Job {
+  return {
+    title: `varied, preset ${preset}`,
+    inputs: (from: Inputs): Input[] => asTheyAre(from.varied()),
+    preset,
+    rounds,
+    sampleLength: MIB / 4,
+    isByFile: true,
+    targets: [
+      target.slowestFileAgainstXz(0.7),
+      target.meanSizeAgainstXz(1),
+      target.largestFileAgainstXz(1.25),
+    ],
+  }
 }
 
-function written(folder: string, name: string, bytes: Uint8Array): string {
-  writeFileSync(join(folder, name), bytes)
-  return join(folder, name)
-}
-
-/** Equal parts from the middle of each file. */
-function excerpts(files: string[], length: number): Buffer {
-  const parts = files.map((file: string): Buffer => {
-    const bytes = readFileSync(file)
-    return bytes.subarray(bytes.length >> 1).subarray(0, length / files.length)
-  })
-  return Buffer.concat(parts)
-}
-
-export const jobs: Record<string, Job> = {
-  decode: {
+/** A map, as an object would put the names that are numbers first. */
+export const jobs = new Map<string, Job>()
+  .set('decode', {
     title: 'decode',
-    inputs: (files: string[], folder: string): Input[] =>
-      files.map((file: string): Input => withPacked(file, folder)),
-    rounds: 5,
+    inputs: (from: Inputs): Input[] => from.corpus().map((file: string): Input => from.withPacked(file)),
+    rounds: 2,
     passes: 2,
-    target: { speed: 1.1 },
-  },
-  '1': {
-    title: 'compress, preset 1',
-    inputs: asTheyAre,
+    targets: [target.speedAgainstPeers(1.15)],
+  })
+  .set('1', {
+    title: 'preset 1',
+    inputs: corpus,
     preset: 1,
-    rounds: 3,
-    passes: 1,
-    target: { speed: 1, size: 1.01 },
-  },
-  '6': {
-    title: 'compress, preset 6',
-    inputs: asTheyAre,
+    rounds: 2,
+    sampleLength: 2 * MIB,
+    targets: [target.speedAgainstPeers(1.35), target.sizeAgainstXz(1.005)],
+  })
+  .set('6', {
+    title: 'preset 6',
+    inputs: corpus,
     preset: 6,
     rounds: 1,
-    passes: 1,
-    target: { speed: 1, size: 1.01, fileSize: 1.025 },
-  },
-  '9e': {
-    title: 'compress, preset 9 extreme',
-    inputs: asTheyAre,
+    sampleLength: MIB,
+    borrowsXzSizes: true,
+    targets: [target.speedAgainstPeers(1.9), target.sizeAgainstXz(1.007)],
+  })
+  .set('9e', {
+    title: 'preset 9 extreme',
+    inputs: corpus,
     preset: 9,
     extreme: true,
     rounds: 1,
-    passes: 1,
-    target: { speed: 0.7, size: 1.001 },
-  },
-  random: {
-    title: 'compress random bytes',
-    inputs: (_: string[], folder: string): Input[] => [{ plain: written(folder, 'random', noise(16 * MIB)) }],
+    sampleLength: MIB,
+    borrowsXzSizes: true,
+    targets: [target.speedAgainstPeers(1), target.sizeAgainstXz(1)],
+  })
+  .set('random', {
+    title: 'random bytes',
+    inputs: (from: Inputs): Input[] => asTheyAre([from.write('random', noise(16 * MIB))]),
     preset: 6,
-    rounds: 1,
-    passes: 1,
-    target: { speed: 3, size: 1.001 },
-  },
-  small: {
-    title: 'compress 2 KiB streams',
-    inputs: (files: string[], folder: string): Input[] => [
-      { plain: written(folder, 'small', excerpts(files, 2 * MIB)) },
-    ],
+    rounds: 3,
+    rivalsRunOnce: true,
+    targets: [target.speedAgainstRelease(1)],
+  })
+  .set('small', {
+    title: '2 KiB streams',
+    inputs: (from: Inputs): Input[] => asTheyAre([from.write('small', from.excerpts(2 * MIB))]),
     preset: 6,
     streamLength: 2048,
-    rounds: 1,
+    rounds: 3,
     passes: 2,
-    target: { speed: 1.25 },
-  },
-  cold: {
+    rivalsRunOnce: true,
+    targets: [target.speedAgainstRelease(1)],
+  })
+  .set('cold', {
     title: 'load and decode 1 MiB',
-    inputs: (files: string[], folder: string): Input[] => [
-      withPacked(written(folder, 'cold', excerpts(files, MIB)), folder),
-    ],
-    rounds: 5,
-    passes: 1,
+    inputs: (from: Inputs): Input[] => [from.withPacked(from.write('cold', from.excerpts(MIB)))],
     countsLoading: true,
-    target: {},
-  },
+    rounds: 9,
+    targets: [target.speedAgainstPeers(0.9)],
+  })
+  .set('varied-1', varied(1, 2))
+  .set('varied-3', varied(3, 1))
+  .set('varied-6', varied(6, 1))
+
+/** What every job asks of the default back end, beside its own targets. */
+export const memoryTarget: target.Target = target.peakAgainstRelease(1.1)
+
+/** What every job asks of `backend: 'js'`. Decoded bytes need no target, as wrong ones end the run. */
+export function jsTargets({ preset }: Job): target.Target[] {
+  const targets = [target.jsSpeedAgainstRelease(0.95), target.jsPeakAgainstRelease(1.1)]
+  return preset === undefined ? targets : [...targets, target.sameBytesFromBothBackends]
 }

@@ -1,86 +1,175 @@
-// npm run bench -- [--jobs LIST] [--only LIST] [--node PATH] [--chart FILE] [FILE...]
 // Runs this package, the xz tool and the npm peers side by side. docs/performance.md has the method.
 import { execFileSync } from 'node:child_process'
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { cpus, tmpdir } from 'node:os'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { availableParallelism, cpus, tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 import { drawChart } from './chart.js'
-import { benchChromium } from './chromium.js'
-import { compare, report, type Result } from './compare.js'
+import { compare, type Outcome, type Settings } from './compare.js'
 import { contenders, isPeer } from './contenders.js'
-import { jobs } from './jobs.js'
+import { Inputs } from './inputs.js'
+import { type Job, jobs, MIB } from './jobs.js'
+import { fileTable, jobTables, overviewTable, targetTable } from './report.js'
+import { findNode, installPeers, installRelease, useXz58, versionOf } from './set-up.js'
 import { benchStall } from './stall.js'
 import { benchThreads } from './threads.js'
 
-const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
-const firstLine = (command: string): string =>
-  execFileSync(command, ['--version'], { encoding: 'utf8' }).split('\n')[0]
+const ENGINE_SAMPLE_LENGTH = 4 * MIB
 
-/** Jobs that have tables of their own. */
-const extras: Record<string, (files: string[]) => unknown> = {
-  threads: benchThreads,
-  stall: benchStall,
-  chromium: (files: string[]): unknown => benchChromium(files, values.node),
-  cliffs: (): unknown => execFileSync(values.node, [here('cliffs.js')], { stdio: 'inherit' }),
+/** Jobs that have tables of their own, and run only when they are named. */
+const extras: Record<string, (from: Inputs) => unknown> = {
+  engines: runEngines,
+  threads: (from: Inputs): unknown => benchThreads(from.corpus()),
+  stall: (from: Inputs): unknown => benchStall(from.corpus()),
+  cliffs: (): unknown =>
+    execFileSync(settings.node, [fileURLToPath(new URL('cliffs.js', import.meta.url))], { stdio: 'inherit' }),
 }
 
-function chosen(list: string | undefined, known: string[]): string[] {
-  const names = list?.split(',') ?? known
-  const unknown = names.find((name: string): boolean => !known.includes(name))
-  if (unknown) throw new Error(`"${unknown}" is not one of: ${known.join(', ')}`)
-  return names
+const jobGroups: Record<string, string[]> = {
+  main: [...jobs.keys()].filter((name: string): boolean => !jobs.get(name)!.isByFile),
+  varied: [...jobs.keys()].filter((name: string): boolean => !!jobs.get(name)!.isByFile),
 }
+const jobNames = [...jobs.keys(), ...Object.keys(extras)]
 
-function corpus(): string[] {
-  const maker = here('../../shared/make-corpus')
-  if (!existsSync(maker)) throw new Error('Name the files to measure on: npm run bench -- FILE...')
-  const folder = join(tmpdir(), 'xz-streams-corpus')
-  execFileSync(maker, [folder], { stdio: 'inherit' })
-  return ['text', 'source', 'xml', 'code', 'numeric'].map((name: string): string => join(folder, name))
-}
+const USAGE = `npm run bench -- [OPTION...] [FILE...]
+
+Prints Markdown tables. The files take the place of the corpus.
+
+  --jobs LIST    main and varied by default, or of: ${jobNames.join(', ')}
+  --only LIST    peers, or of: ${contenders.join(', ')}
+  --full         no samples, and the peers in every main job; --only implies no samples
+  --match REGEX  only the files with such names
+  --mib N        only the first N MiB of each file
+  --rounds N     processes for each contender
+  --seed TEXT    other varied data of the same kinds
+  --by-file      our speed and size against xz's on each file, for the main jobs too
+  --node NODE    a path, or 22 or 24 for the toolbox's
+  --fetched      each process reads a fetch body first
+  --chart FILE   draws the main jobs as an SVG`
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    jobs: { type: 'string' },
+    jobs: { type: 'string', default: 'main,varied' },
     only: { type: 'string' },
+    full: { type: 'boolean', default: false },
+    match: { type: 'string', default: '' },
+    mib: { type: 'string' },
+    rounds: { type: 'string' },
+    seed: { type: 'string' },
+    'by-file': { type: 'boolean', default: false },
     node: { type: 'string', default: process.execPath },
+    fetched: { type: 'boolean', default: false },
     chart: { type: 'string' },
+    help: { type: 'boolean', default: false },
   },
 })
-const jobNames = chosen(values.jobs, [...new Set(['decode', ...Object.keys(jobs), ...Object.keys(extras)])])
-const names = chosen(values.only, Object.keys(contenders))
-// npm runs scripts in the package's folder.
-const files =
-  positionals.length > 0
-    ? positionals.map((file: string): string => resolve(process.env.INIT_CWD ?? '', file))
-    : corpus()
-if (names.some(isPeer) && !existsSync(here('peers/node_modules'))) {
-  execFileSync('npm', ['ci', '--ignore-scripts', '--force'], { cwd: here('peers'), stdio: 'inherit' })
+
+function chosen(list: string, known: string[], groups: Record<string, string[]>): string[] {
+  const names = list.split(',').flatMap((name: string): string[] => groups[name] ?? [name])
+  const unknown = names.find((name: string): boolean => !known.includes(name))
+  if (unknown !== undefined) throw new Error(`"${unknown}" is not one of: ${known.join(', ')}`)
+  return [...new Set(names)]
 }
 
-console.log(
-  `${cpus()[0].model}, ${cpus().length} cores; Node ${firstLine(values.node)}; ${firstLine('xz')}\n`,
-)
-const folder = mkdtempSync(join(tmpdir(), 'xz-streams-bench-'))
-const groups: [string, Result[]][] = []
-try {
-  for (const name of jobNames) {
-    if (name in extras) await extras[name](files)
-    else {
-      const job = jobs[name]
-      // Both kinds of stream share their coder, so the slow jobs are run through one.
-      const entrants = names.filter(
-        (entrant: string): boolean => entrant !== 'xz-streams/web' || !job.preset || !!job.streamLength,
-      )
-      const results = compare(job, job.inputs(files, folder), entrants, values.node)
-      report(job, results)
-      groups.push([job.title, results])
-    }
-  }
-} finally {
-  rmSync(folder, { recursive: true })
+function positive(option: 'mib' | 'rounds'): number | undefined {
+  if (values[option] === undefined) return undefined
+  if (!(Number(values[option]) > 0)) throw new Error(`--${option} takes a positive number`)
+  return Number(values[option])
 }
-if (values.chart) writeFileSync(values.chart, drawChart(groups))
+
+/** npm runs scripts in the package's folder. */
+const fromCaller = (path: string): string => resolve(process.env.INIT_CWD ?? '', path)
+
+const settings: Settings = {
+  node: findNode(values.node),
+  fetched: values.fetched,
+  full: values.full || values.only !== undefined,
+  rounds: positive('rounds'),
+}
+const only =
+  values.only === undefined
+    ? undefined
+    : chosen(values.only, contenders, { peers: contenders.filter(isPeer) })
+
+function entrants(job: Job): string[] {
+  if (only) return only
+  return contenders.filter((name: string): boolean => {
+    // Both kinds of stream share their coder, so the slow jobs are run through one.
+    if (name === 'web') return job.preset === undefined || job.streamLength !== undefined
+    return !isPeer(name) || (!job.isByFile && (settings.full || !job.rivalsRunOnce))
+  })
+}
+
+async function runEngines(from: Inputs): Promise<void> {
+  // Playwright is slow to load, and a large process is slow to start others.
+  const { benchEngines } = await import('./engines.js')
+  const length = values.full || values.mib ? Infinity : ENGINE_SAMPLE_LENGTH
+  if (length < Infinity) console.log(`On the first ${length / MIB} MiB of each file:\n`)
+  const backends = [
+    ...(!only || only.includes('xz-streams') ? ['wasm'] : []),
+    ...(!only || only.includes('js') ? ['js'] : []),
+  ]
+  const files = from.corpus().map((file: string): string => from.head(file, length))
+  await benchEngines(files, [...new Set([settings.node, findNode('24')])], backends)
+}
+
+function runJob(job: Job, from: Inputs): Outcome {
+  const names = entrants(job)
+  if (names.some(isPeer)) installPeers()
+  if (names.includes('release')) installRelease()
+  const outcome = compare(job, from, names, settings)
+  console.log(jobTables(outcome))
+  if (![...outcome.failures.keys()].every(isPeer)) process.exitCode = 1
+  if (values['by-file'] && !job.isByFile) console.log(fileTable([outcome]))
+  return outcome
+}
+
+function summarise(outcomes: Outcome[]): void {
+  const main = outcomes.filter(({ job }: Outcome): boolean => !job.isByFile)
+  const byFile = outcomes.filter(({ job }: Outcome): boolean => !!job.isByFile)
+  if (main.length > 1) console.log(overviewTable(main))
+  if (byFile[0]?.whole['xz-streams'] && byFile[0].whole.xz) console.log(fileTable(byFile))
+  if (outcomes.length > 0) console.log(targetTable(outcomes))
+  if (values.chart) writeFileSync(fromCaller(values.chart), drawChart(main))
+}
+
+function printConditions(): void {
+  const conditions = [
+    `${cpus()[0].model}, ${availableParallelism()} of ${cpus().length} cores`,
+    `Node ${versionOf(settings.node)}${settings.fetched ? ', after a `fetch`' : ''}`,
+    versionOf('xz'),
+    ...(values.match ? [`only files that match \`${values.match}\``] : []),
+    ...(values.mib ? [`only the first ${values.mib} MiB of each file`] : []),
+  ]
+  console.log(`${conditions.join('; ')}\n`)
+}
+
+async function main(): Promise<void> {
+  const names = chosen(values.jobs, jobNames, jobGroups)
+  useXz58()
+  printConditions()
+  const folder = mkdtempSync(join(tmpdir(), 'xz-streams-bench-'))
+  try {
+    const from = new Inputs(folder, {
+      files: positionals.map(fromCaller),
+      match: new RegExp(values.match),
+      maxLength: Math.ceil((positive('mib') ?? Infinity) * MIB),
+      seed: values.seed,
+    })
+    const outcomes: Outcome[] = []
+    for (const name of names) {
+      const start = performance.now()
+      if (name in extras) await extras[name](from)
+      else outcomes.push(runJob(jobs.get(name)!, from))
+      console.error(`Job ${name} took ${((performance.now() - start) / 1000).toFixed(0)} s\n`)
+    }
+    summarise(outcomes)
+  } finally {
+    rmSync(folder, { recursive: true })
+  }
+}
+
+if (values.help) console.log(USAGE)
+else await main()

@@ -1,2 +1,6 @@
-/** Imports a package of this folder, for code that lives outside it. */
-export const load = (name) => import(name)
+// Loads the packages of this folder, for code that lives outside it.
+import { createRequire } from 'node:module'
+
+export const importPeer = (name) => import(name)
+/** For CommonJS packages. Importing one would add the time that Node takes to scan it for exports. */
+export const requirePeer = createRequire(import.meta.url)

@@ -1,0 +1,70 @@
+// The web entry on both back ends, in each Node and in Chromium: an idiom that suits one engine may not suit another.
+import { execFileSync } from 'node:child_process'
+import { join } from 'node:path'
+import { chromium, type Route } from 'playwright-core'
+import { root } from '../test/helpers/shared.js'
+import { table } from './report.js'
+import { versionOf } from './set-up.js'
+
+/** By job. */
+type Seconds = Record<string, number>
+
+interface Engine {
+  title: string
+  /** In a fresh process. */
+  time(backend: string): Seconds | Promise<Seconds>
+}
+
+/** Nothing listens there: each request is answered from the disk, inside the browser. */
+const ORIGIN = 'http://localhost'
+
+function chromiumEngine(files: string[]): Engine {
+  const executablePath = execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim()
+  async function time(backend: string): Promise<Seconds> {
+    const browser = await chromium.launch({ executablePath })
+    try {
+      const page = await browser.newPage()
+      await page.route('**/*', (route: Route): Promise<void> => {
+        const path = new URL(route.request().url()).pathname.slice(1)
+        if (path === '') return route.fulfill({ contentType: 'text/html', body: '' })
+        return route.fulfill({ path: files[Number(path)] ?? join(root, path) })
+      })
+      await page.goto(ORIGIN)
+      return await page.evaluate<Seconds>(`(async () => {
+        const inputs = []
+        for (let index = 0; index < ${files.length}; index++) inputs.push(await (await fetch('/' + index)).bytes())
+        return (await import('/bench/engine-run.js')).timeJobs(inputs, '${backend}')
+      })()`)
+    } finally {
+      await browser.close()
+    }
+  }
+  return { title: versionOf(executablePath).split('.')[0], time }
+}
+
+function nodeEngine(node: string, state: 'fresh' | 'fetched', files: string[]): Engine {
+  const runner = join(root, 'bench/engine-node.js')
+  return {
+    title: state === 'fresh' ? `Node ${versionOf(node).slice(1)}` : 'After a `fetch`',
+    time: (backend: string): Seconds =>
+      JSON.parse(execFileSync(node, [runner, state, backend, ...files], { encoding: 'utf8' })),
+  }
+}
+
+export async function benchEngines(files: string[], nodes: string[], backends: string[]): Promise<void> {
+  const engines = [
+    ...nodes.flatMap((node: string): Engine[] => [
+      nodeEngine(node, 'fresh', files),
+      nodeEngine(node, 'fetched', files),
+    ]),
+    chromiumEngine(files),
+  ]
+  const rows: string[][] = []
+  for (const backend of backends) {
+    const columns: Seconds[] = []
+    for (const engine of engines) columns.push(await engine.time(backend))
+    for (const job of Object.keys(columns[0]))
+      rows.push([job, backend, ...columns.map((seconds: Seconds): string => seconds[job].toFixed(3))])
+  }
+  console.log(table(['Seconds', 'Back end', ...engines.map(({ title }: Engine): string => title)], rows))
+}
