@@ -2,9 +2,11 @@ import { type Action, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.
 import { misuse } from '../errors.js'
 import { Buffers, NO_BYTES } from '../stage.js'
 import type { Engine } from './engine.js'
+import { captureContext, type ContextRunner } from './host.js'
 import type { Output } from './output.js'
 import type { Plan } from './plan.js'
 import { type TimeSlicer, timeSlicer } from './time-slicer.js'
+import { Timer } from './timer.js'
 
 /** The reading side of a pump. Exactly one of `end` and `fail` is called, unless the pump is stopped first. */
 export interface Sink {
@@ -20,6 +22,9 @@ export interface Sink {
 /** Called once for each write: `true` when it is complete, `false` when the pump failed or was stopped. */
 export type Settle = (completed: boolean) => void
 
+/** What a step costs besides the bytes that it moves, so that empty writes use up a slice too. */
+const STEP_OVERHEAD = 256
+
 interface Task {
   input: Uint8Array
   position: number
@@ -33,6 +38,8 @@ interface Task {
  */
 export class Pump<E extends Engine = Engine> {
   engine: E
+  /** The async context that the pump was made in. Slices and workers are shared, and bring that of a stranger. */
+  readonly inContext: ContextRunner = captureContext()
   private readonly io: Buffers = new Buffers()
   private readonly slicer: TimeSlicer = timeSlicer()
   private readonly tasks: Task[] = []
@@ -43,7 +50,7 @@ export class Pump<E extends Engine = Engine> {
   /** Whether a step can get anywhere. False once the engine has gone as far as it can without its workers. */
   private canAdvance: boolean = false
   private wasPaused: boolean = false
-  private flushTimer: ReturnType<typeof setTimeout> | undefined = undefined
+  private readonly flushTimer: Timer = new Timer((): void => this.write(NO_BYTES, LZMA_SYNC_FLUSH))
   private reported: number = 0
   private threadCount: number
 
@@ -77,12 +84,10 @@ export class Pump<E extends Engine = Engine> {
       else if (action === LZMA_FINISH) this.state = 'open'
       else return settle?.(true)
     }
-    if (action !== LZMA_RUN) this.clearFlushTimer()
-    else if (this.plan.flushTimeout !== undefined && input.length > 0) {
-      this.flushTimer ??= setTimeout(
-        (): void => this.write(NO_BYTES, LZMA_SYNC_FLUSH),
-        this.plan.flushTimeout,
-      )
+    const { flushTimeout } = this.plan
+    if (action !== LZMA_RUN) this.flushTimer.stop()
+    else if (flushTimeout !== undefined && input.length > 0 && !this.flushTimer.isRunning) {
+      this.flushTimer.start(flushTimeout)
     }
     this.tasks.push({ input, position: 0, action, settle })
     this.wake()
@@ -98,10 +103,11 @@ export class Pump<E extends Engine = Engine> {
   stop(): void {
     this.plan.signal?.removeEventListener('abort', this.onAbort)
     this.close()
-    for (const task of this.tasks.splice(0)) task.settle?.(false)
+    for (const task of this.tasks.splice(0)) this.inContext((): void => task.settle?.(false))
   }
 
-  private readonly onAbort: () => void = (): void => this.sink.abort!(this.plan.signal!.reason)
+  private readonly onAbort: () => void = (): void =>
+    this.inContext((): void => this.sink.abort!(this.plan.signal!.reason))
 
   private readonly wake: () => void = (): void => {
     this.canAdvance = true
@@ -110,15 +116,19 @@ export class Pump<E extends Engine = Engine> {
 
   /** The sink and the writers are called from here, and may call back in: that only leaves them a flag. */
   private readonly work: () => void = (): void => {
-    if (this.isWorking) return
+    if (this.isWorking || !this.canAdvance) return
     this.isWorking = true
     try {
-      while (this.state === 'open' && this.hasRoom && this.canAdvance) {
-        if (this.slicer.isOver()) return this.slicer.defer(this.work)
-        this.step()
-      }
+      this.inContext(this.takeSteps)
     } finally {
       this.isWorking = false
+    }
+  }
+
+  private readonly takeSteps: () => void = (): void => {
+    while (this.state === 'open' && this.hasRoom && this.canAdvance) {
+      if (this.slicer.isOver(STEP_OVERHEAD)) return this.slicer.defer(this.work)
+      this.step()
     }
   }
 
@@ -134,9 +144,11 @@ export class Pump<E extends Engine = Engine> {
     try {
       if (io.inputLeft < 0) throw misuse('Input was detached before its write ended')
       this.output.open(io)
+      const start = io.inPos + io.outPos
       try {
         done = this.runEngine(action)
       } finally {
+        this.slicer.count(io.inPos + io.outPos - start)
         chunk = this.output.close(io)
       }
       this.reportProgress()
@@ -204,12 +216,7 @@ export class Pump<E extends Engine = Engine> {
   private close(): void {
     if (this.state === 'closed') return
     this.state = 'closed'
-    this.clearFlushTimer()
+    this.flushTimer.stop()
     this.engine.close()
-  }
-
-  private clearFlushTimer(): void {
-    if (this.flushTimer !== undefined) clearTimeout(this.flushTimer)
-    this.flushTimer = undefined
   }
 }

@@ -1,24 +1,40 @@
+import { eventLoopTurn, isolatesRequests, throwUncaught } from './host.js'
+
 /** How long coders may run before timers and I/O get their turn. */
 const SLICE_MS = 10
-
-/** Read once, so that a test framework's fake timers cannot stall coding. */
-const immediate: ((task: () => void) => unknown) | undefined = globalThis.setImmediate
+/** What a stage does between two questions, counted in bytes decoded. */
+const STEP_WORK = 16 << 10
+/** A slice also ends after this much work with no tick of the clock, which may stand still while code runs. */
+const UNTIMED_WORK = 128 * STEP_WORK
 
 /**
  * Shares the thread between coders and the event loop. A slice starts with the first work after a turn of
  * the loop, and all users of one slicer draw on it, so the longest stall does not grow with their number.
  */
 export class TimeSlicer {
-  /** When the running slice ends; 0 while none runs. */
+  private state: 'idle' | 'running' | 'over' = 'idle'
   private deadline: number = 0
+  private lastTime: number = 0
+  /** The work done since the clock first showed {@link lastTime}. */
+  private untimedWork: number = 0
   private readonly waiting: Set<() => void> = new Set()
 
-  /** Whether the slice is used up. Starts one if none is running. */
-  readonly isOver: () => boolean = (): boolean => {
-    if (this.deadline !== 0) return performance.now() >= this.deadline
-    this.deadline = performance.now() + SLICE_MS
-    afterEventLoopTurn(this.startNextSlice)
-    return false
+  /** Whether the slice is used up, after `work` more of it. Starts one if none is running. */
+  readonly isOver: (work?: number) => boolean = (work: number = STEP_WORK): boolean => {
+    if (this.state === 'over') return true
+    const time = performance.now()
+    if (this.state === 'idle') this.startSlice(time)
+    else {
+      this.untimedWork = time === this.lastTime ? this.untimedWork + work : 0
+      if (time >= this.deadline || this.untimedWork >= UNTIMED_WORK) this.state = 'over'
+    }
+    this.lastTime = time
+    return this.state !== 'running'
+  }
+
+  /** Adds work that no question has told of. */
+  count(work: number): void {
+    this.untimedWork += work
   }
 
   /** After {@link isOver} was true: runs `task` in a later slice, behind those that wait already. */
@@ -26,36 +42,34 @@ export class TimeSlicer {
     this.waiting.add(task)
   }
 
-  private readonly startNextSlice: () => void = (): void => {
-    this.deadline = 0
+  private startSlice(time: number): void {
+    void eventLoopTurn(this.untimedWork >= UNTIMED_WORK).then(this.runWaiting)
+    this.state = 'running'
+    this.deadline = time + SLICE_MS
+    this.untimedWork = 0
+  }
+
+  private readonly runWaiting: () => void = (): void => {
+    this.state = 'idle'
     for (const task of this.waiting) {
-      if (this.isOver()) return
+      if (this.isOver(0)) return
       this.waiting.delete(task)
-      task()
+      try {
+        task()
+      } catch (error) {
+        throwUncaught(error)
+      }
     }
   }
 }
 
 let shared: TimeSlicer | undefined
+const ownSlicers: WeakMap<object, TimeSlicer> = /* @__PURE__ */ new WeakMap()
 
-/** The thread's one slicer; but in workerd, where a request may not wait on another's timer, a new one. */
-export function timeSlicer(): TimeSlicer {
+/** The thread's one slicer; but where requests may not share it, one for each `owner`, such as a read's signal. */
+export function timeSlicer(owner: object = {}): TimeSlicer {
   if (shared) return shared
-  if (globalThis.navigator?.userAgent === 'Cloudflare-Workers') return new TimeSlicer()
-  return (shared = new TimeSlicer())
-}
-
-/** A macrotask, without the 4 ms that browsers add to nested `setTimeout` calls. */
-function afterEventLoopTurn(task: () => void): void {
-  if (immediate) immediate(task)
-  else if (typeof MessageChannel === 'undefined') setTimeout(task)
-  else {
-    const { port1, port2 } = new MessageChannel()
-    port1.onmessage = (): void => {
-      // An open port would keep some runtimes alive.
-      port1.close()
-      task()
-    }
-    port2.postMessage(0)
-  }
+  if (!isolatesRequests()) return (shared = new TimeSlicer())
+  if (!ownSlicers.has(owner)) ownSlicers.set(owner, new TimeSlicer())
+  return ownSlicers.get(owner)!
 }

@@ -40,7 +40,7 @@ export class LocalRun implements BlockRun {
   async decode({ bytes, blockNumber, endsBlock }: Piece, signal: AbortSignal): Promise<void> {
     const { input, settings } = this
     const { io } = input
-    const slicer = timeSlicer()
+    const slicer = timeSlicer(signal)
     io.shouldPause = slicer.isOver
     io.setOutput(bytes)
     if (!this.decoder) {

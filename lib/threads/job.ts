@@ -1,5 +1,6 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { XzError } from '../errors.js'
+import { throwUncaught } from '../pump/host.js'
 import { type Buffers, copyBytes } from '../stage.js'
 import { Lease } from './lease.js'
 import { chooseWorker, poolSize } from './pool.js'
@@ -145,7 +146,7 @@ export class Job implements Tenant {
   private fail(cause: unknown): void {
     this.error = workerError(cause)
     // Not at once: what one stream's listeners throw must not keep the news from the others.
-    queueMicrotask(this.owner.wake)
+    Promise.resolve().then(this.owner.wake).catch(throwUncaught)
   }
 
   private findWorker(cause: unknown): void {

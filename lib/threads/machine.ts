@@ -1,13 +1,9 @@
 import type * as fs from 'node:fs'
 import type * as os from 'node:os'
+import { builtinModule } from '../pump/host.js'
 
 /** Assumed where the runtime does not tell. */
 const DEFAULT_MEMORY = 4 * 2 ** 30
-
-/** A module of Node, Bun or Deno. No `import` names it, so bundlers for the web have nothing to resolve. */
-export function builtinModule<T>(name: string): T | undefined {
-  return globalThis.process?.getBuiltinModule?.(name) as T | undefined
-}
 
 export function coreCount(): number {
   return (

@@ -1,3 +1,4 @@
+import { Timer } from '../pump/timer.js'
 import type { Command, Reply, Report } from './protocol.js'
 import { spawn, type Thread, type ThreadListener } from './spawn.js'
 
@@ -26,7 +27,7 @@ export class PoolWorker implements ThreadListener {
   private readonly thread: Thread = spawn(this)
   private settleStart!: (hasStarted: boolean) => void
   private isGone: boolean = false
-  private idleTimer: ReturnType<typeof setTimeout> | undefined = undefined
+  private readonly idleTimer: Timer = new Timer((): void => this.onDeath('it was idle'), false)
 
   constructor(private readonly onGone: (worker: PoolWorker) => void) {
     this.started = new Promise((resolve: (hasStarted: boolean) => void): void => {
@@ -35,7 +36,7 @@ export class PoolWorker implements ThreadListener {
   }
 
   add(job: Tenant): void {
-    clearTimeout(this.idleTimer)
+    this.idleTimer.stop()
     this.jobs.set(job.id, new WeakRef(job))
   }
 
@@ -72,7 +73,7 @@ export class PoolWorker implements ThreadListener {
   onDeath(cause: unknown): void {
     if (this.isGone) return
     this.isGone = true
-    clearTimeout(this.idleTimer)
+    this.idleTimer.stop()
     this.thread.terminate()
     this.onGone(this)
     this.settleStart(false)
@@ -83,9 +84,6 @@ export class PoolWorker implements ThreadListener {
 
   /** Starts the wait for more work afresh. */
   exitWhenIdle(): void {
-    if (this.jobs.size > 0 || !this.isReady) return
-    clearTimeout(this.idleTimer)
-    this.idleTimer = setTimeout((): void => this.onDeath('it was idle'), IDLE_MS)
-    this.idleTimer.unref?.()
+    if (this.jobs.size === 0 && this.isReady) this.idleTimer.start(IDLE_MS)
   }
 }

@@ -1,5 +1,5 @@
 import type * as workerThreads from 'node:worker_threads'
-import { builtinModule } from './machine.js'
+import { builtinModule } from '../pump/host.js'
 import type { Command, Reply } from './protocol.js'
 
 /** A running worker, of whichever runtime. */

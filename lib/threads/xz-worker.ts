@@ -1,6 +1,6 @@
 // The entry of a worker.
 import type * as workerThreads from 'node:worker_threads'
-import { builtinModule } from './machine.js'
+import { builtinModule } from '../pump/host.js'
 import type { Command, Reply } from './protocol.js'
 import { HostedJob } from './worker/hosted-job.js'
 

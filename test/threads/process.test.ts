@@ -39,6 +39,19 @@ t.test('no worker keeps the process alive', async (t) => {
   for (const [name, body] of Object.entries(cases)) t.equal(inProcess(body + report), 'true', name)
 })
 
+t.test("a worker's wait for more work ends with the next job, though clearTimeout was fake", async (t) => {
+  const body = `
+    await xz.compress('a', { threads })
+    globalThis.clearTimeout = () => {}
+    const compressor = xz.createXzCompressor({ threads })
+    const output = buffer(compressor)
+    compressor.write('a')
+    await new Promise((resolve) => setTimeout(resolve, 1200))
+    compressor.end('b')
+    console.log(String(xz.decompressSync(await output)))`
+  t.equal(inProcess(body), 'ab')
+})
+
 t.test('the jobs of a dropped stream end when it is collected', async (t) => {
   const body = `
     await once(xz.createXzDecompressor({ threads }).end(file), 'readable')

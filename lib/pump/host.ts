@@ -1,0 +1,67 @@
+// What the runtime offers for taking turns with the program that hosts us. Test frameworks replace the global
+// timers and `queueMicrotask`, and may never run what those were given, so no work waits on them.
+import type * as asyncHooks from 'node:async_hooks'
+import type * as timers from 'node:timers/promises'
+
+/** Globals that only one runtime has: Bun, and workerd. A browser's `scheduler` has no `wait`. */
+interface Extras {
+  Bun?: { sleep(milliseconds: number): Promise<void> }
+  scheduler?: { wait?(milliseconds: number): Promise<void> }
+}
+
+/** A module of Node, Bun or Deno. No `import` names it, so bundlers for the web have nothing to resolve. */
+export function builtinModule<T>(name: string): T | undefined {
+  return globalThis.process?.getBuiltinModule?.(name) as T | undefined
+}
+
+/** In workerd, a request may neither wait on another's timer nor enter its async context. */
+export const isolatesRequests = (): boolean => globalThis.navigator?.userAgent === 'Cloudflare-Workers'
+
+/** Runs a task at once, in some async context. */
+export type ContextRunner = (task: () => void) => void
+
+// Looked up at first use, and then kept: small streams would pay for each look-up.
+let hooks: typeof asyncHooks | undefined
+let nodeTimers: typeof timers | undefined
+
+/** Captures the caller's async context, and so the stores of its `AsyncLocalStorage`s. */
+export function captureContext(): ContextRunner {
+  if (!hooks && !isolatesRequests()) hooks = builtinModule('node:async_hooks')
+  if (!hooks) return (task: () => void): void => task()
+  const resource = new hooks.AsyncResource('XzStream')
+  return (task: () => void): void => resource.runInAsyncScope(task)
+}
+
+/** What a callback throws is an uncaught exception, not the rejection of a promise that nobody sees. */
+export function throwUncaught(error: unknown): void {
+  queueMicrotask((): void => {
+    throw error
+  })
+}
+
+/**
+ * Resolves once timers and I/O have had a turn. In workerd, a clock that stands still moves only as far as is
+ * waited for, so `mustMoveClock` asks for a real wait there.
+ */
+export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
+  const { Bun, scheduler } = globalThis as Extras
+  // Bun's test runner fakes the first of these, and other frameworks the second, on which Bun builds `yield`.
+  if (Bun) return Promise.race([Bun.sleep(0), new Promise<void>(setImmediate)])
+  return (
+    scheduler?.wait?.(mustMoveClock ? 1 : 0) ??
+    (nodeTimers ??= builtinModule('node:timers/promises'))?.scheduler.yield() ??
+    new Promise(postTask)
+  )
+}
+
+/** A message is spared the 4 ms that browsers add to nested `setTimeout` calls. Bun and Deno put it before timers. */
+function postTask(task: () => void): void {
+  if (typeof MessageChannel === 'undefined') return void setTimeout(task)
+  const { port1, port2 } = new MessageChannel()
+  port1.onmessage = (): void => {
+    // An open port would keep some runtimes alive.
+    port1.close()
+    task()
+  }
+  port2.postMessage(0)
+}
