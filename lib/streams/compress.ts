@@ -1,14 +1,17 @@
 import { type ByteInput, toBytes } from '../bytes.js'
 import { planCompression } from './compression-plan.js'
-import { codeWhole, codeWholeSync } from './one-shot.js'
+import { codeWhole, codeWholeSync, refuseCallback } from './one-shot.js'
 import type { XzCompressorOptions } from './options.js'
 import type { OutputEstimate } from './whole-output.js'
 
 /** Compresses `input` in time slices or on threads. Leave `input` unchanged until the promise settles. */
+export function compress(input: ByteInput, options?: XzCompressorOptions): Promise<Uint8Array<ArrayBuffer>>
 export async function compress(
   input: ByteInput,
   options: XzCompressorOptions = {},
+  callback?: unknown,
 ): Promise<Uint8Array<ArrayBuffer>> {
+  refuseCallback(callback)
   const bytes = toBytes(input)
   return codeWhole(planCompression(options), bytes, estimate(bytes))
 }

@@ -1,7 +1,7 @@
 import { type ByteInput, toBytes } from '../bytes.js'
 import { declaredSize } from './declared-size.js'
 import { planDecompression } from './decompression-plan.js'
-import { codeWhole, codeWholeSync } from './one-shot.js'
+import { codeWhole, codeWholeSync, refuseCallback } from './one-shot.js'
 import type { XzDecompressorOptions } from './options.js'
 import type { OutputEstimate } from './whole-output.js'
 
@@ -10,10 +10,16 @@ const BELIEVED_RATIO = 16
 const USUAL_RATIO = 4
 
 /** Decompresses `input` in time slices or on threads. Leave `input` unchanged until the promise settles. */
+export function decompress(
+  input: ByteInput,
+  options?: XzDecompressorOptions,
+): Promise<Uint8Array<ArrayBuffer>>
 export async function decompress(
   input: ByteInput,
   options: XzDecompressorOptions = {},
+  callback?: unknown,
 ): Promise<Uint8Array<ArrayBuffer>> {
+  refuseCallback(callback)
   const file = toBytes(input)
   return codeWhole(planDecompression(options), file, estimate(file, options))
 }

@@ -1,8 +1,14 @@
 import { LZMA_FINISH } from '../actions.js'
+import { misuse } from '../errors.js'
 import { Buffers } from '../stage.js'
 import type { Plan } from '../pump/plan.js'
 import { Pump } from '../pump/pump.js'
 import { type OutputEstimate, WholeOutput } from './whole-output.js'
+
+/** A caller who passes a callback, by the habit of `node:zlib`, would wait for it for ever. */
+export function refuseCallback(argument: unknown): void {
+  if (typeof argument === 'function') throw misuse('This function takes no callback: use what it returns')
+}
 
 /** Codes all of `input` through a pump, so in time slices or on threads. */
 export function codeWhole(

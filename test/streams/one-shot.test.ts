@@ -59,6 +59,29 @@ t.test('the result is a Buffer from the Node entry, and a plain array from the w
   t.same(Buffer.from(await web.compress('héllo')), file)
 })
 
+t.test('the Node entry calls a callback as zlib does', async (t) => {
+  const call = (method, ...args) =>
+    new Promise<unknown[]>((resolve) => method(...args, (...results) => resolve(results)))
+  const file = node.compressSync('a')
+  t.strictSame(await call(node.compress, 'a', { check: 'none' }), [
+    null,
+    node.compressSync('a', { check: 'none' }),
+  ])
+  t.strictSame(await call(node.compress, 'a'), [null, file])
+  t.strictSame(await call(node.decompress, file, {}), [null, Buffer.from('a')])
+  t.match(await call(node.decompress, file.subarray(0, -1)), [{ code: 'LZMA_BUF_ERROR' }])
+  t.match(await call(node.compress, 'a', { level: 1 }), [{ code: 'LZMA_OPTIONS_ERROR' }])
+})
+
+t.test('the web entry refuses a callback', async (t) => {
+  const refusal = { code: 'LZMA_PROG_ERROR', message: /no callback/ }
+  const withCallback = async (method, ...args) => method(...args, () => {})
+  await t.rejects(withCallback(web.compress, 'a', {}), refusal)
+  await t.rejects(withCallback(web.decompress, web.compressSync('a'), {}), refusal)
+  const compressor = web.createXzCompressor()
+  await t.rejects(withCallback(compressor.flush.bind(compressor), web.LZMA_SYNC_FLUSH), refusal)
+})
+
 t.test('output beyond the largest array gets a coded error', async (t) => {
   const file = node.compressSync(Buffer.alloc(3 << 20), { preset: 0 })
   const Real = ArrayBuffer

@@ -3,15 +3,20 @@ import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import type { Engine } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
 import { Pump } from '../../pump/pump.js'
+import { Timer } from '../../pump/timer.js'
 import type { StreamPlan } from '../options.js'
+import { SurrogateJoiner } from '../surrogate-joiner.js'
 import { NO_BYTES } from '../../stage.js'
 import { toFailure, toWritable } from './conversions.js'
 import type { TransformSettings } from './types.js'
 
 export type Callback = (error?: Error | null) => void
 
-/** How long an error waits behind output that nobody has started to read. */
+/** How long an error waits behind output that nobody reads. */
 const READER_GRACE_MS = 1000
+
+/** The target of a pipe. Streams from other packages may not tell whether they are full. */
+type Destination = NodeJS.WritableStream & { writableNeedDrain?: boolean }
 
 /**
  * A pump as a Node `Transform`. It replaces `_write` and `_read`, because the pump keeps its own
@@ -22,10 +27,18 @@ export class CodingTransform<E extends Engine> extends Transform {
   /** Destroying discards buffered output, so an error waits here until that has been read. */
   private failure: Error | undefined = undefined
   private hasReader: boolean = false
-  private graceTimer: ReturnType<typeof setTimeout> | undefined = undefined
+  /** A loop reads the stream that destroys it on leaving, so until then it is sure to come back. */
+  private isIterated: boolean = false
+  private destinations: Destination[] = []
+  private readonly graceTimer: Timer = new Timer((): void => {
+    if (!this.willBeRead()) this.failNow()
+  })
+  private readonly text: SurrogateJoiner = new SurrogateJoiner()
+  private textEncoding: string
 
   constructor(plan: StreamPlan<E>, settings: TransformSettings) {
     super(settings)
+    this.textEncoding = settings.defaultEncoding ?? 'utf8'
     this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize), {
       push: (chunk: Uint8Array): boolean => this.push(chunk),
       end: (): void => {},
@@ -48,7 +61,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   override write(chunk: unknown, encoding?: unknown, callback?: Callback): boolean {
-    return super.write(toWritable(chunk), encoding as BufferEncoding, callback)
+    return super.write(this.toInput(chunk, encoding), encoding as BufferEncoding, callback)
   }
 
   override end(chunk?: unknown, encoding?: unknown, callback?: () => void): this {
@@ -60,15 +73,49 @@ export class CodingTransform<E extends Engine> extends Transform {
       super.write(NO_BYTES, last as Callback)
       return super.end()
     }
-    return super.end(toWritable(chunk), encoding as BufferEncoding, callback)
+    const input = this.toInput(chunk, encoding)
+    if (this.isText(input, encoding)) {
+      return super.end(input + this.text.release(), encoding as BufferEncoding, callback)
+    }
+    this.endText()
+    return super.end(input, encoding as BufferEncoding, callback)
+  }
+
+  override setDefaultEncoding(encoding: BufferEncoding): this {
+    super.setDefaultEncoding(encoding)
+    this.textEncoding = encoding
+    return this
   }
 
   override read(size?: number): unknown {
     if (size !== 0) this.hasReader = true
     // No more is coming, so a reader that asks for more than is left gets what is left.
     const chunk: unknown = super.read(this.failure && size ? Math.min(size, this.readableLength) : size)
-    if (this.failure && this.readableLength === 0) this.destroy(this.failure)
+    if (this.failure && this.readableLength === 0) this.failNow()
+    else if (chunk !== null) this.awaitReader()
     return chunk
+  }
+
+  override pipe<T extends NodeJS.WritableStream>(destination: T, options?: { end?: boolean }): T {
+    this.destinations.push(destination)
+    return super.pipe(destination, options)
+  }
+
+  override unpipe(destination?: NodeJS.WritableStream): this {
+    this.destinations = this.destinations.filter(
+      (other: Destination): boolean => other !== (destination ?? other),
+    )
+    this.awaitReader()
+    return super.unpipe(destination)
+  }
+
+  override iterator(options?: { destroyOnReturn?: boolean }): ReturnType<Transform['iterator']> {
+    this.isIterated ||= options?.destroyOnReturn !== false
+    return super.iterator(options)
+  }
+
+  override [Symbol.asyncIterator](): ReturnType<Transform['iterator']> {
+    return this.iterator()
   }
 
   override _write(chunk: Uint8Array, _encoding: BufferEncoding, callback: Callback): void {
@@ -84,7 +131,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   override _destroy(error: Error | null, callback: Callback): void {
-    clearTimeout(this.graceTimer)
+    this.graceTimer.stop()
     this.pump.stop()
     callback(error)
   }
@@ -97,15 +144,45 @@ export class CodingTransform<E extends Engine> extends Transform {
     })
   }
 
+  /** Whether Node will encode `chunk` as UTF-8. `encoding` may also be the callback. */
+  private isText(chunk: unknown, encoding: unknown): chunk is string {
+    if (typeof chunk !== 'string') return false
+    return /^utf-?8$/i.test((typeof encoding === 'string' && encoding) || this.textEncoding)
+  }
+
+  private toInput(chunk: unknown, encoding: unknown): unknown {
+    if (this.isText(chunk, encoding)) return this.text.join(chunk)
+    const input = toWritable(chunk)
+    // A flush is an empty write, and must not part the halves of a character.
+    if ((input as ArrayLike<unknown> | undefined)?.length) this.endText()
+    return input
+  }
+
+  private endText(): void {
+    const half = this.text.release()
+    if (half && this.writable) super.write(half, 'utf8')
+  }
+
   private failAfterOutput(failure: Error): void {
-    if (this.readableLength === 0) return void this.destroy(failure)
     this.failure = failure
-    if (!this.hasReader) {
-      this.graceTimer = setTimeout((): void => {
-        if (!this.hasReader && this.readableFlowing === null) this.destroy(failure)
-      }, READER_GRACE_MS)
-    }
+    if (this.readableLength === 0) return this.failNow()
+    this.awaitReader()
     // Wakes a reader that waits for more bytes than there will be.
-    else if (!this.readableFlowing) this.emit('readable')
+    if (this.hasReader && !this.readableFlowing) this.emit('readable')
+  }
+
+  /** Gives the reader a new period of grace, if an error waits for it. */
+  private awaitReader(): void {
+    if (this.failure && !this.destroyed) this.graceTimer.start(READER_GRACE_MS)
+  }
+
+  /** Whether the reader is only slow: a pipe whose target is full, or a loop that is in its body. */
+  private willBeRead(): boolean {
+    const isFull = ({ writableNeedDrain }: Destination): boolean => writableNeedDrain !== false
+    return this.isIterated || this.destinations.some(isFull)
+  }
+
+  private failNow(): void {
+    this.pump.inContext((): void => void this.destroy(this.failure))
   }
 }

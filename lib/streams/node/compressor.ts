@@ -4,6 +4,7 @@ import type { Engine } from '../../pump/engine.js'
 import { type CompressionPlan, planCompression } from '../compression-plan.js'
 import { flushPromise } from '../flush.js'
 import { type Callback, CodingTransform } from './coding-transform.js'
+import { withCallback } from './conversions.js'
 import { splitOptions } from './transform-settings.js'
 import type { TransformSettings, XzCompressor, XzCompressorTransformOptions } from './types.js'
 
@@ -43,8 +44,7 @@ class CompressorTransform extends CodingTransform<Engine> implements XzCompresso
         })
       },
     )
-    if (callback) promise.then((): void => callback(null), callback)
-    return promise
+    return withCallback(promise, callback)
   }
 
   override _write(chunk: Uint8Array, _encoding: BufferEncoding, callback: Callback): void {

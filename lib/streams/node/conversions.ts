@@ -1,8 +1,21 @@
 import { asBytes } from '../../bytes.js'
+import { throwUncaught } from '../../pump/host.js'
 
 /** Node's streams take only a truthy value for an error. */
 export function toFailure(reason: unknown): Error {
   return (reason as Error) || new Error(`The stream failed with ${String(reason)}`)
+}
+
+/** Has `callback`, if it is one, called in Node's manner when `promise` settles. Returns `promise`. */
+export function withCallback<T>(promise: Promise<T>, callback: unknown): Promise<T> {
+  if (typeof callback !== 'function') return promise
+  promise
+    .then(
+      (result: T): void => (result === undefined ? callback(null) : callback(null, result)),
+      (reason: unknown): void => callback(toFailure(reason)),
+    )
+    .catch(throwUncaught)
+  return promise
 }
 
 /** Makes a `Uint8Array` of other binary data, and leaves the rest to Node's own checks. */

@@ -2,14 +2,30 @@ import * as compression from '../compress.js'
 import * as decompression from '../decompress.js'
 import type { ByteInput } from '../../bytes.js'
 import type { XzCompressorOptions, XzDecompressorOptions } from '../options.js'
-import { asBuffer } from './conversions.js'
+import { asBuffer, withCallback } from './conversions.js'
 
-/** Compresses `input` in time slices or on threads. Leave `input` unchanged until the promise settles. */
-export async function compress(
+/** Gets an error, or `null` and the output. */
+type ResultCallback = (error: Error | null, result: Buffer<ArrayBuffer>) => void
+
+/** Compresses `input` with the default options, and calls back as `node:zlib` does. */
+export function compress(input: ByteInput, callback: ResultCallback): Promise<Buffer<ArrayBuffer>>
+/**
+ * Compresses `input` in time slices or on threads. Leave `input` unchanged until the promise settles.
+ *
+ * @param callback Also gets the error or the result, as with `node:zlib`.
+ */
+export function compress(
   input: ByteInput,
   options?: XzCompressorOptions,
+  callback?: ResultCallback,
+): Promise<Buffer<ArrayBuffer>>
+export function compress(
+  input: ByteInput,
+  options?: XzCompressorOptions | ResultCallback,
+  callback?: ResultCallback,
 ): Promise<Buffer<ArrayBuffer>> {
-  return asBuffer(await compression.compress(input, options))
+  if (typeof options === 'function') return compress(input, undefined, options)
+  return withCallback(compression.compress(input, options).then(asBuffer), callback)
 }
 
 /** Compresses `input` on the calling thread, to the same bytes as {@link compress}. */
@@ -17,12 +33,25 @@ export function compressSync(input: ByteInput, options?: XzCompressorOptions): B
   return asBuffer(compression.compressSync(input, options))
 }
 
-/** Decompresses `input` in time slices or on threads. Leave `input` unchanged until the promise settles. */
-export async function decompress(
+/** Decompresses `input` with the default options, and calls back as `node:zlib` does. */
+export function decompress(input: ByteInput, callback: ResultCallback): Promise<Buffer<ArrayBuffer>>
+/**
+ * Decompresses `input` in time slices or on threads. Leave `input` unchanged until the promise settles.
+ *
+ * @param callback Also gets the error or the result, as with `node:zlib`.
+ */
+export function decompress(
   input: ByteInput,
   options?: XzDecompressorOptions,
+  callback?: ResultCallback,
+): Promise<Buffer<ArrayBuffer>>
+export function decompress(
+  input: ByteInput,
+  options?: XzDecompressorOptions | ResultCallback,
+  callback?: ResultCallback,
 ): Promise<Buffer<ArrayBuffer>> {
-  return asBuffer(await decompression.decompress(input, options))
+  if (typeof options === 'function') return decompress(input, undefined, options)
+  return withCallback(decompression.decompress(input, options).then(asBuffer), callback)
 }
 
 /** Decompresses `input` on the calling thread. */

@@ -2,6 +2,7 @@ import { type FlushAction, LZMA_SYNC_FLUSH } from '../../actions.js'
 import type { Engine } from '../../pump/engine.js'
 import { type CompressionPlan, planCompression } from '../compression-plan.js'
 import { flushPromise } from '../flush.js'
+import { refuseCallback } from '../one-shot.js'
 import type { XzCompressorOptions } from '../options.js'
 import { type PairStreamClass, subclassOnDemand } from './pair-stream.js'
 import { type StreamClasses, StreamPair } from './stream-pair.js'
@@ -19,7 +20,8 @@ const compressorClass = /* @__PURE__ */ subclassOnDemand(
         super(new StreamPair(classes, plan))
       }
 
-      flush(action: FlushAction = LZMA_SYNC_FLUSH): Promise<void> {
+      flush(action: FlushAction = LZMA_SYNC_FLUSH, callback?: unknown): Promise<void> {
+        refuseCallback(callback)
         return flushPromise(this.plan.canFlush, action, (resolve, reject): void =>
           this.pair.flush(action, resolve, reject),
         )

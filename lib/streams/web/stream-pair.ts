@@ -4,6 +4,7 @@ import { ChunkedOutput } from '../../pump/chunked-output.js'
 import { toBytes, type ByteInput } from '../../bytes.js'
 import { Pump, type Sink } from '../../pump/pump.js'
 import type { StreamPlan } from '../options.js'
+import { SurrogateJoiner } from '../surrogate-joiner.js'
 import { NO_BYTES } from '../../stage.js'
 
 /** The three classes of one implementation of WHATWG streams. */
@@ -39,6 +40,7 @@ export class StreamPair<E extends Engine> implements Sink {
   private writesSeen: number = 0
   /** Flushes that wait for earlier writes which are still inside `writable`. */
   private readonly held: { afterWrite: number; start: () => void }[] = []
+  private readonly text: SurrogateJoiner = new SurrogateJoiner()
   private finished: Promise<void> | undefined = undefined
 
   constructor(classes: StreamClasses, plan: StreamPlan<E>) {
@@ -64,7 +66,10 @@ export class StreamPair<E extends Engine> implements Sink {
     // `abort` above is called only after a pending write, which may be waiting for a reader for ever.
     // Node 20 fails an assertion if the stream is errored from within this event.
     const { signal } = this.target
-    signal?.addEventListener('abort', (): void => queueMicrotask((): void => this.abort(signal.reason)))
+    signal?.addEventListener(
+      'abort',
+      (): void => void Promise.resolve().then((): void => this.abort(signal.reason)),
+    )
     this.pump.watchSignal()
   }
 
@@ -104,10 +109,11 @@ export class StreamPair<E extends Engine> implements Sink {
   private write(chunk: ByteInput): Promise<void> {
     let input = NO_BYTES
     try {
-      input = toBytes(chunk)
+      input = toBytes(typeof chunk === 'string' ? this.text.join(chunk) : chunk)
     } catch (error) {
       this.fail(error)
     }
+    if (typeof chunk !== 'string' && input.length > 0) this.endText()
     const written = this.submit(input, LZMA_RUN)
     this.writesSeen++
     while (this.held[0]?.afterWrite === this.writesSeen) this.held.shift()!.start()
@@ -115,10 +121,16 @@ export class StreamPair<E extends Engine> implements Sink {
   }
 
   private close(): Promise<void> {
+    this.endText()
     this.finished = this.submit(NO_BYTES, LZMA_FINISH)
     // A write after the close was counted, but will never be passed on.
     this.startHeldFlushes()
     return this.finished
+  }
+
+  private endText(): void {
+    const half = this.text.release()
+    if (half) this.pump.write(toBytes(half), LZMA_RUN)
   }
 
   private startHeldFlushes(): void {
