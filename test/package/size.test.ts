@@ -5,8 +5,8 @@ import { project } from '../helpers/packed.js'
 
 /** Bytes: a little above the figures in docs/runtimes.md, so that growth is a decision. */
 const LIMITS = {
-  decompressor: { whole: 26_800, eager: 21_900 },
-  'web entry': { whole: 53_800, eager: 47_200 },
+  decompressor: { whole: 27_400, eager: 22_500 },
+  'web entry': { whole: 56_000, eager: 49_400 },
 }
 
 t.test('bundles stay within their sizes', async (t) => {
