@@ -53,3 +53,8 @@ export function checkChoice<T>(name: string, value: unknown, choices: readonly T
 export function checkBoolean(name: string, value: unknown): boolean | undefined {
   return checkChoice(name, value, [true, false])
 }
+
+export function checkFunction<T>(name: string, value: T): T {
+  if (value === undefined || typeof value === 'function') return value
+  throw badOption(name, 'a function', value)
+}

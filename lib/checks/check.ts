@@ -1,6 +1,6 @@
 /** The integrity checks that an .xz stream can carry. */
 export type CheckName = 'none' | 'crc32' | 'crc64' | 'sha256'
-/** A check as found in a file. The format reserves twelve more types, which only `ignoreCheck` admits. */
+/** A check as found in a file. The format reserves twelve more types, which read as `'unknown-2'` and so on. */
 export type FoundCheck = CheckName | `unknown-${number}`
 
 /** @internal A running check of some data. */

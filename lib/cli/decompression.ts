@@ -11,11 +11,12 @@ const LZMA_HEADER_SIZE = 13
 const TELLING_LENGTH = 32
 
 export function planDecompression(settings: Settings): CodingPlan {
-  const { format, singleStream, chain, preset, extreme } = settings
+  const { format, singleStream, ignoreCheck, chain, preset, extreme } = settings
   const options: XzDecoderOptions = {
     format,
     filters: format === 'raw' ? (chain?.filters ?? [{ id: 'lzma2', preset, extreme }]) : undefined,
     memlimit: settings.decompressLimit,
+    ignoreCheck,
     concatenated: !singleStream,
     trailingData: singleStream ? 'ignore' : 'error',
   }
@@ -24,11 +25,14 @@ export function planDecompression(settings: Settings): CodingPlan {
   return async ({ input, threads, mayCopy, onProgress, warn }: Job): Promise<Coder> => {
     const start = format === 'raw' ? undefined : await examineStart(input, options)
     if (start === 'foreign' && mayCopy) return new PassThrough()
-    const cannotCheck = start === 'unknown check' && !settings.ignoreCheck
-    if (cannotCheck) warn('Its kind of integrity check is unknown, so the data is not verified')
+    let hasWarned = false
+    const warnOnce = (): void => {
+      if (!hasWarned) warn("A stream's kind of integrity check is unknown, so its data is not verified")
+      hasWarned = true
+    }
     return createXzDecompressor({
       ...options,
-      ignoreCheck: settings.ignoreCheck || cannotCheck,
+      onUnsupportedCheck: ignoreCheck ? undefined : warnOnce,
       threads:
         start === 'xz' && (input.size ?? Infinity) > SMALL_INPUT
           ? await threadsWithinLimit(threads, input, settings)
@@ -42,18 +46,17 @@ export function planDecompression(settings: Settings): CodingPlan {
 async function examineStart(
   input: Input,
   { format }: XzDecoderOptions,
-): Promise<'xz' | 'unknown check' | 'foreign' | undefined> {
+): Promise<'xz' | 'foreign' | undefined> {
   // A live stream may pause after its first few bytes, so wait for no more than is needed.
   for (let length = STREAM_HEADER_SIZE; length <= TELLING_LENGTH; length++) {
     const head = await input.peek(length)
     // The limit stops it before it allocates anything.
-    const decoder = new XzDecoder({ format, memlimit: 1 })
+    const decoder = new XzDecoder({ format, memlimit: 1, ignoreCheck: true })
     try {
       decoder.code(head, new Uint8Array(1), head.length < length ? LZMA_FINISH : LZMA_RUN)
       if (decoder.format === 'xz') return 'xz'
     } catch (error) {
       const { code } = error as XzError
-      if (code === 'LZMA_UNSUPPORTED_CHECK') return 'unknown check'
       const hasMagic = decoder.format === 'xz' || decoder.format === 'lzip'
       return code === 'LZMA_FORMAT_ERROR' || (!hasMagic && head.length < LZMA_HEADER_SIZE)
         ? 'foreign'

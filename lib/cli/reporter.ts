@@ -58,8 +58,9 @@ export function causeOf(error: unknown): string {
   if (error instanceof XzError && error.memoryNeeded !== undefined) {
     return memoryShortage(error.memoryNeeded, error.memlimit!)
   }
-  if (error instanceof XzError && error.code === 'LZMA_UNSUPPORTED_CHECK') {
-    return `${error.message}; --ignore-check decodes it unverified`
+  // The library's advice names its options, and here those are flags.
+  if (error instanceof XzError) {
+    return error.message.replace(/\bformat: '(\w+)'/g, '--format=$1').replace(/\bfilters: '/g, "--filters='")
   }
   const message = error instanceof Error ? error.message : String(error)
   const cause = /^E[A-Z]+: (.+?), \w+/.exec(message)?.[1] ?? message

@@ -1,8 +1,16 @@
+import type { FoundCheck } from '../checks/check.js'
 import { optionsError } from '../errors.js'
 import { resolveChain } from '../filters/chain.js'
 import type { DecoderChain, FilterChain } from '../filters/filter.js'
 import type { DecodedFormat, DecodingRules } from '../formats/decoding.js'
-import { checkBoolean, checkChoice, checkInteger, checkLimit, checkNames } from '../validate.js'
+import {
+  checkBoolean,
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkLimit,
+  checkNames,
+} from '../validate.js'
 import { type CacheOption, resolveMemlimit } from './shared-options.js'
 
 /** What to decode, and within which limits. */
@@ -20,6 +28,11 @@ export interface XzDecoderOptions extends CacheOption {
   trailingData?: 'ignore' | 'error'
   /** Skips the check of the data, and admits unknown check types. Headers and the index are still verified. */
   ignoreCheck?: boolean
+  /**
+   * Called for each stream whose check is of an unknown type, before its output. That stream is then decoded
+   * unverified, and all others are still verified. What it throws fails the decoding.
+   */
+  onUnsupportedCheck?: (check: FoundCheck) => void
   /** The default, `'auto'`, recognises .xz, .lzma and .lz. `'zip'` is the payload of a zip entry of method 14. */
   format?: 'auto' | DecodedFormat
   /** The chain that a raw stream was made with. */
@@ -28,7 +41,7 @@ export interface XzDecoderOptions extends CacheOption {
   size?: number
 }
 
-/** @internal Validated options, as plain data. */
+/** @internal Validated options. */
 export interface DecoderSettings extends DecodingRules {
   maxOutputLength: number
   format: 'auto' | DecodedFormat
@@ -43,6 +56,7 @@ export const DECODER_OPTION_NAMES: readonly (keyof XzDecoderOptions)[] = [
   'concatenated',
   'trailingData',
   'ignoreCheck',
+  'onUnsupportedCheck',
   'format',
   'filters',
   'size',
@@ -67,6 +81,7 @@ export function resolveDecoderOptions(options: XzDecoderOptions = {}): DecoderSe
     concatenated: checkBoolean('concatenated', options.concatenated) ?? true,
     trailingData: checkChoice('trailingData', options.trailingData, ['ignore', 'error'] as const) ?? 'ignore',
     ignoreCheck: checkBoolean('ignoreCheck', options.ignoreCheck) ?? false,
+    onUnsupportedCheck: checkFunction('onUnsupportedCheck', options.onUnsupportedCheck),
     format,
     chain: format === 'raw' ? resolveChain(options.filters, 'decode') : undefined,
     size,

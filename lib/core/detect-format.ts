@@ -1,9 +1,17 @@
-import { hasBytes } from '../bytes.js'
-import type { Decoding, Steps } from '../formats/decoding.js'
-import { formatError, looksLike, TELLING_LENGTH } from '../formats/looks-like.js'
+import { hasBytes, readLittleEndian } from '../bytes.js'
+import { MIN_DICT_SIZE } from '../filters/filter.js'
+import { LZMA1_PROPERTIES_SIZE } from '../filters/read-properties.js'
+import type { DecodedFormat, Decoding, Steps } from '../formats/decoding.js'
+import { formatError, looksLike, LZMA_KIND, TELLING_LENGTH } from '../formats/looks-like.js'
 import { decodeLzip, LZIP_MAGIC } from '../formats/lzip-decoder.js'
 import { decodeLzma } from '../formats/lzma-decoder.js'
-import { LZMA_HEAD_SIZE, LZMA_HEADER_SIZE, resemblesLzma } from '../formats/lzma-header.js'
+import {
+  LZMA_HEAD_SIZE,
+  LZMA_HEADER_SIZE,
+  resemblesLzma,
+  shortSizeField,
+  unusualField,
+} from '../formats/lzma-header.js'
 import { decodeRaw, decodeZipPayload } from '../formats/raw-decoder.js'
 import { type BlockOpener, decodeXz } from '../formats/xz/stream-decoder.js'
 import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
@@ -39,16 +47,44 @@ export function* decodeAnyFormat(
   const resemblance = isAuto ? resemblesLzma(head) : format === 'lzma' && couldBeLzma(head) ? 'yes' : 'no'
   if (resemblance !== 'no') {
     decoding.format = 'lzma'
-    yield* decodeLzma(decoding)
-    if (resemblance === 'yes' || !(yield* decoding.hasInput())) return
+    const streams = yield* decodeLzma(decoding)
+    if (resemblance === 'yes' || streams > 1 || !(yield* decoding.tryExtend(1))) return
     decoding.format = decoding.check = undefined
   }
-  throw formatError(EXPECTED[format], head)
+  throw formatError(EXPECTED[format], head, describeRefused(head))
+}
+
+/** What refused input looks like, and how to read it where other options can. */
+function describeRefused(head: Uint8Array): string | undefined {
+  const readBy = (format: DecodedFormat, kind: string | undefined): string =>
+    `${kind}; format: '${format}' reads it`
+  const kind = looksLike(head)
+  if (hasBytes(head, 0, XZ_MAGIC)) return readBy('xz', kind)
+  if (hasBytes(head, 0, LZIP_MAGIC)) return readBy('lzip', kind)
+
+  const sizeLength = shortSizeField(head)
+  if (sizeLength !== undefined) return describeShortHeader(head, sizeLength)
+  if (resemblesLzma(head) === 'yes') return readBy('lzma', LZMA_KIND)
+  const field = unusualField(head)
+  if (field) return readBy('lzma', `${LZMA_KIND} with an unusual ${field}`)
+  return kind === LZMA_KIND ? `${kind} with a damaged header` : kind
+}
+
+function describeShortHeader(head: Uint8Array, sizeLength: number): string {
+  const { lc, lp, pb } = unpackProperties(head[0])!
+  const dictSize = Math.max(readLittleEndian(head, 1, 4), MIN_DICT_SIZE)
+  const size = readLittleEndian(head, LZMA1_PROPERTIES_SIZE, sizeLength)
+  const statesSize = size > 0 && size < 0xffffffff
+  return (
+    `LZMA data with ${sizeLength ? 'a size field of 4 bytes, not 8' : 'no size field'}; ` +
+    `skip ${LZMA1_PROPERTIES_SIZE + sizeLength} bytes and use format: 'raw' with ` +
+    `filters: 'lzma1:lc=${lc},lp=${lp},pb=${pb},dict=${dictSize}'${statesSize ? ` and size: ${size}` : ''}`
+  )
 }
 
 /** Where the caller names the format, any valid header will do, unless it is better explained otherwise. */
 function couldBeLzma(head: Uint8Array): boolean {
-  if (!unpackProperties(head[0])) return false
+  if (!unpackProperties(head[0]) || shortSizeField(head) !== undefined) return false
   return (
     !head[LZMA_HEADER_SIZE] || resemblesLzma(head.subarray(0, LZMA_HEADER_SIZE)) !== 'no' || !looksLike(head)
   )

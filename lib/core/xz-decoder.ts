@@ -14,7 +14,7 @@ import { resolveMemlimit } from './shared-options.js'
  *
  * Since another stream may follow, .xz and .lz are done only at `LZMA_FINISH` or at trailing data. With
  * `concatenated: false`, and in the other formats, the call that reaches the end is done and reads nothing
- * past it. Any input passed after that is trailing data.
+ * past it. Any input passed after that is trailing data, except that an .lzma stream may follow another.
  */
 export class XzDecoder extends Coder {
   /** @internal Lets another stage stand in for the decoder of a block. Set it before the first call. */
@@ -121,6 +121,7 @@ export class XzDecoder extends Coder {
       const isInTrailingData = decoding.inputOffset > (decoding.streamEnd ?? Infinity)
       return isInTrailingData || this.refusesTrailingData ? this.takeTrailingData(io) : true
     }
+    if (decoding.seemsDone) return true
     if (decoding.isLastInput && io.inputLeft === 0 && io.outputLeft > 0) {
       const isStuck = io.inPos === inPos && io.outPos === outPos
       if (isStuck || !io.shouldPause()) throw decoding.truncated()

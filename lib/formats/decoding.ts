@@ -21,6 +21,7 @@ export interface DecodingRules {
   concatenated: boolean
   trailingData: 'ignore' | 'error'
   ignoreCheck: boolean
+  onUnsupportedCheck?: (check: FoundCheck) => void
 }
 
 /** No pause comes before this much input. A caller whose output is exactly full would take it for lack of room. */
@@ -38,6 +39,10 @@ export class Decoding {
   check: FoundCheck | undefined = undefined
   /** Where the last complete stream ended, for as long as what follows may be trailing data. */
   streamEnd: number | undefined = undefined
+  /** The data is complete, unless input that is not yet at hand turns out to start another stream. */
+  seemsDone: boolean = false
+  /** The decoder has been closed or reset, which a caller's callback can do in the middle of parsing. */
+  isClosed: boolean = false
   /** The header or footer being read: its first {@link fill} bytes are valid. */
   field: Uint8Array = new Uint8Array(64)
   fill: number = 0
@@ -101,7 +106,7 @@ export class Decoding {
   *run(stage: Stage): Steps {
     this.stage = stage
     while (!stage.code(this.io, LZMA_RUN)) yield
-    this.close()
+    this.closeStage()
   }
 
   /** Marks the end of a complete stream. */
@@ -121,6 +126,11 @@ export class Decoding {
   }
 
   close(): void {
+    this.isClosed = true
+    this.closeStage()
+  }
+
+  private closeStage(): void {
     this.stage?.close()
     this.stage = undefined
   }

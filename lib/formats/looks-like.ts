@@ -3,11 +3,13 @@ import { XzError } from '../errors.js'
 /** How many bytes {@link looksLike} wants. */
 export const TELLING_LENGTH = 18
 
+export const LZMA_KIND = 'an .lzma file'
+
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   /* eslint-disable no-control-regex -- these match binary signatures */
   [/^\xfd7zXZ\0/, 'an .xz file'],
   [/^LZIP/, 'an lzip file'],
-  [/^\]\0\0/, 'an .lzma file'],
+  [/^\]\0\0/, LZMA_KIND],
   [/^\x1f\x8b/, 'gzip data'],
   [/^\x28\xb5\x2f\xfd/, 'zstd data'],
   [/^BZh\d/, 'bzip2 data'],
@@ -27,9 +29,12 @@ export function looksLike(head: Uint8Array): string | undefined {
   return SIGNATURES.find(([signature]: readonly [RegExp, string]): boolean => signature.test(text))?.[1]
 }
 
-/** The error for input that starts with `head` and is not in the `expected` format. */
-export function formatError(expected: string, head: Uint8Array): XzError {
-  const kind = looksLike(head)
+/** The error for input that starts with `head` and is not in the `expected` format, but looks like `kind`. */
+export function formatError(
+  expected: string,
+  head: Uint8Array,
+  kind: string | undefined = looksLike(head),
+): XzError {
   const message = `The input is not in ${expected} format${kind ? `: it looks like ${kind}` : ''}`
   return new XzError('LZMA_FORMAT_ERROR', message, { offset: 0 })
 }

@@ -4,12 +4,17 @@ import { dataError, optionsError } from '../errors.js'
 import { createChainDecoder } from '../filters/chain-decoder.js'
 import { type DecoderChain, MIN_DICT_SIZE } from '../filters/filter.js'
 import type { Decoding, Steps } from './decoding.js'
+import { LZMA_HEAD_SIZE, resemblesLzma } from './lzma-header.js'
 import { SizedDecoder } from './sized-decoder.js'
+import { XZ_MAGIC } from './xz/stream-flags.js'
 
 export const LZIP_MAGIC: readonly number[] = [0x4c, 0x5a, 0x49, 0x50]
 /** The magic, the version and the dictionary size. */
 const HEADER_SIZE = 6
+const LATEST_VERSION = 1
 const MAX_DICT_BITS = 29
+/** With this many of the magic bytes right, and a sound header after them, data is a member and no accident. */
+const TELLING_MATCHES = 2
 
 /** Decodes the members of an .lz file, whose start is in the field. Any data but a member may follow them. */
 export function* decodeLzip(decoding: Decoding): Steps {
@@ -20,16 +25,39 @@ export function* decodeLzip(decoding: Decoding): Steps {
     decoding.endStream()
     if (!concatenated && trailingData === 'ignore') return
     if (decoding.shouldPause) yield
-    if (!(yield* decoding.tryExtend(LZIP_MAGIC.length)) || !hasBytes(decoding.field, 0, LZIP_MAGIC)) return
+    if (!(yield* findNextMember(decoding))) return
     if (!concatenated) throw decoding.unwantedTrailingData()
     decoding.streamEnd = undefined
   }
 }
 
+/**
+ * Reads what follows a member. Returns true with the start of the next one in the field, or false at the end of
+ * the input or at trailing data. What is recognisably a damaged member is an error.
+ */
+function* findNextMember(decoding: Decoding): Steps<boolean> {
+  const { field } = decoding
+  yield* decoding.tryExtend(LZIP_MAGIC.length)
+  // The whole magic, a part and then the end, or nothing and the end.
+  if (hasBytes(field, 0, LZIP_MAGIC, decoding.fill)) return decoding.fill > 0
+
+  const matches = LZIP_MAGIC.filter((byte: number, at: number): boolean => byte === field[at]).length
+  const mayBeMember = matches >= TELLING_MATCHES && (yield* decoding.tryExtend(HEADER_SIZE))
+  if (mayBeMember && field[4] <= LATEST_VERSION && readDictSize(field[5])) {
+    throw dataError('an lzip member lacks its magic bytes')
+  }
+  // The format allows any trailing data, but a strict caller would not want compressed data to go unnoticed.
+  if (decoding.rules.trailingData === 'error' && (yield* decoding.tryExtend(LZMA_HEAD_SIZE))) {
+    if (hasBytes(field, 0, XZ_MAGIC) || resemblesLzma(field) === 'yes') throw decoding.unwantedTrailingData()
+  }
+  return false
+}
+
 function* decodeMember(decoding: Decoding): Steps {
   const version = (yield* decoding.extend(HEADER_SIZE - 1))[4]
-  if (version > 1) throw optionsError(`Version ${version} of the lzip format is not supported`)
+  if (version > LATEST_VERSION) throw optionsError(`Version ${version} of the lzip format is not supported`)
   const dictSize = readDictSize((yield* decoding.extend(HEADER_SIZE))[5])
+  if (!dictSize) throw dataError('an lzip member has an invalid dictionary size')
   const chain: DecoderChain = { prefilters: [], lzma: { id: 'lzma1', lc: 3, lp: 0, pb: 2, dictSize } }
   yield* decoding.admit(chain)
   const crc = decoding.rules.ignoreCheck ? undefined : new Crc32()
@@ -48,11 +76,9 @@ function* decodeMember(decoding: Decoding): Steps {
   }
 }
 
-/** A power of two in the low five bits, less as many sixteenths of it as the high three say. */
-function readDictSize(byte: number): number {
+/** A power of two in the low five bits, less as many sixteenths of it as the high three say. Nothing if invalid. */
+function readDictSize(byte: number): number | undefined {
   const bits = byte & 0x1f
   const dictSize = (2 ** bits * (16 - (byte >> 5))) / 16
-  if (dictSize < MIN_DICT_SIZE || bits > MAX_DICT_BITS)
-    throw dataError('an lzip member has an invalid dictionary size')
-  return dictSize
+  return dictSize >= MIN_DICT_SIZE && bits <= MAX_DICT_BITS ? dictSize : undefined
 }

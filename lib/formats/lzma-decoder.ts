@@ -5,7 +5,7 @@ import type { DecoderChain } from '../filters/filter.js'
 import { LZMA1_PROPERTIES_SIZE, readProperties } from '../filters/read-properties.js'
 import { Buffers } from '../stage.js'
 import type { Decoding, Steps } from './decoding.js'
-import { LZMA_HEAD_SIZE, LZMA_HEADER_SIZE, statedSize } from './lzma-header.js'
+import { LZMA_HEAD_SIZE, LZMA_HEADER_SIZE, startsNextLzma, statedSize } from './lzma-header.js'
 
 /** The chain that the five bytes of LZMA1 properties at `at` describe. */
 export function readLzma1Chain(bytes: Uint8Array, at: number): DecoderChain {
@@ -13,9 +13,38 @@ export function readLzma1Chain(bytes: Uint8Array, at: number): DecoderChain {
   return { prefilters: [], lzma }
 }
 
-/** Decodes an .lzma file, whose start is in the field. */
-export function* decodeLzma(decoding: Decoding): Steps {
-  const head = yield* decoding.extend(LZMA_HEAD_SIZE)
+/** Decodes .lzma streams. The start of the first is in the field. Returns how many there were. */
+export function* decodeLzma(decoding: Decoding): Steps<number> {
+  // xz takes whatever follows a stream for trailing data, so the strict rule does too.
+  const mayGoOn = decoding.rules.concatenated && decoding.rules.trailingData !== 'error'
+  for (let count = 1; ; count++) {
+    const head = (yield* decoding.extend(LZMA_HEAD_SIZE)).slice(0, LZMA_HEAD_SIZE)
+    yield* decodeStream(decoding, head)
+    if (!mayGoOn || !(yield* findNextStream(decoding, head))) return count
+    decoding.streamEnd = undefined
+    if (decoding.shouldPause) yield
+  }
+}
+
+/**
+ * Returns true with the start of another stream in the field. The call that reached the end of the last one
+ * reads past it only for a stream, as callers rely on that to find the end of .lzma data within other data.
+ */
+function* findNextStream(decoding: Decoding, previous: Uint8Array): Steps<boolean> {
+  const { input, inPos, inputLeft } = decoding.io
+  if (inputLeft >= LZMA_HEAD_SIZE || decoding.isLastInput) {
+    const ahead = input.subarray(inPos, inPos + Math.min(inputLeft, LZMA_HEAD_SIZE))
+    if (!startsNextLzma(ahead, previous)) return false
+  } else {
+    decoding.seemsDone = true
+    yield
+  }
+  yield* decoding.tryExtend(LZMA_HEAD_SIZE)
+  decoding.seemsDone = false
+  return startsNextLzma(decoding.field.subarray(0, decoding.fill), previous)
+}
+
+function* decodeStream(decoding: Decoding, head: Uint8Array): Steps {
   const size = statedSize(head)
   const chain = fitDictionary(readLzma1Chain(head, 0), size)
   decoding.check = 'none'

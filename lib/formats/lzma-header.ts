@@ -1,4 +1,4 @@
-import { readLittleEndian } from '../bytes.js'
+import { hasBytes, readLittleEndian } from '../bytes.js'
 import { LZMA1_PROPERTIES_SIZE } from '../filters/read-properties.js'
 
 /** The properties, then the size as 8 bytes, all ones if unknown. */
@@ -7,9 +7,14 @@ export const LZMA_HEADER_SIZE = 13
 export const LZMA_HEAD_SIZE = 18
 
 const USUAL_PROPERTIES = 0x5d
+const PROPERTIES_LIMIT = 9 * 5 * 5
 const MAX_LIKELY_SIZE = 2 ** 38
+/** A stated size from here on is more likely other bytes in the field's place than the length of any data. */
+const MAX_CREDIBLE_SIZE = 2 ** 48
 /** The top two bits of the range coder's data if the first symbol is a match, as the end marker is. */
 const MATCH_CODE = 0b10
+
+type Resemblance = 'yes' | 'no' | 'doubtful'
 
 export function statedSize(header: Uint8Array): number | undefined {
   const isUnknown = header
@@ -22,9 +27,9 @@ export function statedSize(header: Uint8Array): number | undefined {
  * The format has no magic bytes, so this asks whether `head`, which may be cut short, is as encoders write it.
  * 'doubtful' is for a valid file of a few zero bytes or none, which the start of a sparse file can be by chance.
  */
-export function resemblesLzma(head: Uint8Array): 'yes' | 'no' | 'doubtful' {
+export function resemblesLzma(head: Uint8Array): Resemblance {
   const isUsual = head[0] === USUAL_PROPERTIES
-  if (head[0] >= 9 * 5 * 5 || (head.length < LZMA_HEADER_SIZE && !isUsual)) return 'no'
+  if (head[0] >= PROPERTIES_LIMIT || (head.length < LZMA_HEADER_SIZE && !isUsual)) return 'no'
   if (head.length < LZMA1_PROPERTIES_SIZE) return head[1] > 0 && head[1] < 0xff ? 'no' : 'yes'
   if (!isLikelyDictSize(readLittleEndian(head, 1, 4))) return 'no'
   if (head.length < LZMA_HEADER_SIZE) return 'yes'
@@ -32,6 +37,50 @@ export function resemblesLzma(head: Uint8Array): 'yes' | 'no' | 'doubtful' {
   const size = statedSize(head)
   if (size !== undefined && size >= MAX_LIKELY_SIZE) return 'no'
   if (head.length < LZMA_HEAD_SIZE) return isUsual || size === undefined ? 'yes' : 'no'
+  return resemblesData(head, size)
+}
+
+/**
+ * Whether `head`, which is cut short only by the end of the input, starts a stream after the one that began with
+ * `previous`. One sound half of a header is enough here, so that damage to the other does not drop the stream.
+ */
+export function startsNextLzma(head: Uint8Array, previous: Uint8Array): boolean {
+  if (head.every((byte: number): boolean => byte === 0)) return false
+  const resemblance = resemblesLzma(head)
+  return (
+    resemblance === 'yes' ||
+    (resemblance === 'doubtful' && head[0] === USUAL_PROPERTIES) ||
+    (head.length >= LZMA1_PROPERTIES_SIZE && hasBytes(head, 0, previous, LZMA1_PROPERTIES_SIZE)) ||
+    (head[LZMA_HEADER_SIZE] === 0 && head[0] !== 0xff && statedSize(head) === undefined)
+  )
+}
+
+/** For data that starts as .lzma does but has a shorter size field, as some programs write: its length, 0 or 4. */
+export function shortSizeField(head: Uint8Array): number | undefined {
+  const hasProperties =
+    head[0] === USUAL_PROPERTIES ||
+    (head[0] < PROPERTIES_LIMIT && isLikelyDictSize(readLittleEndian(head, 1, 4)))
+  if (!hasProperties || head.length < LZMA_HEADER_SIZE) return undefined
+  const size = statedSize(head) ?? 0
+  if (size < (head[LZMA_HEADER_SIZE] === 0 ? MAX_CREDIBLE_SIZE : MAX_LIKELY_SIZE)) return undefined
+  // The range coder starts with a zero byte and a literal. A size may hold a zero byte too, so its place comes first.
+  return [4, 0].find((length: number): boolean => {
+    const at = LZMA1_PROPERTIES_SIZE + length
+    return head[at] === 0 && head[at + 1] < 0x80
+  })
+}
+
+/** For a sound header that {@link resemblesLzma} refuses all the same: the field that is to blame, in words. */
+export function unusualField(head: Uint8Array): string | undefined {
+  const size = statedSize(head)
+  const isSound =
+    head.length >= LZMA_HEAD_SIZE && head[0] < PROPERTIES_LIMIT && (size ?? 0) < MAX_CREDIBLE_SIZE
+  if (!isSound || resemblesData(head, size) !== 'yes') return undefined
+  const dictSize = readLittleEndian(head, 1, 4)
+  return isLikelyDictSize(dictSize) ? `size of ${size} bytes` : `dictionary of ${dictSize} bytes`
+}
+
+function resemblesData(head: Uint8Array, size: number | undefined): Resemblance {
   // The range coder starts with a zero byte, and the first symbol is a literal or the end marker.
   const firstCode = head[LZMA_HEADER_SIZE + 1]
   const isAllZero = readLittleEndian(head, LZMA_HEADER_SIZE, 5) === 0

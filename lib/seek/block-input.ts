@@ -48,7 +48,7 @@ export class BlockInput {
     const { size, checkId } = block
     this.blockEnd = block.compressedOffset + block.compressedSize
     io.inPos = block.compressedOffset - this.windowStart
-    if (!settings.ignoreCheck) requireSupportedCheck(checkId)
+    requireSupportedCheck(checkId, settings)
     await this.fill(signal, MAX_HEADER_SIZE)
     const headerSize = blockHeaderSize(io.input[io.inPos])
     const compressedSize = block.unpaddedSize - headerSize - checkSize(checkId)

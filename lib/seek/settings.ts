@@ -1,12 +1,13 @@
 import { resolveCache, resolveMemlimit } from '../core/shared-options.js'
 import type { BufferCache } from '../memory/buffer-cache.js'
 import { partOptions, resolveStreamOptions, type StreamSettings } from '../streams/options.js'
-import { checkBoolean, checkNames } from '../validate.js'
+import { checkBoolean, checkFunction, checkNames } from '../validate.js'
 import type { XzOpenFileOptions } from './types.js'
 
 export interface ReadSettings extends StreamSettings {
   memlimit: number
   ignoreCheck: boolean
+  onUnsupportedCheck: XzOpenFileOptions['onUnsupportedCheck']
   cache: BufferCache | false
 }
 
@@ -23,6 +24,7 @@ export function resolveSettings(
     ...resolveStreamOptions(options),
     memlimit: resolveMemlimit(options.memlimit),
     ignoreCheck: checkBoolean('ignoreCheck', options.ignoreCheck) ?? false,
+    onUnsupportedCheck: checkFunction('onUnsupportedCheck', options.onUnsupportedCheck),
     cache: resolveCache(options.cache),
   }
 }

@@ -1,3 +1,4 @@
+import { isCheckSupported } from '../checks/check.js'
 import { misuse } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
 import { badOption, checkInteger, checkLimit } from '../validate.js'
@@ -36,7 +37,12 @@ export interface Flavour<Stream, Bytes> {
   toBytes(bytes: Uint8Array<ArrayBuffer>): Bytes
 }
 
-export const FILE_OPTION_NAMES: readonly string[] = ['chunkSize', 'ignoreCheck', 'cache']
+export const FILE_OPTION_NAMES: readonly string[] = [
+  'chunkSize',
+  'ignoreCheck',
+  'onUnsupportedCheck',
+  'cache',
+]
 
 export async function openFile<Stream, Bytes>(
   { toStream, toBytes }: Flavour<Stream, Bytes>,
@@ -80,6 +86,9 @@ export async function openFile<Stream, Bytes>(
     life.signal.throwIfAborted()
     const source = await openSource(given, options, life.signal)
     index = await new IndexReader(source, memlimit, life.signal).readAll()
+    if (options.onUnsupportedCheck) {
+      for (const { check } of index.list()) if (!isCheckSupported(check)) options.onUnsupportedCheck(check)
+    }
     compressedSize = source.size
     pool = new CursorPool(index, source)
   } catch (error) {

@@ -3,7 +3,7 @@ import type { XzEncoderOptions } from '../core/encoder-options.js'
 import type { Engine } from '../pump/engine.js'
 import type { Plan } from '../pump/plan.js'
 import { coreCount } from '../threads/machine.js'
-import { badOption, checkInteger, checkNames } from '../validate.js'
+import { badOption, checkFunction, checkInteger, checkNames } from '../validate.js'
 
 /** How far a stream has come. */
 export interface XzProgress {
@@ -70,9 +70,7 @@ export function resolveStreamOptions(options: XzStreamOptions): StreamSettings {
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw badOption('signal', 'an AbortSignal', signal)
   }
-  if (onProgress !== undefined && typeof onProgress !== 'function') {
-    throw badOption('onProgress', 'a function', onProgress)
-  }
+  checkFunction('onProgress', onProgress)
   if (threads !== 'auto' && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {
     throw badOption('threads', `'auto' or an integer from 1 to ${MAX_THREADS}`, threads)
   }

@@ -18,7 +18,8 @@ export async function startDecoder(
   const queue = new JobQueue(threads, settings.memlimit, cache !== false, wake)
   // No other format that is recognised starts with this byte.
   const isXz = settings.format === 'xz' || (settings.format === 'auto' && firstByte === XZ_MAGIC[0])
+  // A function cannot go to a worker, and only .xz has checks to report.
   return isXz
     ? new ThreadedDecoder(options, settings, queue)
-    : new RemoteCoder({ kind: 'decode', options }, queue)
+    : new RemoteCoder({ kind: 'decode', options: { ...options, onUnsupportedCheck: undefined } }, queue)
 }

@@ -21,6 +21,17 @@ t.test('what the command prints', needs('bash', 'script'), async (t) => {
     ])
   })
 
+  t.test("advice names flags, not the library's options", async (t) => {
+    const { stderr } = await shell(
+      String.raw`xz -Flzma text; { printf ']\0\4\0\0'; tail -c +6 text.lzma; } | xz -t; ` +
+        '{ head -c 5 text.lzma; tail -c +14 text.lzma; } | xz -t',
+    )
+    t.match(
+      stderr,
+      /1024 bytes; --format=lzma reads it\n.*no size field.* --format=raw with --filters='lzma1:/,
+    )
+  })
+
   t.test('a flag of xz that is missing is refused by name', async (t) => {
     const { status, stderr, names } = await shell('xz --block-list=1k,2k text; xz --filters1=lzma2 text')
     t.same([status, names], [1, ['text']])

@@ -72,3 +72,42 @@ t.test('every .lzma that we write is recognised, and its prefixes are truncated'
     new Set(['LZMA_BUF_ERROR']),
   )
 })
+
+t.test('a short size field is named, and the advice reads the data', async (t) => {
+  for (const filters of ['lzma1:preset=0', 'lzma1:lc=0,lp=1,dict=64KiB']) {
+    for (const plain of [text, textBytes(512), Buffer.alloc(3000)]) {
+      for (const [length, field] of [
+        [0, /no size field/],
+        [4, /a size field of 4 bytes/],
+      ] as const) {
+        const whole = encode(plain, { format: 'lzma', filters, size: length ? plain.length : undefined })
+        const file = Buffer.concat([whole.subarray(0, 5 + length), whole.subarray(13)])
+        for (const format of ['auto', 'lzma'] as const) {
+          const { error } = tryDecode(file, { format }, BYTEWISE)
+          t.match(error, { code: 'LZMA_FORMAT_ERROR', message: field })
+          const advice = /skip (\d+) bytes and use format: 'raw' with filters: '(.+)'(?: and size: (\d+))?$/
+          const [, skip, chain, size] = advice.exec(error!.message) ?? []
+          const options = { format: 'raw', filters: chain, size: size ? Number(size) : undefined } as const
+          t.ok(decode(file.subarray(Number(skip)), options).equals(plain))
+        }
+      }
+    }
+  }
+})
+
+t.test('a file that another format reads is told so', async (t) => {
+  const messageFor = (file: Uint8Array, options = {}) => tryDecode(file, options).error?.message
+  const file = encode(text, { format: 'lzma' })
+  t.match(messageFor(file, { format: 'xz' }), /format: 'lzma' reads it/)
+  t.match(messageFor(encode(text), { format: 'lzip' }), /format: 'xz' reads it/)
+  t.match(messageFor(latin1('LZIP'), { format: 'lzma' }), /format: 'lzip' reads it/)
+  t.match(messageFor(Buffer.from(file).fill(1, 13, 14)), /an .lzma file with a damaged header$/)
+  const huge = Buffer.from(file)
+  huge.writeBigUInt64LE(2n ** 40n, 5)
+  t.match(messageFor(huge), /unusual size of 1099511627776 bytes; format: 'lzma' reads it/)
+  for (const dictSize of [1024, 1_000_000]) {
+    file.writeUInt32LE(dictSize, 1)
+    t.match(messageFor(file), `unusual dictionary of ${dictSize} bytes; format: 'lzma' reads it`)
+    t.ok(decode(file, { format: 'lzma' }).equals(text))
+  }
+})

@@ -58,6 +58,7 @@ t.test('a decoder refuses a bad option by name', async (t) => {
     [{ maxOutputLength: -1 }, /maxOutputLength/],
     [{ concatenated: 'no' }, /concatenated/],
     [{ trailingData: 'keep' }, /trailingData/],
+    [{ onUnsupportedCheck: true }, /onUnsupportedCheck must be a function/],
     [{ ignoreCheck: () => true }, /ignoreCheck .*function/],
     [{ format: 'raw' }, /filters/],
     [{ filters: 'lzma2' }, /filters/],

@@ -76,6 +76,11 @@ t.test('two .xz streams and padding: damage never drops the second unnoticed', a
 
 t.test('.lz', needs('lzip'), async (t) => testDamage(t, run('lzip', ['-c'], text), text))
 
+t.test('two .lz members: damage never drops the second unnoticed', needs('lzip'), async (t) => {
+  const [first, second] = ['a', 'b'].map((letter) => run('lzip', ['-c'], letter))
+  testDamage(t, Buffer.concat([first, second]), Buffer.from('ab'), { wholeAt: [first.length] })
+})
+
 const size = text.length
 const unchecked = {
   '.lzma with a marker': [{ format: 'lzma' }, {}],

@@ -13,6 +13,7 @@ export interface HostileFile {
 const exact = new Dice(0)
 const header = streamHeader(exact, 0)
 const emptyStream = header.concat(indexAndFooter(exact, 0, []))
+const emptyLzmaStream = [0x5d, ...zeros(4).fill(0xff), ...zeros(13)]
 const LARGEST_DICTIONARY = { id: 0x21, properties: [40] }
 const X86 = { id: 4, properties: [] }
 const LARGEST_MODEL = { lc: 4, lp: 0, pb: 4 }
@@ -62,6 +63,7 @@ export const HOSTILE_FILES: Record<string, (count: number) => HostileFile> = {
   'empty streams': (count) => silent(repeat([], emptyStream, count)),
   'empty blocks': (count) => blocks(count, [LARGEST_DICTIONARY], [0], 0),
   'empty lzip members of 512 MiB': (count) => silent(repeat([], emptyLzipMember(), count)),
+  'empty .lzma streams of 4 GiB': (count) => silent(repeat([], emptyLzmaStream, count)),
   padding: (count) => silent(repeat(emptyStream, zeros(2048), count, emptyStream)),
   'trailing data': (count) => silent(repeat(emptyStream, zeros(2048).fill(1), count)),
   'stored chunks that reset the dictionary': (count) => chunks(count, [1, 0, 0, 0]),

@@ -1,6 +1,6 @@
 import { checkName, isCheckSupported } from '../../checks/check.js'
-import { XzError } from '../../errors.js'
-import type { Decoding, Steps } from '../decoding.js'
+import { misuse, XzError } from '../../errors.js'
+import type { Decoding, DecodingRules, Steps } from '../decoding.js'
 import { BlockDecoder, type BlockStage } from './block-decoder.js'
 import { type BlockHeader, blockHeaderSize, parseBlockHeader } from './block-header.js'
 import { IndexDecoder } from './index-decoder.js'
@@ -21,18 +21,23 @@ export function* decodeXz(decoding: Decoding, openBlock?: BlockOpener): Steps {
   } while (yield* findNextStream(decoding))
 }
 
-/** Throws for a check that cannot be computed. */
-export function requireSupportedCheck(checkId: number): void {
-  if (isCheckSupported(checkId)) return
-  const message = `The stream has a check of unknown type ${checkId}; ignoreCheck decodes it unverified`
+/** Throws for a check that cannot be computed, unless `rules` admit it. */
+export function requireSupportedCheck(
+  checkId: number,
+  rules: Pick<DecodingRules, 'ignoreCheck' | 'onUnsupportedCheck'>,
+): void {
+  if (isCheckSupported(checkId) || rules.ignoreCheck || rules.onUnsupportedCheck) return
+  const message = `The stream has a check of unknown type ${checkId}; with onUnsupportedCheck it is decoded unverified`
   throw new XzError('LZMA_UNSUPPORTED_CHECK', message)
 }
 
 function* decodeStream(decoding: Decoding, openBlock?: BlockOpener): Steps {
-  const { ignoreCheck } = decoding.rules
+  const { ignoreCheck, onUnsupportedCheck } = decoding.rules
   const checkId = parseStreamHeader(yield* decoding.extend(STREAM_HEADER_SIZE))
   decoding.check = checkName(checkId)
-  if (!ignoreCheck) requireSupportedCheck(checkId)
+  requireSupportedCheck(checkId, decoding.rules)
+  if (!isCheckSupported(checkId)) onUnsupportedCheck?.(decoding.check)
+  if (decoding.isClosed) throw misuse('The coder was closed by onUnsupportedCheck')
 
   const verifier = new IndexVerifier()
   while ((yield* decoding.hasInput()) && decoding.io.input[decoding.io.inPos] !== 0) {
