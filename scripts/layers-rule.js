@@ -23,6 +23,9 @@ const LAYERS = [
 /** Everything else can reach a bundle for the web. */
 const FOR_NODE_ONLY = ['cli', 'fs']
 
+/** What the command may import besides the entries, so that there is one way to replace a file. */
+const SHARED_WITH_COMMAND = 'fs/new-file.js'
+
 const lib = resolve(import.meta.dirname, '../lib')
 const partOf = (path) => relative(lib, path).split(/[\\/]/)[0].replace(/\.js$/, '.ts')
 const depthOf = (part) => LAYERS.findIndex((layer) => layer.includes(part))
@@ -37,9 +40,11 @@ function objection(file, specifier, isTypeOnly) {
       `${from} must also run without Node`
     )
   }
-  const to = partOf(resolve(dirname(file), specifier))
+  const target = resolve(dirname(file), specifier)
+  const to = partOf(target)
   if (depthOf(from) < 0) return `${from} is in no layer`
   if (depthOf(to) < depthOf(from)) return `${to} is not below ${from}`
+  if (target === resolve(lib, SHARED_WITH_COMMAND)) return false
   return from === 'cli' && to !== from && !ENTRIES.includes(to) && 'The command uses only the public entries'
 }
 

@@ -6,7 +6,6 @@ import type { Reporter } from './reporter.js'
 import type { Settings } from './settings.js'
 import { stopGuarding } from './signals.js'
 import { Source, type SourceName, STDIN, STDIN_NAME } from './source.js'
-import { Target } from './target.js'
 import { targetName } from './target-name.js'
 
 /** How long to wait for a pipe to turn out too short for workers. */
@@ -65,21 +64,16 @@ async function replaceFile(
   settings: Settings,
   reporter: Reporter,
 ): Promise<void> {
-  const target = new Target(path, settings)
+  // Loading it only here shortens the start of a command that makes no file.
+  const target = await (await import('./target.js')).Target.create(path, settings)
   try {
     await transfer(source.input, coder, settings, (chunk: Buffer): void => target.write(chunk))
-    target.copyAttributes(source.stats, (message: string): void => reporter.warn(message, path))
-    // A signal is only heard between turns of the event loop, and a small file takes none.
-    await new Promise(setImmediate)
-    target.complete(settings.sync && !settings.keep)
+    await target.complete(source.stats, (message: string): void => reporter.warn(message, path))
   } catch (error) {
-    target.discard()
+    await target.discard()
     throw error
   }
   if (settings.keep) return
-  if (settings.singleStream && coder.trailingBytes) {
-    return reporter.notice('Kept, as there is more after its first stream', name)
-  }
   const obstacle = source.remove()
   if (obstacle) reporter.warn(`Not removed: ${obstacle}`, name)
 }

@@ -2,6 +2,7 @@ import { fstatSync, statSync, writeSync } from 'node:fs'
 import { dieOf } from './signals.js'
 
 const STDOUT_NAME = '(stdout)'
+const NULL_DEVICE = '/dev/null'
 
 /** Writes all of `bytes`, at `position` or else where the descriptor stands. */
 export function writeAll(fd: number, bytes: Uint8Array, position?: number): void {
@@ -38,11 +39,11 @@ export function isTerminal(fd: number): boolean {
   // `node:tty` loads all of Node's networking, so ask it only about a device other than the null device.
   const stats = fstatSync(fd)
   if (!stats.isCharacterDevice()) return false
-  if (process.platform !== 'win32' && stats.rdev === statSync('/dev/null', { throwIfNoEntry: false })?.rdev)
-    return false
+  const mayLook = process.platform !== 'win32' && (process.permission?.has('fs.read', NULL_DEVICE) ?? true)
+  if (mayLook && stats.rdev === statSync(NULL_DEVICE, { throwIfNoEntry: false })?.rdev) return false
   return process.getBuiltinModule('node:tty').isatty(fd)
 }
 
-export function errorCode(error: unknown): string | undefined {
+function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code
 }

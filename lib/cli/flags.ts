@@ -41,6 +41,18 @@ function changesVerbosity(names: string, step: number): Flag {
   }
 }
 
+function nameListFlag(name: string, separator: string): Flag {
+  return {
+    names: [name],
+    value: 'optional',
+    apply(settings: Settings, path: string): void {
+      if (settings.nameList)
+        throw new Error('Only one list of names can be given; join the lists, or run twice')
+      settings.nameList = { path: path || undefined, separator }
+    },
+  }
+}
+
 function lacks(name: string, alternative: string): Flag {
   const refuse = (): never => {
     throw new Error(`This flag of xz is not supported; ${alternative}`)
@@ -64,21 +76,13 @@ export function allFlags(): Flag[] {
     sets('no-sparse', { sparse: false }),
     sets('no-sync', { sync: false }),
     reads('S suffix', readSuffix),
-    reads(
-      'files',
-      (path): Changes => ({ nameList: { path: path || undefined, separator: '\n' } }),
-      'optional',
-    ),
-    reads(
-      'files0',
-      (path): Changes => ({ nameList: { path: path || undefined, separator: '\0' } }),
-      'optional',
-    ),
+    nameListFlag('files', '\n'),
+    nameListFlag('files0', '\0'),
 
     reads('F format', readFormat),
     reads('C check', (text): Changes => ({ check: parseChoice(text, ['none', 'crc32', 'crc64', 'sha256']) })),
     sets('ignore-check', { ignoreCheck: true }),
-    sets('single-stream', { singleStream: true }),
+    sets('single-stream', { singleStream: true, keep: true }),
     ...digits.map((digit: string): Flag => sets(digit, { preset: Number(digit), chain: undefined })),
     sets('fast', { preset: 0, chain: undefined }),
     sets('best', { preset: 9, chain: undefined }),

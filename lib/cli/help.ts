@@ -42,7 +42,7 @@ Formats
   -F, --format=NAME     auto (the default), xz, lzma, lzip (reading only) or raw
   -C, --check=NAME      none, crc32, crc64 (the default) or sha256
       --ignore-check    decompress without verifying the check
-      --single-stream   stop after the first stream, whatever follows it
+      --single-stream   stop after the first stream, and keep the source
       --block-size=SIZE start a block after every SIZE bytes of input
       --flush-timeout=MS  let no input wait longer than MS milliseconds
       --fast, --best    the same as -0 and -9

@@ -26,8 +26,11 @@ export class Input {
     this.isFile = stats.isFile()
     this.size = this.isFile ? stats.size : undefined
     const isPipe = stats.isFIFO() || stats.isSocket()
+    // Bun and Deno cannot make a socket of a descriptor.
+    const canWatch = isPipe && !process.versions.bun && !process.versions.deno
     if (fd === 0 && (isPipe || isTerminal(0))) this.stream = process.stdin
-    else if (isPipe) this.stream = new (process.getBuiltinModule('node:net').Socket)({ fd, writable: false })
+    else if (canWatch)
+      this.stream = new (process.getBuiltinModule('node:net').Socket)({ fd, writable: false })
     // `-` may be given twice.
     this.hasEnded = this.stream?.destroyed ?? false
     this.chunks = this.stream?.[Symbol.asyncIterator]()

@@ -2,6 +2,8 @@ const FATAL_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP',
 
 let cleanUp: (() => void) | undefined
 let isGuarding: boolean = false
+/** The signals that have come while they are held back. */
+let held: NodeJS.Signals[] | undefined
 
 /** Ends the process the way `signal` does by default, so that the shell sees the signal. */
 export function dieOf(signal: NodeJS.Signals): never {
@@ -22,14 +24,32 @@ export function setCleanUp(action: (() => void) | undefined): void {
   cleanUp = action
   if (isGuarding) return
   isGuarding = true
-  for (const signal of FATAL_SIGNALS) process.on(signal, dieOf)
+  for (const signal of FATAL_SIGNALS) process.on(signal, onFatalSignal)
   process.on('exit', runCleanUp)
+}
+
+/** Lets no signal end the process during `work`, which makes a file and then sets the clean-up for it. */
+export async function holdingSignals<T>(work: () => Promise<T>): Promise<T> {
+  setCleanUp(undefined)
+  held = []
+  try {
+    return await work()
+  } finally {
+    const [signal] = held
+    held = undefined
+    if (signal) dieOf(signal)
+  }
+}
+
+function onFatalSignal(signal: NodeJS.Signals): void {
+  if (held) held.push(signal)
+  else dieOf(signal)
 }
 
 /** Lets signals end the process at once again. A listener cannot run while a write to a pipe blocks. */
 export function stopGuarding(): void {
   isGuarding = false
-  for (const signal of FATAL_SIGNALS) process.off(signal, dieOf)
+  for (const signal of FATAL_SIGNALS) process.off(signal, onFatalSignal)
   process.off('exit', runCleanUp)
 }
 

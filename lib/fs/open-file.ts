@@ -1,15 +1,18 @@
 import type { PathLike } from 'node:fs'
-import { type FileHandle, open } from 'node:fs/promises'
+import { constants, type FileHandle, open } from 'node:fs/promises'
 import { XzError } from '../errors.js'
 import { openXz, type XzFile } from '../seek/open-node.js'
 import { resolveSettings } from '../seek/settings.js'
 import type { XzByteSource, XzOpenFileOptions } from '../seek/types.js'
 import { FILE_OPTION_NAMES } from '../seek/xz-file.js'
+import { absolutePath } from './absolute-path.js'
 
 /** Opens the .xz file at `path` for random access. It stays open until `close()`. */
 export async function openXzFile(path: PathLike, options: XzOpenFileOptions = {}): Promise<XzFile> {
   resolveSettings(options, FILE_OPTION_NAMES)
-  const handle = await open(path)
+  // Without this flag, opening a named pipe would wait for a writer. It means nothing to a regular file.
+  const flags = constants.O_RDONLY | constants.O_NONBLOCK
+  const handle = await open(typeof path === 'string' ? absolutePath(path) : path, flags)
   try {
     const stats = await handle.stat()
     // Reading a directory gives the system's own error.

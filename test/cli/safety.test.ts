@@ -1,10 +1,14 @@
-import { statSync } from 'node:fs'
-import { join } from 'node:path'
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
 import t from 'tap'
 import { sameBytes, textBytes } from '../helpers/data.js'
-import { command, shellWith, waitFor } from '../helpers/shell.js'
-import { needs, unxz, xz } from '../helpers/tools.js'
+import { needsShared, readConformanceFile } from '../helpers/shared.js'
+import { command, OLD_TIME, shellWith, waitFor } from '../helpers/shell.js'
+import { needsToolbox, NODE_22, NODE_24, toolbox } from '../helpers/toolbox.js'
+import { needs, skipFor, unxz, xz } from '../helpers/tools.js'
 
+const BUN = '@oven/bun-linux-x64/bin/bun'
 const text = textBytes(20_000)
 
 t.test('where xz would lose data, or cannot be asked', needs('xz', 'bash'), async (t) => {
@@ -23,12 +27,34 @@ t.test('where xz would lose data, or cannot be asked', needs('xz', 'bash'), asyn
     t.same([status, names, read('huge.xz').toString()], [143, ['huge', 'huge.xz'], 'mine\n'])
   })
 
-  t.test('--single-stream keeps a source that has more in it', async (t) => {
+  t.test('--single-stream keeps every source, as xz 5.8 does', async (t) => {
     const { status, names, stderr } = await shell(
       '$XZ text; cat text.xz text.xz >twice.xz; xz -d --single-stream twice.xz text.xz',
     )
-    t.same([status, names], [0, ['text', 'twice', 'twice.xz']])
-    t.match(stderr, /twice.xz: Kept/)
+    t.same([status, names, stderr], [0, ['text', 'text.xz', 'twice', 'twice.xz'], ''])
+  })
+
+  t.test('a second list of names is refused', async (t) => {
+    for (const second of ['--files=two', '--files0=two', '--files']) {
+      const { status, names, stderr } = await shell(`echo text >one; : >two; xz --files=one ${second}`)
+      t.same([status, names], [1, ['one', 'text', 'two']])
+      t.match(stderr, /Only one list/)
+    }
+  })
+
+  t.test('an .lz file stays if a later member is damaged', needs('lzip'), async (t) => {
+    const { status, names } = await shell(
+      '{ echo a | lzip; printf M; echo b | lzip | tail -c +2; } >a.lz; xz -d a.lz',
+    )
+    t.same([status, names], [1, ['a.lz']])
+  })
+
+  t.test('the source stays if its target is taken away', async (t) => {
+    const { status, names, stderr } = await shell(
+      `truncate -s 100G log; xz -0 log & ${waitFor('[ -s log.xz ]')}; rm log.xz; : >log; wait $!`,
+    )
+    t.same([status, names], [1, ['log']])
+    t.match(stderr, /log.xz.* was moved or removed/)
   })
 
   t.test('a source that changes while it is read stays', async (t) => {
@@ -64,11 +90,85 @@ t.test(
   needs('xz', 'bash', 'strace'),
   async (t) => {
     const shell = shellWith(t, command, { text })
-    const { read } = await shell('strace -o calls -y -e trace=fsync,unlink,unlinkat xz text')
+    const { read } = await shell('strace -f -o calls -y -e trace=fsync,unlink,unlinkat xz text')
     t.match(
-      read('calls').toString(),
+      read('calls')
+        .toString()
+        .replace(/^\d+ +/gm, ''),
       /^fsync\(\d+<.*\/text\.xz>\).*\nfsync\(\d+<.*\/line-\w+>\).*\nunlink.*"text"/,
     )
     t.ok(sameBytes(unxz(read('text.xz')), text))
+  },
+)
+
+t.test(
+  'an unknown check affects its own stream only',
+  { ...needs('xz', 'bash'), ...needsShared() },
+  async (t) => {
+    const unknown = readConformanceFile('unsupported-check.xz')
+    const shell = shellWith(t, command, {
+      'damaged.xz': Buffer.concat([unknown, readConformanceFile('bad-1-check-crc64.xz')]),
+      'later.xz': Buffer.concat([xz('a'), unknown, unknown]),
+    })
+    const damaged = await shell('xz -dqQ damaged.xz')
+    t.same([damaged.status, damaged.names], [1, ['damaged.xz']])
+    const later = await shell('xz -dc later.xz')
+    t.same([later.status, later.stdout.toString()], [2, 'aHello\nWorld!\nHello\nWorld!\n'])
+    t.match(later.stderr, /^xz-streams: later.xz: [^;\n]*unknown[^;\n]*not verified\n$/, 'it is said once')
+    t.match(await shell('xz -t --ignore-check later.xz'), { status: 0, stderr: /^$/ })
+  },
+)
+
+const OTHER_DISK = '/dev/shm'
+const otherDevice = statSync(OTHER_DISK, { throwIfNoEntry: false })?.dev
+const hasOtherDisk = otherDevice !== undefined && otherDevice !== statSync(tmpdir()).dev
+
+t.test(
+  '-f follows link/.. to another file system',
+  { ...needs('xz', 'bash'), ...skipFor(!hasOtherDisk && `${OTHER_DISK} is no other file system`) },
+  async (t) => {
+    const far = mkdtempSync(join(OTHER_DISK, 'xz-streams-'))
+    t.teardown(() => rmSync(far, { recursive: true }))
+    mkdirSync(join(far, 'inner'))
+    const { status, stderr } = await shellWith(
+      t,
+      command,
+      {},
+    )(`ln -s ${far}/inner link; echo new >link/../f; echo old >link/../f.xz; xz -f link/../f`)
+    t.same([status, stderr, readdirSync(far)], [0, '', ['f.xz', 'inner']])
+    t.equal(unxz(readFileSync(join(far, 'f.xz'))).toString(), 'new\n')
+  },
+)
+
+t.test("under Node's permission model", needs('xz', 'bash'), async (t) => {
+  const shell = shellWith(t, command, { text })
+  const flag = process.allowedNodeEnvironmentFlags.has('--permission')
+    ? '--permission'
+    : '--experimental-permission'
+  const runtimes = [
+    ['this Node', `${process.execPath} ${flag}`, {}],
+    ...[NODE_22, NODE_24].map((node) => [node, `${toolbox(node)} --permission`, needsToolbox(node)] as const),
+  ] as const
+  for (const [name, node, options] of runtimes) {
+    t.test(name, options, async (t) => {
+      const allowed = `--allow-fs-read="${dirname(command)}/*" --allow-fs-read="$PWD" --allow-fs-write="$PWD"`
+      const restricted = `${node} --no-warnings ${allowed} ${command}`
+      const { cwd, status, stderr, names, read } = await shell(
+        `chmod 640 text; ${restricted} -c text >/dev/null && echo old >text.xz && ${restricted} -f text`,
+      )
+      t.same([status, stderr, names], [0, '', ['text.xz']])
+      const { mode, mtimeMs } = statSync(join(cwd, 'text.xz'))
+      t.same([mode & 0o777, Math.round(mtimeMs)], [0o640, OLD_TIME * 1000])
+      t.ok(sameBytes(unxz(read('text.xz')), text))
+    })
+  }
+})
+
+t.test(
+  'under Bun, a pipe is read by its name',
+  { ...needs('xz', 'bash'), ...needsToolbox(BUN) },
+  async (t) => {
+    const { stdout } = await shellWith(t, command, { text })(`${toolbox(BUN)} ${command} -c <(cat text)`)
+    t.ok(sameBytes(unxz(stdout), text))
   },
 )

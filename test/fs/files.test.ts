@@ -1,5 +1,19 @@
-import { chmodSync, linkSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs'
+import {
+  chmodSync,
+  chownSync,
+  closeSync,
+  linkSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
+import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { pathToFileURL } from 'node:url'
 import t from 'tap'
 import { compressFile, decompressFile, openXzFile } from '../../lib/fs.js'
@@ -7,6 +21,7 @@ import { compressSync, decompressSync } from '../../lib/index.js'
 import { randomBytes, sameBytes, textBytes } from '../helpers/data.js'
 import { damaged } from '../helpers/seek.js'
 import { root } from '../helpers/shared.js'
+import { scratchFolder } from '../helpers/shell.js'
 import { needs, run, skipFor, unxz } from '../helpers/tools.js'
 
 const text = textBytes(600_000)
@@ -144,6 +159,120 @@ t.test("a new target has the source's permissions, and a replaced one keeps its 
   chmodSync(at('old'), 0o666)
   for (const name of ['new', 'old']) await decompressFile(at('text.xz'), at(name), { overwrite: true })
   t.same([statSync(at('new')).mode & 0o777, statSync(at('old')).mode & 0o777], [0o600, 0o666])
+})
+
+const asRoot = skipFor(process.geteuid?.() !== 0 && 'only root can set up files of other groups')
+const OTHER_GROUP = 4321
+
+t.test('in another group, nobody gains access', asRoot, async (t) => {
+  const folder = scratchFolder(t)
+  const at = (name: string) => join(folder, name)
+  const access = (name: string) => [statSync(at(name)).mode & 0o777, statSync(at(name)).gid]
+  const NOBODY = 1234
+  chmodSync(folder, 0o777)
+  for (const [name, mode] of Object.entries({ shared: 0o660, public: 0o644, old: 0o640, older: 0o664 })) {
+    writeFileSync(at(name), name)
+    chownSync(at(name), NOBODY, OTHER_GROUP)
+    chmodSync(at(name), mode)
+  }
+  const umask = process.umask(0o022)
+  t.teardown(() => void process.umask(umask))
+  await compressFile(at('shared'), at('a'))
+  await compressFile(at('public'), at('b'))
+  await compressFile(at('public'), at('old'), { overwrite: true })
+  // This user cannot give a file to the other group.
+  process.seteuid!(NOBODY)
+  try {
+    await compressFile(at('shared'), at('c'))
+    await compressFile(at('public'), at('older'), { overwrite: true })
+  } finally {
+    process.seteuid!(0)
+  }
+  const ours = process.getegid!()
+  t.same(['a', 'b', 'old', 'c', 'older'].map(access), [
+    [0o640, OTHER_GROUP],
+    [0o644, ours],
+    [0o640, OTHER_GROUP],
+    [0o600, ours],
+    [0o644, ours],
+  ])
+  t.equal(readdirSync(folder).length, 7, 'no temporary file is left')
+})
+
+t.test('a failed append cuts back its own file, whatever has taken the name', async (t) => {
+  const { at } = setUp(t)
+  const controller = new AbortController()
+  const onProgress = () => {
+    if (controller.signal.aborted || statSync(at('text.xz')).size === packed.length) return
+    renameSync(at('text.xz'), at('rotated'))
+    writeFileSync(at('text.xz'), noise)
+    controller.abort()
+  }
+  const options = { preset: 0, append: true, signal: controller.signal, onProgress }
+  await t.rejects(compressFile(at('noise'), at('text.xz'), options), { name: 'AbortError' })
+  t.ok(sameBytes(readFileSync(at('rotated')), packed), 'the old file')
+  t.ok(sameBytes(readFileSync(at('text.xz')), noise), 'the new file')
+})
+
+t.test('the file and then its name are synced', needs('strace'), async (t) => {
+  const { folder, at } = setUp(t)
+  const script = `
+    import { compressFile } from 'xz-streams/fs'
+    await compressFile(process.argv[1] + '/old', process.argv[1] + '/new')
+    await compressFile(process.argv[1] + '/old', process.argv[1] + '/new', { overwrite: true })`
+  const trace = ['-fyqq', '-o', at('calls'), '-e', 'trace=/^(fsync|link|rename)']
+  run('strace', [...trace, process.execPath, '--input-type=module', '-e', script, folder], '', root)
+  const calls = Array.from(
+    readFileSync(at('calls'), 'utf8').matchAll(/ (link|rename)\w*\(| fsync\(\d+<(.*)>/g),
+    ([, naming, synced]) => naming ?? (synced.endsWith('.tmp') ? 'file' : synced),
+  )
+  t.same(calls, ['file', 'link', folder, 'file', 'rename', folder])
+})
+
+t.test('relative paths hold when the process changes its directory', async (t) => {
+  const { folder, at } = setUp(t, { elsewhere: {} })
+  const start = process.cwd()
+  const before = readdirSync(folder)
+  const onProgress = () => process.chdir(at('elsewhere'))
+  try {
+    process.chdir(folder)
+    await decompressFile('text.xz', 'new', { onProgress })
+    process.chdir(folder)
+    await t.rejects(decompressFile('text.xz', 'cut', { onProgress, maxOutputLength: 300_000 }), {
+      code: 'LZMA_OUTPUT_LIMIT_ERROR',
+    })
+  } finally {
+    process.chdir(start)
+  }
+  t.ok(sameBytes(readFileSync(at('new')), text))
+  t.same([readdirSync(folder), readdirSync(at('elsewhere'))], [[...before, 'new'].sort(), []])
+})
+
+t.test('a named pipe', needs('mkfifo'), async (t) => {
+  const { folder, at, contents } = setUp(t)
+  run('mkfifo', [at('pipe')])
+  const before = contents()
+  const script = `
+    import { compressFile, openXzFile } from 'xz-streams/fs'
+    process.chdir(process.argv[1])
+    const controller = new AbortController()
+    setTimeout(() => controller.abort(), 50)
+    const report = (error) => console.log(error.name)
+    await compressFile('pipe', 'new', { signal: controller.signal }).catch(report)
+    await openXzFile('pipe').catch(report)`
+  // In a process of its own, which ends only if no call is left waiting.
+  const runScript = () =>
+    run(process.execPath, ['--input-type=module', '-e', script, folder], '', root).toString()
+  t.equal(runScript(), 'AbortError\nXzError\n', 'with no writer')
+  const writer = openSync(at('pipe'), 'r+')
+  t.equal(runScript(), 'AbortError\nXzError\n', 'with a silent writer')
+  closeSync(writer)
+  t.same(contents(), before)
+
+  const reading = decompressFile(at('pipe'), at('new'))
+  await sleep(50)
+  await Promise.all([reading, writeFile(at('pipe'), packed)])
+  t.ok(sameBytes(readFileSync(at('new')), text), 'a writer that comes late is waited for')
 })
 
 t.test('openXzFile', async (t) => {

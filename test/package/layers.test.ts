@@ -9,6 +9,9 @@ const cases = [
   ['threads/x.ts', "void import('../streams/options.js')", ['streams is not below threads']],
   ['core/x.ts', "export * from '../core.js'", ['core.ts is not below core']],
   ['cli/x.ts', "import '../bytes.js'", ['The command uses only the public entries']],
+  ['cli/x.ts', "import '../fs/new-file.js'", []],
+  ['cli/x.ts', "import '../fs/target.js'", ['The command uses only the public entries']],
+  ['core/x.ts', "import '../fs/new-file.js'", ['fs is not below core']],
   ['seek/x.ts', "import 'node:fs'", ['seek must also run without Node']],
   ['new/x.ts', "import '../bytes.js'", ['new is in no layer']],
 ] as const

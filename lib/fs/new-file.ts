@@ -1,0 +1,161 @@
+// The one way to make or replace a file safely. The command uses it too.
+import { type BigIntStats, fstatSync, lstatSync, type TimeLike, unlinkSync } from 'node:fs'
+import { chmod, type FileHandle, lchown, link, lstat, lutimes, open, rename, unlink } from 'node:fs/promises'
+import { dirname, sep } from 'node:path'
+
+/** How a {@link NewFile} comes by its name. */
+export interface Placement {
+  /** The start of a temporary name to write under. Without it, the file takes its name at once, if that is free. */
+  temporaryPrefix?: string
+  /** Whether the complete file replaces another that has the name. */
+  overwrite: boolean
+}
+
+/** Hears that the group or the mode of a file could not be set. */
+export type AccessFailure = (what: 'group' | 'mode', error: unknown) => void
+
+export const PRIVATE_MODE = 0o600
+
+/** What a sync gives where the system has none for this kind of file, or Node's permission model forbids it. */
+const CANNOT_SYNC = ['EINVAL', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EPERM', 'EACCES', 'ERR_ACCESS_DENIED']
+
+/** A file that is being written. It ends with a `commit` that succeeds, or else with `discard`. */
+export class NewFile {
+  private constructor(
+    readonly handle: FileHandle,
+    /** As of the latest look while it was open. Some file systems number a file anew once it has data. */
+    public stats: BigIntStats,
+    private readonly path: string,
+    private readonly writtenPath: string,
+    private readonly overwrite: boolean,
+  ) {}
+
+  static async create(path: string, placement: Placement, mode: number = PRIVATE_MODE): Promise<NewFile> {
+    const { temporaryPrefix, overwrite } = placement
+    // Not made from the target's name, which may be as long as names can be. And not by `join`, which would
+    // take `link/..` for the folder that holds the link.
+    const writtenPath = temporaryPrefix
+      ? `${dirname(path)}${sep}${temporaryPrefix}${crypto.randomUUID()}.tmp`
+      : path
+    const handle = await open(writtenPath, 'wx', mode)
+    return new NewFile(handle, fstatSync(handle.fd, { bigint: true }), path, writtenPath, overwrite)
+  }
+
+  /** Sets the permissions `mode`, which are meant for the group `gid`, so that nobody gains access. */
+  async setAccess(mode: number, gid: number, onFailure: AccessFailure = (): void => {}): Promise<void> {
+    let safeMode = mode & 0o777
+    try {
+      if (gid !== Number(this.stats.gid)) await this.setOwner(-1, gid)
+    } catch (error) {
+      onFailure('group', error)
+      safeMode = modeForAnyGroup(mode)
+    }
+    await this.handle
+      .chmod(safeMode)
+      .catch(this.orByName(chmod, safeMode))
+      .catch((error: unknown): void => onFailure('mode', error))
+  }
+
+  /** -1 leaves an id as it is. */
+  setOwner(uid: number, gid: number): Promise<void> {
+    return this.handle.chown(uid, gid).catch(this.orByName(lchown, uid, gid))
+  }
+
+  setTimes(accessed: TimeLike, modified: TimeLike): Promise<void> {
+    return this.handle.utimes(accessed, modified).catch(this.orByName(lutimes, accessed, modified))
+  }
+
+  /** Makes the file final. With `mustLast`, it and its name are on the disk when this resolves. */
+  async commit(mustLast: boolean, signal?: AbortSignal): Promise<void> {
+    const { handle, path, writtenPath } = this
+    if (mustLast) await syncFile(handle)
+    signal?.throwIfAborted()
+    if (!this.hasItsName()) throw new Error(`'${writtenPath}' was moved or removed while it was written`)
+    await handle.close()
+    if (writtenPath !== path) await (this.overwrite ? rename : renameUnlessTaken)(writtenPath, path)
+    if (mustLast) await syncDirectory(dirname(path))
+  }
+
+  async discard(): Promise<void> {
+    try {
+      // While the file is open this is quick, as its space is freed only by the close.
+      this.removeName()
+    } finally {
+      await this.handle.close().catch((): void => {})
+    }
+  }
+
+  /** The part of `discard` that a dying process needs. It leaves another file that has taken the name. */
+  removeName(): void {
+    try {
+      if (this.hasItsName()) unlinkSync(this.writtenPath)
+    } catch (error) {
+      // A rename may be under way.
+      ifMissing(error as NodeJS.ErrnoException)
+    }
+  }
+
+  /** For `catch`: Node's permission model allows a change only by name, as that is what it can check. */
+  private orByName<Values extends unknown[]>(
+    change: (path: string, ...values: Values) => Promise<void>,
+    ...values: Values
+  ): (error: NodeJS.ErrnoException) => Promise<void> {
+    return (error: NodeJS.ErrnoException): Promise<void> => {
+      if (error.code !== 'ERR_ACCESS_DENIED' || !this.hasItsName()) throw error
+      return change(this.writtenPath, ...values)
+    }
+  }
+
+  private hasItsName(): boolean {
+    if (this.handle.fd >= 0) this.stats = fstatSync(this.handle.fd, { bigint: true })
+    return isSameFile(lstatSync(this.writtenPath, { bigint: true, throwIfNoEntry: false }), this.stats)
+  }
+}
+
+/** In another group, the members and the rest are other people, so both get only what both had. */
+export function modeForAnyGroup(mode: number): number {
+  const common = (mode >> 3) & mode & 0o7
+  return (mode & 0o700) | (common << 3) | common
+}
+
+export function isSameFile(one: BigIntStats | undefined, other: BigIntStats): boolean {
+  return one?.ino === other.ino && one.dev === other.dev
+}
+
+/** Waits until the file is on the disk, where that can be asked for. */
+export function syncFile(handle: FileHandle): Promise<void> {
+  return handle.sync().catch(ifCannotSync)
+}
+
+/** Fails with an error like the system's own if anything has this name, even a link that leads nowhere. */
+export async function requireFreeName(path: string): Promise<void> {
+  if (!(await lstat(path).catch(ifMissing))) return
+  const error = new Error(`EEXIST: '${path}' already exists; pass overwrite: true to replace it`)
+  throw Object.assign(error, { code: 'EEXIST', path })
+}
+
+/** For `catch`: turns the error for a missing file into `undefined`. */
+export function ifMissing(error: NodeJS.ErrnoException): undefined {
+  if (error.code !== 'ENOENT') throw error
+}
+
+function ifCannotSync(error: NodeJS.ErrnoException): undefined {
+  if (!CANNOT_SYNC.includes(error.code!)) throw error
+}
+
+async function syncDirectory(path: string): Promise<void> {
+  const handle = await open(path, 'r').catch(ifCannotSync)
+  if (handle) await syncFile(handle).finally((): Promise<void> => handle.close())
+}
+
+/** Unlike `rename`, `link` fails if another process has made the target meanwhile. */
+async function renameUnlessTaken(from: string, to: string): Promise<void> {
+  try {
+    await link(from, to)
+  } catch {
+    await requireFreeName(to)
+    // The file system has no hard links.
+    return rename(from, to)
+  }
+  await unlink(from)
+}

@@ -1,0 +1,56 @@
+import { type BigIntStats, closeSync, constants, createReadStream, fstatSync, open } from 'node:fs'
+import { stat } from 'node:fs/promises'
+import type { Readable } from 'node:stream'
+import { promisify } from 'node:util'
+import { abortable } from '../seek/waiting.js'
+
+const CHUNK_SIZE = 256 << 10
+
+/** A file that is open for reading. */
+export interface Source {
+  readonly stats: BigIntStats
+  readonly stream: Readable
+  close(): Promise<void>
+}
+
+/**
+ * Opens any kind of file. A call that waits for the writer of a named pipe could not be given up, and would keep
+ * the process from ending, so a pipe is opened without waiting and then watched by the event loop.
+ */
+export async function openSourceFile(path: string, signal: AbortSignal): Promise<Source> {
+  const isPipe = canWatchPipes() && (await stat(path).catch((): undefined => undefined))?.isFIFO()
+  const opening = promisify(open)(path, constants.O_RDONLY | (isPipe ? constants.O_NONBLOCK : 0))
+  const fd = await abortable(opening, signal).catch((error: unknown): never => {
+    // A device may keep the call waiting all the same.
+    opening.then(closeSync).catch((): void => {})
+    throw error
+  })
+  let stats: BigIntStats
+  let stream: Readable
+  try {
+    stats = fstatSync(fd, { bigint: true })
+    stream = isPipe
+      ? new (process.getBuiltinModule('node:net').Socket)({ fd, writable: false })
+      : createReadStream(path, { fd, highWaterMark: CHUNK_SIZE })
+  } catch (error) {
+    closeSync(fd)
+    throw error
+  }
+  // An error that comes before the reader does is kept in the stream.
+  stream.on('error', (): void => {})
+  const closed = new Promise<void>((resolve): unknown => stream.once('close', resolve))
+  return {
+    stats,
+    stream,
+    async close(): Promise<void> {
+      stream.destroy()
+      // The close waits for a read that is under way, which on a device may take any time.
+      if (isPipe || stats.isFile() || stats.isDirectory()) await closed
+    },
+  }
+}
+
+/** Bun and Deno cannot make a socket of a descriptor, and on Windows a look at a pipe uses it up. */
+function canWatchPipes(): boolean {
+  return process.platform !== 'win32' && !process.versions.bun && !process.versions.deno
+}
