@@ -1,4 +1,4 @@
-import { hasBytes, readLittleEndian } from '../bytes.js'
+import { hasBytes, littleEndian, readLittleEndian } from '../bytes.js'
 import { Crc32 } from '../checks/crc32.js'
 import { dataError, optionsError } from '../errors.js'
 import { createChainDecoder } from '../filters/chain-decoder.js'
@@ -11,6 +11,7 @@ import { XZ_MAGIC } from './xz/stream-flags.js'
 export const LZIP_MAGIC: readonly number[] = [0x4c, 0x5a, 0x49, 0x50]
 /** The magic, the version and the dictionary size. */
 const HEADER_SIZE = 6
+const FOOTER_SIZE = 20
 const LATEST_VERSION = 1
 const MAX_DICT_BITS = 29
 /** With this many of the magic bytes right, and a sound header after them, data is a member and no accident. */
@@ -21,14 +22,23 @@ export function* decodeLzip(decoding: Decoding): Steps {
   const { concatenated, trailingData } = decoding.rules
   decoding.check = 'crc32'
   for (;;) {
-    yield* decodeMember(decoding)
+    const unstatedSize = yield* decodeMember(decoding)
     decoding.endStream()
     if (!concatenated && trailingData === 'ignore') return
     if (decoding.shouldPause) yield
+    if (unstatedSize) yield* refuseSizeField(decoding, unstatedSize)
     if (!(yield* findNextMember(decoding))) return
     if (!concatenated) throw decoding.unwantedTrailingData()
     decoding.streamEnd = undefined
   }
+}
+
+/** One flipped bit turns version 1 into 0. The footer's last field would then make the rest trailing data. */
+function* refuseSizeField(decoding: Decoding, memberSize: number): Steps {
+  for (const [at, byte] of littleEndian(memberSize, 8).entries()) {
+    if (!(yield* decoding.tryExtend(at + 1)) || decoding.field[at] !== byte) return
+  }
+  throw dataError('an lzip member of version 0 has the footer of version 1')
 }
 
 /**
@@ -39,7 +49,7 @@ function* findNextMember(decoding: Decoding): Steps<boolean> {
   const { field } = decoding
   yield* decoding.tryExtend(LZIP_MAGIC.length)
   // The whole magic, a part and then the end, or nothing and the end.
-  if (hasBytes(field, 0, LZIP_MAGIC, decoding.fill)) return decoding.fill > 0
+  if (hasBytes(field, 0, LZIP_MAGIC, Math.min(decoding.fill, LZIP_MAGIC.length))) return decoding.fill > 0
 
   const matches = LZIP_MAGIC.filter((byte: number, at: number): boolean => byte === field[at]).length
   const mayBeMember = matches >= TELLING_MATCHES && (yield* decoding.tryExtend(HEADER_SIZE))
@@ -53,7 +63,8 @@ function* findNextMember(decoding: Decoding): Steps<boolean> {
   return false
 }
 
-function* decodeMember(decoding: Decoding): Steps {
+/** For a member of version 0, returns the size that it would state in version 1. */
+function* decodeMember(decoding: Decoding): Steps<number | undefined> {
   const version = (yield* decoding.extend(HEADER_SIZE - 1))[4]
   if (version > LATEST_VERSION) throw optionsError(`Version ${version} of the lzip format is not supported`)
   const dictSize = readDictSize((yield* decoding.extend(HEADER_SIZE))[5])
@@ -65,15 +76,16 @@ function* decodeMember(decoding: Decoding): Steps {
   yield* decoding.run(data)
 
   // The CRC32, the size of the data, and from version 1 on the size of the member.
-  const footerSize = version === 0 ? 12 : 20
-  const footer = yield* decoding.read(footerSize)
+  const footer = yield* decoding.read(version === 0 ? FOOTER_SIZE - 8 : FOOTER_SIZE)
+  const memberSize = HEADER_SIZE + data.compressedSize + FOOTER_SIZE
   if (crc && !hasBytes(footer, 0, crc.digest())) throw dataError('an lzip member fails its CRC32 check')
   if (
     readLittleEndian(footer, 4, 8) !== data.uncompressedSize ||
-    (version > 0 && readLittleEndian(footer, 12, 8) !== HEADER_SIZE + data.compressedSize + footerSize)
+    (version > 0 && readLittleEndian(footer, 12, 8) !== memberSize)
   ) {
     throw dataError('an lzip member states the wrong size')
   }
+  return version === 0 ? memberSize : undefined
 }
 
 /** A power of two in the low five bits, less as many sixteenths of it as the high three say. Nothing if invalid. */

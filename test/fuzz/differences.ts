@@ -21,14 +21,10 @@ export const KNOWN_DIFFERENCES: Record<string, Applies> = {
   'xz only warns of a check that it cannot verify': (_, theirs, error) =>
     theirs.isUnverified && error?.code === 'LZMA_UNSUPPORTED_CHECK',
 
-  'after an .lz member, xz overlooks one whose magic is damaged or cut short': (
-    { format, file },
-    theirs,
-    error,
-  ) =>
+  'after an .lz member, xz overlooks damage that hides the next one': ({ format, file }, theirs, error) =>
     format === 'lzip' &&
     !theirs.complaint &&
-    (/member lacks its magic/.test(error?.message ?? '') ||
+    (/member lacks its magic|footer of version 1/.test(error?.message ?? '') ||
       (error?.code === 'LZMA_BUF_ERROR' && /L(ZI?)?$/.test(file.toString('latin1', file.length - 3)))),
 
   'xz has the RISC-V filter only from 5.6 on': ({ file }, theirs, error) =>
