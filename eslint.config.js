@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint'
 import { layers } from './scripts/layers-rule.js'
 
 export default defineConfig(
-  { ignores: ['dist', 'demo', '.tap', 'coverage', 'test/toolbox/project'] },
+  { ignores: ['dist', 'demo', '.tap', 'coverage', 'test/toolbox/project', '**/*.generated.ts'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -41,12 +41,7 @@ export default defineConfig(
   },
   {
     // A kernel gives each local a number from the start, so that the engine keeps it in a register.
-    files: ['lib/**/*.{source,generated}.ts'],
+    files: ['lib/**/*.source.ts'],
     rules: { 'no-useless-assignment': 'off' },
-  },
-  {
-    // The function around a generated kernel returns it, with the type that its source states.
-    files: ['lib/**/*.generated.ts'],
-    rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
   },
 )

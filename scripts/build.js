@@ -11,8 +11,12 @@ import { rollup } from 'rollup'
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 rmSync('dist', { recursive: true, force: true })
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
-const { status } = spawnSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' })
-if (status !== 0) process.exit(1)
+for (const args of [
+  ['--import=tsx', 'scripts/generate-kernels.ts'],
+  [tsc, '-p', 'tsconfig.build.json'],
+]) {
+  if (spawnSync(process.execPath, args, { stdio: 'inherit' }).status !== 0) process.exit(1)
+}
 
 const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
 // The worker must lie beside the file that starts it.

@@ -16,7 +16,9 @@ const LAYERS = [
   ['formats'],
   ['filters'],
   ['lzma'],
-  ['checks', 'memory'],
+  ['checks'],
+  ['kernels'],
+  ['memory'],
   ['stage.ts', 'bytes.ts', 'validate.ts', 'errors.ts', 'actions.ts'],
 ]
 

@@ -1,10 +1,10 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { asBytes, type ByteInput, toBytes } from '../bytes.js'
 import { misuse, type XzError } from '../errors.js'
-import { Memory } from '../memory/memory.js'
+import type { Backend, Memory } from '../memory/memory.js'
 import { Buffers } from '../stage.js'
 import { describeValue } from '../validate.js'
-import { resolveCache } from './shared-options.js'
+import { type CacheOption, createMemory } from './shared-options.js'
 
 /** What one call to `code` did. */
 export interface CodeResult {
@@ -29,8 +29,8 @@ export abstract class Coder {
   private lastInputLeft: number | undefined = undefined
 
   /** @internal */
-  constructor(cache: unknown) {
-    this.memory = new Memory(resolveCache(cache))
+  constructor(options: CacheOption) {
+    this.memory = createMemory(options)
   }
 
   /** Bytes of input used so far. */
@@ -41,6 +41,11 @@ export abstract class Coder {
   /** Bytes of output made so far. */
   get totalOut(): number {
     return this.produced
+  }
+
+  /** What did the latest work: `'wasm'` or `'js'`. It is `undefined` before any. */
+  get backend(): Backend | undefined {
+    return this.memory.backend
   }
 
   /** Bytes held in large arrays now. It grows with the data, and is 0 after the end, an error or `close()`. */

@@ -61,6 +61,7 @@ export const DECODER_OPTION_NAMES: readonly (keyof XzDecoderOptions)[] = [
   'filters',
   'size',
   'cache',
+  'backend',
 ]
 
 /** @internal */

@@ -46,6 +46,7 @@ export const ENCODER_OPTION_NAMES: readonly (keyof XzEncoderOptions)[] = [
   'filters',
   'endMarker',
   'cache',
+  'backend',
 ]
 
 /** @internal */

@@ -4,15 +4,14 @@ import type { LzmaFilter } from '../filters/filter.js'
 import { checkFilter } from '../filters/filter-options.js'
 import { readMicroLzma } from '../formats/microlzma-decoder.js'
 import { writeMicroLzma } from '../formats/microlzma-encoder.js'
-import { Memory } from '../memory/memory.js'
 import { checkInteger, checkNames } from '../validate.js'
-import { type CacheOption, resolveCache } from './shared-options.js'
+import { type BackendOption, type CacheOption, createMemory } from './shared-options.js'
 
 /** The options of the LZMA1 filter. */
 export interface MicroLzmaEncodeOptions extends Omit<LzmaFilter, 'id' | 'presetDict'>, CacheOption {}
 
 /** Options of {@link decodeMicroLzma}. */
-export interface MicroLzmaDecodeOptions {
+export interface MicroLzmaDecodeOptions extends BackendOption {
   /** The encoder's dictionary size. Matches that reach further are refused. The default admits all. */
   dictSize?: number
 }
@@ -38,6 +37,7 @@ const ENCODE_OPTION_NAMES = [
   'mf',
   'depth',
   'cache',
+  'backend',
 ]
 
 /**
@@ -51,11 +51,11 @@ export function encodeMicroLzma(
 ): MicroLzmaResult {
   const limit = checkInteger('maxOutputLength', maxOutputLength ?? null, MIN_OUTPUT_LENGTH)!
   checkNames(options, ENCODE_OPTION_NAMES)
-  const { cache, ...lzmaOptions } = options
+  const { cache, backend, ...lzmaOptions } = options
   const bytes = toBytes(input)
   const filter = checkFilter({ ...lzmaOptions, id: 'lzma1' }, 'encode') as LzmaFilter
   const { lzma } = fitDictionary({ lzma: resolveLzma(filter) }, bytes.length)
-  return writeMicroLzma(bytes, limit, lzma, new Memory(resolveCache(cache)))
+  return writeMicroLzma(bytes, limit, lzma, createMemory({ cache, backend }))
 }
 
 /** Decompresses the first `size` bytes that MicroLZMA data holds. */
@@ -65,7 +65,10 @@ export function decodeMicroLzma(
   options: MicroLzmaDecodeOptions = {},
 ): Uint8Array<ArrayBuffer> {
   const length = checkInteger('size', size ?? null, 0)!
-  checkNames(options, ['dictSize'])
-  const { dictSize = length } = checkFilter({ ...options, id: 'lzma1' }, 'decode') as LzmaFilter
-  return readMicroLzma(toBytes(input), length, dictSize, new Memory(false))
+  checkNames(options, ['dictSize', 'backend'])
+  const { dictSize = length } = checkFilter(
+    { dictSize: options.dictSize, id: 'lzma1' },
+    'decode',
+  ) as LzmaFilter
+  return readMicroLzma(toBytes(input), length, dictSize, createMemory(options))
 }

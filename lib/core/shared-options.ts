@@ -1,8 +1,18 @@
 import { type BufferCache, sharedCache } from '../memory/buffer-cache.js'
-import { badOption, checkLimit } from '../validate.js'
+import { type BackendChoice, Memory } from '../memory/memory.js'
+import { badOption, checkChoice, checkLimit } from '../validate.js'
 
-/** The option that both coders share. */
-export interface CacheOption {
+/** The option of everything that compresses or decompresses. */
+export interface BackendOption {
+  /**
+   * What runs the hot loops. `'auto'`, the default, uses WebAssembly where it works, and else JavaScript; with a
+   * `cache` of your own it uses JavaScript. `'js'` never touches `WebAssembly`. `'wasm'` fails where it cannot be had.
+   */
+  backend?: BackendChoice
+}
+
+/** The options that both coders share. */
+export interface CacheOption extends BackendOption {
   /** Where large arrays come from and return to; `false` for none. The default is a shared, bounded cache. */
   cache?: BufferCache | false
 }
@@ -18,4 +28,14 @@ export function resolveCache(cache: unknown = sharedCache): BufferCache | false 
 /** @internal */
 export function resolveMemlimit(memlimit: unknown): number {
   return Math.max(1, checkLimit('memlimit', memlimit) ?? Infinity)
+}
+
+/** @internal */
+export function resolveBackend(backend: unknown): BackendChoice {
+  return checkChoice<BackendChoice>('backend', backend, ['auto', 'wasm', 'js']) ?? 'auto'
+}
+
+/** @internal */
+export function createMemory({ cache, backend }: CacheOption): Memory {
+  return new Memory(resolveCache(cache), resolveBackend(backend))
 }

@@ -29,7 +29,7 @@ export class XzDecoder extends Coder {
 
   constructor(options: XzDecoderOptions = {}) {
     const settings = resolveDecoderOptions(options)
-    super(options.cache)
+    super(options)
     this.settings = settings
     this.start()
   }

@@ -27,7 +27,7 @@ export class XzEncoder extends Coder {
 
   constructor(options: XzEncoderOptions = {}) {
     const settings = resolveEncoderOptions(options)
-    super(options.cache)
+    super(options)
     this.settings = settings
     this.canFlush = settings.format === 'xz' || canSyncFlush(settings.chain)
     const needed = settings.memlimit < Infinity ? formatEncoderMemory(settings) : 0

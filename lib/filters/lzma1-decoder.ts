@@ -29,7 +29,7 @@ export class Lzma1Decoder implements Stage {
   ) {
     this.window = new Window(settings.dictSize, memory)
     this.lzma = new LzmaDecoder(this.window)
-    this.lzma.model.reset(settings)
+    this.lzma.reset(settings)
     this.sizeLeft = settings.size ?? Infinity
     if (settings.presetDict?.length) this.window.preload(settings.presetDict)
   }
@@ -55,7 +55,6 @@ export class Lzma1Decoder implements Stage {
 
   close(): void {
     this.window.close()
-    this.lzma.close()
   }
 
   private finishAfterMarker(io: Buffers): boolean {

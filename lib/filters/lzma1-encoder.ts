@@ -1,7 +1,6 @@
 import type { Action } from '../actions.js'
-import { Segment } from '../lzma/encoder/limits.js'
+import { RangeOutput, Segment } from '../lzma/encoder/limits.js'
 import { LzmaEncoder } from '../lzma/encoder/lzma-encoder.js'
-import { RANGE_OUTPUT_SIZE, RANGE_TAIL_SIZE } from '../lzma/encoder/range-encoder.js'
 import type { LzmaSettings } from '../lzma/settings.js'
 import type { Memory } from '../memory/memory.js'
 import type { Buffers, Stage } from '../stage.js'
@@ -13,7 +12,7 @@ export interface Lzma1Ending {
 }
 
 /** Output is handed on in pieces of about this length. */
-const PIECE_LENGTH = RANGE_OUTPUT_SIZE / 4
+const PIECE_LENGTH = RangeOutput.Size / 4
 
 /** Writes one bare LZMA stream. It cannot flush: any action but `LZMA_RUN` ends it. */
 export class Lzma1Encoder implements Stage {
@@ -25,6 +24,11 @@ export class Lzma1Encoder implements Stage {
   /** The part of the coder's buffer that is being written out. */
   private drainPos: number = 0
   private drainEnd: number = 0
+  /**
+   * A carry turns a run of 0xff into zeros, so such a run cannot be written before it ends. Of a long one the
+   * coder keeps one byte, its second, and this many more are counted here.
+   */
+  private heldRun: number = 0
   private isFinished: boolean = false
 
   constructor(
@@ -58,9 +62,16 @@ export class Lzma1Encoder implements Stage {
   private drain(io: Buffers): boolean {
     if (this.drainEnd === 0) return true
     const { coder } = this.lzma
+    if (this.heldRun > 0) {
+      this.drainPos += io.writeFrom(coder.bytes, this.drainPos, 1)
+      const count = Math.min(this.heldRun, io.outputLeft)
+      io.output.fill(coder.bytes[1], io.outPos, (io.outPos += count))
+      this.heldRun -= count
+      if (this.heldRun > 0) return false
+    }
     this.drainPos += io.writeFrom(coder.bytes, this.drainPos, this.drainEnd)
     if (this.drainPos < this.drainEnd) return false
-    coder.discard(this.drainEnd)
+    coder.discard(0, this.drainEnd)
     this.room -= this.drainEnd
     this.drainPos = this.drainEnd = 0
     return true
@@ -74,14 +85,18 @@ export class Lzma1Encoder implements Stage {
     const safeLimit = this.room - 2 * Segment.MaxTail
     const undo = coder.length < safeLimit ? undefined : coder.mark()
     this.lzma.encode(Math.min(safeLimit, PIECE_LENGTH), hardLimit, Infinity)
-    if (undo && coder.length + RANGE_TAIL_SIZE > this.room) {
+    if (undo && coder.length + RangeOutput.TailSize > this.room) {
       undo()
       return false
     }
     this.encodedLength += window.position - start
     if (coder.length >= PIECE_LENGTH) {
       this.drainEnd = coder.settledLength()
-      if (this.drainEnd === 0) coder.discard(0)
+      if (this.drainEnd === 0) {
+        this.heldRun += coder.length - 2
+        this.room -= coder.length - 2
+        coder.discard(2, coder.length)
+      }
     }
     return true
   }

@@ -48,7 +48,6 @@ export class Lzma2Decoder implements Stage {
 
   close(): void {
     this.window.close()
-    this.lzma.close()
   }
 
   private takeHeaderByte(byte: number): void {
@@ -68,7 +67,7 @@ export class Lzma2Decoder implements Stage {
     if (!this.properties || this.properties.lc + this.properties.lp > LZMA2_MAX_LITERAL_BITS) {
       throw dataError('an LZMA2 chunk has invalid properties')
     }
-    if (control >= Control.LzmaAfterStateReset) this.lzma.model.reset(this.properties)
+    if (control >= Control.LzmaAfterStateReset) this.lzma.reset(this.properties)
     this.lzma.restart()
   }
 
@@ -92,7 +91,7 @@ export class Lzma2Decoder implements Stage {
     const { window } = this
     while (this.unpackedLeft > 0 && io.inputLeft > 0 && io.outputLeft > 0) {
       window.beginRun(io, Math.min(this.unpackedLeft, io.inputLeft))
-      window.position += io.readInto(window.bytes, window.position, window.limit)
+      window.store(io)
       this.unpackedLeft -= window.endRun(io)
     }
     return this.unpackedLeft === 0

@@ -1,5 +1,5 @@
 import { hasBytes, littleEndian, readLittleEndian } from '../bytes.js'
-import { Crc32 } from '../checks/crc32.js'
+import { Crc } from '../checks/crc.js'
 import { dataError, optionsError } from '../errors.js'
 import { createChainDecoder } from '../filters/chain-decoder.js'
 import { type DecoderChain, MIN_DICT_SIZE } from '../filters/filter.js'
@@ -71,7 +71,7 @@ function* decodeMember(decoding: Decoding): Steps<number | undefined> {
   if (!dictSize) throw dataError('an lzip member has an invalid dictionary size')
   const chain: DecoderChain = { prefilters: [], lzma: { id: 'lzma1', lc: 3, lp: 0, pb: 2, dictSize } }
   yield* decoding.admit(chain)
-  const crc = decoding.rules.ignoreCheck ? undefined : new Crc32()
+  const crc = decoding.rules.ignoreCheck ? undefined : new Crc(32, decoding.memory.prefersWasm)
   const data = new SizedDecoder(createChainDecoder(chain, decoding.memory), {}, crc)
   yield* decoding.run(data)
 

@@ -78,3 +78,22 @@ export const enum State {
 export const enum SymbolSize {
   Max = 20,
 }
+
+/** Fast copies write up to this far past a match, so a decoder's window is that much longer than the dictionary. */
+export const enum Overshoot {
+  Bytes = 16,
+}
+
+/** How much input a decoder hands to its kernel at once. */
+export const enum Staged {
+  Size = 16 << 10,
+}
+
+/** What came of a symbol that was decoded on trial. */
+export const enum Trial {
+  Decoded,
+  /** It reads past the input. */
+  Short,
+  /** It is not the end marker, and there is no room for it. */
+  Refused,
+}

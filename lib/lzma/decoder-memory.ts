@@ -1,6 +1,5 @@
 import { windowSize } from './decoder/window.js'
-import { modelSize } from './model.js'
-import { LZMA2_MAX_LITERAL_BITS } from './properties.js'
+import { LZMA2_MAX_LITERAL_BITS, modelSize } from './properties.js'
 
 /** What decides a decoder's memory. Without `lc` and `lp`, the largest that LZMA2 allows. */
 export interface DecoderShape {
@@ -11,5 +10,5 @@ export interface DecoderShape {
 
 /** The bytes an LZMA decoder holds once its output has filled the dictionary. */
 export function lzmaDecoderMemory({ dictSize, lc = LZMA2_MAX_LITERAL_BITS, lp = 0 }: DecoderShape): number {
-  return windowSize(dictSize) + modelSize(lc + lp) * Uint16Array.BYTES_PER_ELEMENT
+  return windowSize(dictSize) + modelSize(lc + lp)
 }

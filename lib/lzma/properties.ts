@@ -1,3 +1,5 @@
+import { Table } from './constants.js'
+
 /** The three numbers that shape LZMA's model. */
 export interface LzmaProperties {
   /** High bits of the previous byte that select a literal's probabilities, 0 to 8. */
@@ -10,6 +12,11 @@ export interface LzmaProperties {
 
 /** LZMA2's limit on `lc + lp`. */
 export const LZMA2_MAX_LITERAL_BITS = 4
+
+/** The bytes that the probabilities of a model take, given `lc + lp`. */
+export function modelSize(literalBits: number): number {
+  return (Table.Literal + (Table.LiteralSize << literalBits)) * Uint16Array.BYTES_PER_ELEMENT
+}
 
 export function packProperties({ lc, lp, pb }: LzmaProperties): number {
   return (pb * 5 + lp) * 9 + lc

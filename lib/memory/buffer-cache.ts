@@ -1,4 +1,5 @@
 import { optionsError } from '../errors.js'
+import { Shelf } from './shelf.js'
 
 /**
  * Where coders get their large arrays from and return them to. A returned buffer still holds data of the
@@ -29,24 +30,23 @@ export function createBufferCache({ maxBytes = DEFAULT_MAX_BYTES }: BufferCacheO
   if (typeof maxBytes !== 'number' || !(maxBytes >= 0)) {
     throw optionsError(`Option maxBytes must be a number, 0 or more; got ${String(maxBytes)}`)
   }
-  let shelfRef: WeakRef<ArrayBuffer[]> | undefined
+  const shelf = new Shelf<ArrayBuffer>(maxBytes)
   return {
-    take(byteLength: number): ArrayBuffer | undefined {
-      const shelf = shelfRef?.deref() ?? []
-      const index = shelf.findLastIndex((buffer: ArrayBuffer): boolean => buffer.byteLength === byteLength)
-      return index < 0 ? undefined : shelf.splice(index, 1)[0]
-    },
-    give(buffer: ArrayBuffer): void {
-      if (buffer.byteLength > maxBytes || typeof WeakRef === 'undefined') return
-      let shelf = shelfRef?.deref()
-      if (!shelf) shelfRef = new WeakRef((shelf = []))
-      shelf.push(buffer)
-      let held = 0
-      for (const kept of shelf) held += kept.byteLength
-      while (held > maxBytes || shelf.length > MAX_BUFFERS) held -= shelf.shift()!.byteLength
-    },
+    take: (byteLength: number): ArrayBuffer | undefined =>
+      shelf.take((buffer: ArrayBuffer): boolean => buffer.byteLength === byteLength),
+    give: (buffer: ArrayBuffer): void => shelf.put(buffer, MAX_BUFFERS),
   }
 }
 
+/** @internal A cache that is not the caller's, and so may keep instances of WebAssembly too. */
+export interface PackageCache extends BufferCache {
+  readonly idleInstances: Shelf<{ byteLength: number }>
+}
+
+/** @internal */
+export function createPackageCache(maxBytes: number = DEFAULT_MAX_BYTES): PackageCache {
+  return { ...createBufferCache({ maxBytes }), idleInstances: new Shelf(maxBytes) }
+}
+
 /** @internal The default of the `cache` option. */
-export const sharedCache: BufferCache = /* @__PURE__ */ createBufferCache()
+export const sharedCache: PackageCache = /* @__PURE__ */ createPackageCache()

@@ -1,15 +1,36 @@
 import { XzError } from '../errors.js'
 import type { BufferCache } from './buffer-cache.js'
 
-type ViewClass = new (buffer: ArrayBuffer) => ArrayBufferView
+/** @internal A kind of typed array, or `DataView`. */
+export interface ViewClass {
+  new (buffer: ArrayBuffer, byteOffset?: number, length?: number): ArrayBufferView
+  BYTES_PER_ELEMENT?: number
+}
 
-/** One coder's large arrays: takes them from the cache, counts them, and gives them back. */
+/** What runs the hot loops: WebAssembly, or JavaScript. */
+export type Backend = 'wasm' | 'js'
+/** The values of the option `backend`. */
+export type BackendChoice = Backend | 'auto'
+
+/** @internal One coder's large arrays: takes them from the cache, counts them, and gives them back. */
 export class Memory {
   /** Bytes held now. */
   used: number = 0
+  /** The back end of the latest arena. */
+  backend: Backend | undefined = undefined
+  /** Those that are open. They count their bytes in `used`. */
+  readonly arenas: Set<{ close(): void }> = new Set()
   private readonly held: Set<ArrayBufferLike> = new Set()
 
-  constructor(private readonly cache: BufferCache | false) {}
+  constructor(
+    readonly cache: BufferCache | false,
+    readonly choice: BackendChoice,
+  ) {}
+
+  /** Only JavaScript can take its arrays from a cache of the caller's. */
+  get prefersWasm(): boolean {
+    return this.choice === 'auto' ? !this.cache || 'idleInstances' in this.cache : this.choice === 'wasm'
+  }
 
   /** The contents are arbitrary, and may be another stream's data: write before reading. */
   allocate(byteLength: number, View: ViewClass = Uint8Array): ArrayBuffer {
@@ -25,17 +46,13 @@ export class Memory {
     return new Uint8Array(this.allocate(length))
   }
 
-  /** {@link allocate}, as 32-bit integers. */
-  integers(length: number): Int32Array<ArrayBuffer> {
-    return new Int32Array(this.allocate(length * Int32Array.BYTES_PER_ELEMENT, Int32Array))
-  }
-
   /** Gives back the buffer under `array`. Does nothing for one that is not held. */
   release(array: ArrayBufferView): void {
     this.releaseBuffer(array.buffer)
   }
 
   releaseAll(): void {
+    for (const arena of this.arenas) arena.close()
     for (const buffer of this.held) this.releaseBuffer(buffer)
   }
 
@@ -46,7 +63,7 @@ export class Memory {
   }
 }
 
-/** A zeroed buffer, or `LZMA_MEM_ERROR` where the runtime refuses it. */
+/** @internal A zeroed buffer, or `LZMA_MEM_ERROR` where the runtime refuses it. */
 export function newBuffer(byteLength: number, View: ViewClass = Uint8Array): ArrayBuffer {
   try {
     const buffer = new ArrayBuffer(byteLength)

@@ -6,6 +6,7 @@ import type { Buffers } from '../stage.js'
 export interface Engine {
   readonly totalIn: number
   readonly totalOut: number
+  readonly backend: XzDecoder['backend']
   /** How many workers it may keep busy now. Absent for the calling thread. */
   readonly threads?: number
   /** The part of `totalIn` that still waits for a worker, and so is no progress yet. */

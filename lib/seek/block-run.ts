@@ -34,7 +34,7 @@ export class LocalRun implements BlockRun {
     private readonly input: BlockInput,
     private readonly settings: ReadSettings,
   ) {
-    this.memory = new Memory(settings.cache)
+    this.memory = new Memory(settings.cache, settings.backend)
   }
 
   async decode({ bytes, blockNumber, endsBlock }: Piece, signal: AbortSignal): Promise<void> {

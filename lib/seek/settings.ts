@@ -1,5 +1,6 @@
-import { resolveCache, resolveMemlimit } from '../core/shared-options.js'
+import { resolveBackend, resolveCache, resolveMemlimit } from '../core/shared-options.js'
 import type { BufferCache } from '../memory/buffer-cache.js'
+import type { BackendChoice } from '../memory/memory.js'
 import { partOptions, resolveStreamOptions, type StreamSettings } from '../streams/options.js'
 import { checkBoolean, checkFunction, checkNames } from '../validate.js'
 import type { XzOpenFileOptions } from './types.js'
@@ -9,6 +10,7 @@ export interface ReadSettings extends StreamSettings {
   ignoreCheck: boolean
   onUnsupportedCheck: XzOpenFileOptions['onUnsupportedCheck']
   cache: BufferCache | false
+  backend: BackendChoice
 }
 
 /** Checks options that may have `otherNames` besides those of every read, and lays them over `defaults`. */
@@ -26,5 +28,6 @@ export function resolveSettings(
     ignoreCheck: checkBoolean('ignoreCheck', options.ignoreCheck) ?? false,
     onUnsupportedCheck: checkFunction('onUnsupportedCheck', options.onUnsupportedCheck),
     cache: resolveCache(options.cache),
+    backend: resolveBackend(options.backend),
   }
 }

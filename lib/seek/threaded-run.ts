@@ -38,8 +38,10 @@ class ThreadedRun implements BlockRun {
     private readonly settings: ReadSettings,
     firstBlockNumber: number,
   ) {
-    const { workers, memlimit, cache } = settings
-    this.queue = new JobQueue(workers!, memlimit, cache !== false, (): void => this.wake?.())
+    const { workers, memlimit, cache, backend } = settings
+    this.queue = new JobQueue(workers!, memlimit, { usesCache: cache !== false, backend }, (): void =>
+      this.wake?.(),
+    )
     this.draining = this.feeding = firstBlockNumber
   }
 

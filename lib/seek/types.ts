@@ -31,7 +31,7 @@ export interface XzRangeOptions extends XzReadOptions, Pick<XzDecompressorOption
 
 /** Options of `openXzFile`. They hold for all reads, and aborting `signal` closes the file. */
 export type XzOpenFileOptions = XzReadOptions &
-  Pick<XzDecompressorOptions, 'chunkSize' | 'ignoreCheck' | 'onUnsupportedCheck' | 'cache'>
+  Pick<XzDecompressorOptions, 'chunkSize' | 'ignoreCheck' | 'onUnsupportedCheck' | 'cache' | 'backend'>
 
 /** Options of `openXz`. They hold for all reads, and aborting `signal` closes the file. */
 export interface XzOpenOptions extends XzOpenFileOptions {

@@ -42,6 +42,7 @@ export const FILE_OPTION_NAMES: readonly string[] = [
   'ignoreCheck',
   'onUnsupportedCheck',
   'cache',
+  'backend',
 ]
 
 export async function openFile<Stream, Bytes>(

@@ -9,6 +9,8 @@ export interface XzStreamStatus {
   readonly bytesWritten: number
   /** How many threads are in use: the `threads` option, or fewer where memory or the runtime allow no more. */
   readonly threads: number
+  /** What did the latest work: `'wasm'` or `'js'`. It is `undefined` before any. */
+  readonly backend: XzDecoder['backend']
 }
 
 /** What a decompressor tells about its input. */

@@ -1,9 +1,10 @@
+import type { Backend } from '../memory/memory.js'
 import type { Buffers } from '../stage.js'
 import { Job, type JobLimits, type JobOwner } from './job.js'
 import { totalLeasedMemory } from './lease.js'
 import { defaultThreadMemory, threadsWithin } from './machine.js'
 import { poolLimit } from './pool.js'
-import type { JobSpec } from './protocol.js'
+import type { JobSpec, MemorySpec } from './protocol.js'
 
 /** The queues of a job that is streamed: enough to keep a worker busy between two reports. */
 export const STREAMED_INPUT = 1 << 20
@@ -20,12 +21,13 @@ export function streamedLimits(coderMemory: number): JobLimits {
 
 /** One stream's jobs. They run side by side, and their output leaves in the order they were opened in. */
 export class JobQueue implements JobOwner {
+  backend: Backend | undefined = undefined
   private readonly jobs: Job[] = []
 
   constructor(
     readonly maxThreads: number,
     private readonly memlimit: number,
-    readonly usesCache: boolean,
+    readonly memorySpec: MemorySpec,
     readonly wake: () => void,
   ) {}
 

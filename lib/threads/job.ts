@@ -1,11 +1,19 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { XzError } from '../errors.js'
+import type { Backend } from '../memory/memory.js'
 import { throwUncaught } from '../pump/host.js'
 import { type Buffers, copyBytes } from '../stage.js'
 import { Lease } from './lease.js'
 import { chooseWorker, poolSize } from './pool.js'
 import type { Tenant } from './pool-worker.js'
-import { type Command, type JobSpec, type JobStatus, type Report, workerError } from './protocol.js'
+import {
+  type Command,
+  type JobSpec,
+  type JobStatus,
+  type MemorySpec,
+  type Report,
+  workerError,
+} from './protocol.js'
 
 /** The most input in one message. */
 const PIECE_SIZE = 256 << 10
@@ -24,7 +32,9 @@ export interface JobLimits {
 /** The stream that a job works for. */
 export interface JobOwner {
   readonly maxThreads: number
-  readonly usesCache: boolean
+  readonly memorySpec: MemorySpec
+  /** What did the latest work of any of its jobs. */
+  backend: Backend | undefined
   /** Called after each change in a job: output, room for input, its end or its error. */
   readonly wake: () => void
 }
@@ -56,7 +66,7 @@ export class Job implements Tenant {
   ) {
     this.lease = new Lease(this, limits.memory)
     this.credit = limits.output
-    this.outbox.push({ type: 'open', id: this.id, spec, credit: this.credit, usesCache: owner.usesCache })
+    this.outbox.push({ type: 'open', id: this.id, spec, credit: this.credit, memorySpec: owner.memorySpec })
     this.findWorker('it could not be started')
   }
 
@@ -127,6 +137,7 @@ export class Job implements Tenant {
     }
     for (const length of this.inputs.splice(0, inputsDone)) this.queuedInput -= length
     this.status = status
+    this.owner.backend = status.backend ?? this.owner.backend
     if (error) {
       const { code, message, ...details } = error
       this.error = new XzError(code, message, details)

@@ -13,18 +13,26 @@ export type JobSpec =
   | { kind: 'decode'; options: Omit<XzDecoderOptions, 'cache'> }
   | { kind: 'encode'; options: Omit<XzEncoderOptions, 'cache'> }
 
+/** Where a job's coder gets its arrays from. A worker has a cache of its own. */
+export interface MemorySpec {
+  usesCache: boolean
+  backend: XzDecoderOptions['backend']
+}
+
 /**
  * A message to a worker. A job works through its inputs in order, and the one with `LZMA_FINISH` ends it.
  * It makes output only while it has credit, which each byte of output uses up.
  */
 export type Command =
-  | { type: 'open'; id: number; spec: JobSpec; credit: number; usesCache: boolean }
+  | { type: 'open'; id: number; spec: JobSpec; credit: number; memorySpec: MemorySpec }
   | { type: 'input'; id: number; bytes: Uint8Array<ArrayBuffer>; action: Action }
   | { type: 'credit'; id: number; credit: number }
   | { type: 'close'; id: number }
 
 /** What a job's coder knows. Each kind of job fills in its own part. */
-export interface JobStatus extends Partial<Pick<DecoderEngine, 'check' | 'format' | 'trailingBytes'>> {
+export interface JobStatus extends Partial<
+  Pick<DecoderEngine, 'backend' | 'check' | 'format' | 'trailingBytes'>
+> {
   totalIn: number
   /** The unpadded and the uncompressed size of each block made. */
   blocks?: [number, number][]

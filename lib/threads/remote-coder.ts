@@ -24,6 +24,10 @@ export class RemoteCoder implements DecoderEngine {
     return this.job.status.totalIn
   }
 
+  get backend(): DecoderEngine['backend'] {
+    return this.queue.backend
+  }
+
   get check(): DecoderEngine['check'] {
     return this.job.status.check
   }

@@ -15,7 +15,12 @@ export async function startDecoder(
 ): Promise<DecoderEngine> {
   await startPool()
   const settings = resolveDecoderOptions(options)
-  const queue = new JobQueue(threads, settings.memlimit, cache !== false, wake)
+  const queue = new JobQueue(
+    threads,
+    settings.memlimit,
+    { usesCache: cache !== false, backend: options.backend },
+    wake,
+  )
   // No other format that is recognised starts with this byte.
   const isXz = settings.format === 'xz' || (settings.format === 'auto' && firstByte === XZ_MAGIC[0])
   // A function cannot go to a worker, and only .xz has checks to report.

@@ -1,6 +1,7 @@
 import { resolveEncoderOptions, type XzEncoderOptions } from '../core/encoder-options.js'
 import { XzEncoder } from '../core/xz-encoder.js'
 import type { BlockListener } from '../formats/xz/block-encoder.js'
+import type { Backend } from '../memory/memory.js'
 import type { Engine } from '../pump/engine.js'
 import type { Stage } from '../stage.js'
 import { JobQueue } from './job-queue.js'
@@ -19,6 +20,10 @@ class ThreadedEncoder extends XzEncoder implements Engine {
     this.openBlocks = (onBlock: BlockListener): Stage => new ThreadedBlocks(settings, queue, onBlock)
   }
 
+  override get backend(): Backend | undefined {
+    return this.queue.backend
+  }
+
   get queuedInput(): number {
     return this.queue.queuedInput
   }
@@ -35,7 +40,12 @@ export async function startEncoder(
   wake: () => void,
 ): Promise<Engine> {
   await startPool()
-  const queue = new JobQueue(threads, options.memlimit ?? Infinity, cache !== false, wake)
+  const queue = new JobQueue(
+    threads,
+    options.memlimit ?? Infinity,
+    { usesCache: cache !== false, backend: options.backend },
+    wake,
+  )
   return options.blockSize
     ? new ThreadedEncoder(options, queue)
     : new RemoteCoder({ kind: 'encode', options }, queue)

@@ -43,6 +43,10 @@ export class ThreadedDecoder implements DecoderEngine {
     return this.container.totalIn
   }
 
+  get backend(): DecoderEngine['backend'] {
+    return this.queue.backend
+  }
+
   get queuedInput(): number {
     return this.queue.queuedInput
   }

@@ -5,7 +5,7 @@ import { project } from '../helpers/packed.js'
 
 /** Bytes: a little above the figures in docs/runtimes.md, so that growth is a decision. */
 const LIMITS = {
-  decompressor: { whole: 27_800, eager: 23_000 },
+  decompressor: { whole: 27_400, eager: 22_500 },
   'web entry': { whole: 56_000, eager: 49_400 },
 }
 

@@ -30,7 +30,7 @@ export class BlockDecoder implements BlockStage {
     ignoreCheck: boolean,
     memory: Memory,
   ) {
-    this.check = ignoreCheck ? undefined : createCheck(checkId)
+    this.check = ignoreCheck ? undefined : createCheck(checkId, memory.prefersWasm)
     this.data = new SizedDecoder(createChainDecoder(header.chain, memory), header, this.check)
   }
 

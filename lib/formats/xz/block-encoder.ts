@@ -49,7 +49,7 @@ export class BlockEncoder implements Stage {
     private readonly onBlock: BlockListener,
   ) {
     this.encoder = createChainEncoder(fitDictionary(settings.chain, settings.blockSize), memory)
-    this.check = createCheck(settings.checkId)
+    this.check = createCheck(settings.checkId, memory.prefersWasm)
     if (settings.blockSize === undefined) this.queueHeader([])
   }
 

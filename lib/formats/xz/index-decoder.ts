@@ -1,4 +1,4 @@
-import { crc32 } from '../../checks/crc32.js'
+import { crc32 } from '../../checks/crc.js'
 import { dataError } from '../../errors.js'
 import type { Buffers, Stage } from '../../stage.js'
 import { VliReader } from './vli.js'

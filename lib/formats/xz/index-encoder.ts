@@ -1,5 +1,5 @@
 import { littleEndian } from '../../bytes.js'
-import { crc32 } from '../../checks/crc32.js'
+import { crc32 } from '../../checks/crc.js'
 import { newBuffer } from '../../memory/memory.js'
 import { copyBytes } from '../../stage.js'
 import { encodeStreamFooter, STREAM_HEADER_SIZE } from './stream-flags.js'

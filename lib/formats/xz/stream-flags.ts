@@ -1,5 +1,5 @@
 import { hasBytes, littleEndian, readLittleEndian } from '../../bytes.js'
-import { crc32 } from '../../checks/crc32.js'
+import { crc32 } from '../../checks/crc.js'
 import { dataError, optionsError } from '../../errors.js'
 
 /** The length of a stream's header, and of its footer. */

@@ -1,10 +1,13 @@
-import { Distance, Length, LengthTable, Probability, Range, State, Table } from '../constants.js'
-import { adapted } from '../adapt.js'
-import { lengthState } from '../distance-slot.js'
-import { type Model, workspace } from '../model.js'
-import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.js'
-import { type Registers, stagedInput } from './registers.js'
-import { Overshoot, type Window } from './window.js'
+import { isBelow } from '../../kernels/integers.source.js'
+import { scratch, WASM } from '../../kernels/language.source.js'
+import { byteAt, window } from '../../kernels/window.source.js'
+import { Distance, Length, LengthTable, Overshoot, Probability, Range, State, Table } from '../constants.js'
+import { lengthState } from '../distance-slot.source.js'
+import { lostInHalving } from '../even-bits.source.js'
+import { adapted, literalTable, model, probabilities } from '../model.source.js'
+import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.source.js'
+import { copyMatch, isSlowCopy } from './copy-match.source.js'
+import { lastByte, registers, stagedInput } from './registers.source.js'
 
 const enum Queue {
   /** A source, a target and a length. */
@@ -13,37 +16,26 @@ const enum Queue {
 }
 
 /** Matches that are decoded and not yet copied. */
-const queue = /* @__PURE__ */ new Int32Array(Queue.Full)
+const queue: Int32Array = scratch(Int32Array, Queue.Full)
 
 /**
  * Decodes symbols from the staged input into the window: always one, then more while `inPos <= inLimit` and
  * the run and the queue have room. It stops early at any match that is not plain to copy (invalid, near an edge, the end
- * marker) and leaves it in `pendingLength`. The model must be active. In a run without room it stops
- * halfway into a literal, which the caller must undo.
+ * marker) and leaves it pending. In a run without room it stops halfway into a literal, which the caller must undo.
  */
-export function decodeSymbols(registers: Registers, model: Model, window: Window, inLimit: number): void {
-  const probabilities = workspace.probabilities
-  const view = window.view
-  const limit = window.limit | 0
-  const wrapLength = window.wrapLength | 0
-  const lastSource = window.bytes.length - Overshoot.Bytes
-  const reach = window.reach | 0
-  const positionMask = model.positionMask | 0
-  const literalPositionMask = model.literalPositionMask | 0
-  const lc = model.lc | 0
-  let range = registers.range | 0
-  let code = registers.code | 0
-  let inPos = registers.inPos | 0
-  let position = window.position | 0
-  let previousByte = window.previousByte() | 0
-  let state = model.state | 0
-  let rep0 = model.rep0 | 0
+export function decodeSymbols(inLimit: number): void {
+  let range = registers.range
+  let code = registers.code
+  let inPos = registers.inPos
+  let position = registers.position
+  let previousByte = lastByte()
+  let state = model.state
   let pendingLength = 0
   let queued = 0
 
   /** Keeps `range >= 2 ** 24` by shifting in a byte. */
   function normalize(): void {
-    if ((range & Range.TopByte) === 0) {
+    if (WASM ? isBelow(range, -Range.TopByte) : (range & Range.TopByte) === 0) {
       range <<= 8
       code = (code << 8) | stagedInput[inPos]
       inPos++
@@ -55,57 +47,133 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     normalize()
     const probability = probabilities[index]
     const bound = Math.imul(range >>> Probability.Bits, probability)
-    if (code >>> 0 < bound >>> 0) {
+    if (isBelow(code, bound)) {
       range = bound
       probabilities[index] = probability + ((Probability.One - probability) >> Probability.MoveBits)
       return true
     } else {
-      range = (range - bound) | 0
-      code = (code - bound) | 0
+      range -= bound
+      code -= bound
       probabilities[index] = probability - (probability >> Probability.MoveBits)
       return false
     }
   }
 
-  /** The same as `isZero(index) ? 0 : 1`, with masks: bits of data are too random to branch on. */
-  function decodeBit(index: number, probability: number): number {
-    normalize()
+  /**
+   * The same as `isZero(index) ? -1 : 0` for an index that has `probability`, but without a branch: bits of
+   * data are too random for one. WebAssembly counts `place` in bytes, JavaScript in elements.
+   */
+  function decodeMask(place: number, probability: number): number {
     const bound = Math.imul(range >>> Probability.Bits, probability)
-    const bit = +(code >>> 0 >= bound >>> 0)
-    const ifOne = -bit | 0
-    range = (bound + ((range - bound - bound) & ifOne)) | 0
-    code = (code - (bound & ifOne)) | 0
-    probabilities[index] = adapted(probability, ifOne)
-    return bit
+    if (WASM) {
+      // V8 makes a conditional move only of a comparison that nothing else uses, so each is put differently.
+      const rest = u64(u32(code)) - u64(u32(bound))
+      const ifZero = i32(rest >> 32)
+      range = select<number>(bound, range - bound, isBelow(code, bound))
+      code = i32(rest) + (bound & ifZero)
+      write<u16>(probabilities, place, adapted(probability, ifZero))
+      return ifZero
+    } else {
+      const ifZero = +!isBelow(code, bound) - 1
+      const rest = range - bound
+      range = rest ^ ((bound ^ rest) & ifZero)
+      code = code - bound + (bound & ifZero)
+      probabilities[place] = adapted(probability, ifZero)
+      return ifZero
+    }
+  }
+
+  function decodeBit(index: number): number {
+    normalize()
+    const ifZero = decodeMask(WASM ? 2 * index : index, probabilities[index])
+    return ifZero + 1
+  }
+
+  /** Of two probabilities that were loaded ahead, the one that follows the coming bit. That spares a wait. */
+  function following(probability: number, afterZero: number, afterOne: number): number {
+    return select<number>(
+      afterZero,
+      afterOne,
+      u64(u32(code)) < u64(u32((range >>> Probability.Bits) * probability)),
+    )
   }
 
   /** Decodes a number, highest bit first. The bits so far, after a leading 1, are the offset in the table. */
   function decodeTree(table: number, bitCount: number): number {
-    let index = table + 1
-    do {
-      // Worked out ahead, so that the next load waits for just one addition after the bit.
-      const zeroChild = index + index - table
-      const bit = decodeBit(index, probabilities[index])
-      index = zeroChild + bit
-    } while (index < table + (1 << bitCount))
-    return index - table - (1 << bitCount)
+    if (WASM) {
+      const back = -2 * table
+      let place = 2 - back
+      let probability = read<u16>(probabilities, place)
+      do {
+        const children = back + 2 * place
+        const afterZero = read<u16>(probabilities, children)
+        const afterOne = read<u16>(probabilities, children + 2)
+        normalize()
+        const next = following(probability, afterZero, afterOne)
+        const ifZero = decodeMask(place, probability)
+        probability = next
+        place = children + 2 * ifZero + 2
+      } while (place + back < 1 << bitCount)
+      normalize()
+      const ifZero = decodeMask(place, probability)
+      return place + back + ifZero + (1 - (1 << bitCount))
+    } else {
+      let index = table + 1
+      do {
+        // Worked out ahead, so that the next load waits for just one addition after the bit.
+        const oneChild = index + index - table + 1
+        normalize()
+        const ifZero = decodeMask(index, probabilities[index])
+        index = oneChild + ifZero
+      } while (index < table + (1 << bitCount))
+      return index - table - (1 << bitCount)
+    }
   }
 
   /** After a match, the byte that would have continued it selects the probabilities, until a bit differs. */
   function decodeLiteralAfterMatch(table: number): number {
-    const source = position - rep0 - 1
-    let predicted = view.getUint8(source + ((source >> 31) & wrapLength))
-    let agreeing = 0x100
-    let node = 1
-    do {
-      predicted <<= 1
-      const predictedBit = predicted & agreeing
-      const index = table + agreeing + predictedBit + node
-      const bit = decodeBit(index, probabilities[index])
-      node = (node << 1) | bit
-      agreeing &= predictedBit ^ (bit - 1) // 0 unless the bit is as predicted
-    } while (node < 0x100)
-    return node & 0xff
+    const source = position - model.rep0 - 1
+    let predicted = byteAt(source + ((source >> 31) & registers.wrapLength))
+    if (WASM) {
+      // As below, but counted in bytes.
+      let agreeing = 0x200
+      let node = 2
+      predicted <<= 2
+      let place = 2 * table + agreeing + (predicted & agreeing) + node
+      let probability = read<u16>(probabilities, place)
+      do {
+        const agreeingIfOne = agreeing & predicted
+        const agreeingIfZero = agreeing ^ agreeingIfOne
+        predicted <<= 1
+        node <<= 1
+        const children = 2 * table + node
+        const afterZero = read<u16>(probabilities, children + agreeingIfZero + (agreeingIfZero & predicted))
+        const afterOne = read<u16>(probabilities, children + agreeingIfOne + (agreeingIfOne & predicted) + 2)
+        normalize()
+        const next = following(probability, afterZero, afterOne)
+        const ifZero = decodeMask(place, probability)
+        probability = next
+        agreeing = agreeingIfOne ^ (agreeing & ifZero)
+        node += 2 * ifZero + 2
+        place = 2 * table + agreeing + (predicted & agreeing) + node
+      } while (node < 0x100)
+      normalize()
+      const ifZero = decodeMask(place, probability)
+      return (node + ifZero + 1) & 0xff
+    } else {
+      let agreeing = 0x100
+      let node = 1
+      do {
+        predicted <<= 1
+        const predictedBit = predicted & agreeing
+        const index = table + agreeing + predictedBit + node
+        normalize()
+        const ifZero = decodeMask(index, probabilities[index])
+        node += node + ifZero + 1
+        agreeing &= predictedBit ^ ifZero // 0 unless the bit is as predicted
+      } while (node < 0x100)
+      return node & 0xff
+    }
   }
 
   function decodeLength(table: number, positionState: number): number {
@@ -128,14 +196,42 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     return length
   }
 
-  /** Decodes a bit that has no probability: 0 and 1 each take half of the range. */
-  function decodeEvenBit(): number {
-    normalize()
-    range >>>= 1
-    code = (code - range) | 0
-    const ifZero = code >> 31
-    code = (code + (range & ifZero)) | 0
-    return ifZero + 1
+  /** Decodes bits that have no probability: 0 and 1 each take half of the range. */
+  function decodeEvenBits(count: number): number {
+    let bits = 0
+    let left = count
+    if (WASM) {
+      // A loop's end is hard to predict, so two divisions stand in for it. The first yields the bits up to the next
+      // byte. The range then has 8 zeros at its end, and no later half is rounded.
+      normalize()
+      const headCount = Math.min(count, 8 - Math.clz32(range))
+      const unit = range >>> headCount
+      const head = i32(u32(code) / u32(unit))
+      const lost = lostInHalving(range, head, headCount)
+      const rest = code - head * unit - lost
+      // About once in 100,000 times the rounding makes the quotient too large.
+      if ((rest >>> 31) + (head >>> headCount) === 0) {
+        const tailCount = count - headCount
+        const inBits = (tailCount + 7) & ~7
+        const next = u32(bswap<number>(read<number>(stagedInput, inPos)))
+        const wide = ((u64(u32(rest)) << 32) | u64(next)) >> u64(32 - inBits)
+        range = unit << (inBits - tailCount)
+        const tail = i32(wide / u64(u32(range)))
+        code = i32(wide) - tail * range
+        inPos += inBits >> 3
+        bits = (head << tailCount) | tail
+        left = 0
+      }
+    }
+    for (; left > 0; left--) {
+      normalize()
+      range >>>= 1
+      code -= range
+      const ifZero = code >> 31
+      code += range & ifZero
+      bits = (bits << 1) + ifZero + 1
+    }
+    return bits
   }
 
   function decodeDistance(length: number): number {
@@ -143,25 +239,21 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     let distance = slot
     if (slot >= Distance.FirstSlotWithBits) {
       const bitCount = (slot >> 1) - 1
-      let node = 1
-      distance = 2 | (slot & 1)
+      distance = (2 | (slot & 1)) << bitCount
       // The bits that have probabilities come lowest first.
       if (slot < Distance.FirstAlignedSlot) {
-        distance <<= bitCount
         const table = Table.DistanceBits + distance - slot
+        let node = 1
         for (let place = 0; place < bitCount; place++) {
-          const bit = decodeBit(table + node, probabilities[table + node])
+          const bit = decodeBit(table + node)
           node = (node << 1) | bit
           distance |= bit << place
         }
       } else {
-        for (let left = bitCount - 4; left > 0; left--) {
-          const bit = decodeEvenBit()
-          distance = (distance << 1) | bit
-        }
+        const middle = decodeEvenBits(bitCount - 4)
         const mirrored = decodeTree(Table.DistanceAlign, 4)
-        distance =
-          (distance << 4) |
+        distance |=
+          (middle << 4) |
           ((mirrored & 1) << 3) |
           ((mirrored & 2) << 1) |
           ((mirrored & 4) >> 1) |
@@ -183,33 +275,33 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
       }
       model.rep2 = model.rep1
     }
-    model.rep1 = rep0
-    rep0 = distance | 0
+    model.rep1 = model.rep0
+    model.rep0 = distance
   }
 
   do {
-    const positionState = position & positionMask
+    const positionState = position & model.positionMask
     const context = (state << 4) | positionState
 
     if (isZero(Table.IsLiteral + context)) {
-      if (position === limit) break
-      if (queued > 0) {
-        copyQueued(view, queued)
-        queued = 0
-        previousByte = view.getUint8(position - 1)
+      if (position === registers.limit) break
+      if (state < State.FirstAfterMatch) previousByte = decodeTree(literalTable(position, previousByte), 8)
+      else {
+        if (queued > 0) {
+          copyQueued(queued)
+          queued = 0
+          previousByte = byteAt(position - 1)
+        }
+        previousByte = decodeLiteralAfterMatch(literalTable(position, previousByte))
       }
-      const literalContext = ((position & literalPositionMask) << lc) | (previousByte >> (8 - lc))
-      const table = Table.Literal + literalContext * Table.LiteralSize
-      if (state < State.FirstAfterMatch) previousByte = decodeTree(table, 8)
-      else previousByte = decodeLiteralAfterMatch(table)
-      view.setUint8(position, previousByte)
+      window.setUint8(position, previousByte)
       position++
       state = stateAfterLiteral(state)
       continue
     }
 
     // A short rep is one byte from the last distance, and has no coded length.
-    let lengthTable = Table.RepLength
+    let lengthTable: number = Table.RepLength
     let length = 0
     if (isZero(Table.IsNewDistance + state)) lengthTable = Table.MatchLength
     else if (isZero(Table.IsRep0 + state)) {
@@ -224,20 +316,18 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
         state = stateAfterMatch(state)
         model.rep3 = model.rep2
         model.rep2 = model.rep1
-        model.rep1 = rep0
-        rep0 = decodeDistance(length)
+        model.rep1 = model.rep0
+        model.rep0 = decodeDistance(length)
       }
     }
 
-    let source = position - rep0 - 1
-    source = source + ((source >> 31) & wrapLength)
+    const distance = model.rep0
+    let source = position - distance - 1
+    source += (source >> 31) & registers.wrapLength
     const end = position + length
-    const isPlain =
-      rep0 >>> 0 < reach >>> 0 &&
-      source >= 0 &&
-      source + length <= lastSource &&
-      end + Overshoot.Bytes <= limit
-    if (!isPlain || (rep0 < 3 && length > 32)) {
+    const sourceRoom = registers.windowLength - Overshoot.Bytes - length - source
+    const isNearEdge = (source | sourceRoom | (registers.limit - Overshoot.Bytes - end)) < 0
+    if (isNearEdge || !isBelow(distance, registers.reach) || isSlowCopy(distance, length)) {
       pendingLength = length
       break
     }
@@ -246,39 +336,22 @@ export function decodeSymbols(registers: Registers, model: Model, window: Window
     queue[queued + 2] = length
     queued += Queue.EntrySize
     position = end
-  } while (position < limit && inPos <= inLimit && queued < Queue.Full)
-  copyQueued(view, queued)
+  } while (position < registers.limit && inPos <= inLimit && queued < Queue.Full)
+  copyQueued(queued)
 
   registers.range = range
   registers.code = code
   registers.inPos = inPos
+  registers.position = position
+  // Not in the loop: V8 discards its compiled code when a rare branch first touches an array.
   registers.pendingLength = pendingLength
-  window.position = position
+  registers.pendingDistance = model.rep0
   model.state = state
-  model.rep0 = rep0
 }
 
-/**
- * Only a literal needs the bytes before it, so matches wait until then, and their cache misses overlap. Whole
- * words are copied, and so up to `Overshoot.Bytes` too many.
- */
-function copyQueued(view: DataView, queued: number): void {
+/** Only a literal needs the bytes before it, so matches wait until then, and their cache misses overlap. */
+function copyQueued(queued: number): void {
   for (let entry = 0; entry < queued; entry += Queue.EntrySize) {
-    const source = queue[entry]
-    const target = queue[entry + 1]
-    const length = queue[entry + 2]
-    // A word would overlap itself.
-    if ((target - source) >>> 0 < 4) {
-      for (let i = 0; i < length; i++) view.setUint8(target + i, view.getUint8(source + i))
-      continue
-    }
-    let done = 0
-    do {
-      // unrolled
-      for (let word = 0; word < 4; word++) {
-        view.setInt32(target + done + word * 4, view.getInt32(source + done + word * 4, true), true)
-      }
-      done += 16
-    } while (done < length)
+    copyMatch(queue[entry], queue[entry + 1], queue[entry + 2])
   }
 }

@@ -1,18 +1,15 @@
 import { dataError } from '../../errors.js'
+import type { Arena } from '../../kernels/arena.js'
 import { type Buffers, copyBytes } from '../../stage.js'
-import { Distance, SymbolSize, Table } from '../constants.js'
-import { Model, workspace } from '../model.js'
-import { decodeSymbols } from './decode-symbols.generated.js'
-import { Registers, STAGED_INPUT_SIZE, stagedInput } from './registers.js'
+import { Distance, Staged, SymbolSize, Trial } from '../constants.js'
+import { type LzmaProperties, modelSize } from '../properties.js'
+import { type Kernels, Own, type Registers } from './program.generated.js'
 import type { Window } from './window.js'
 
 /** A zero byte, then the four bytes of `code`. */
 const START_BYTES = 5
-/** An engine that catches the symbol loop in a long call compiles it from there, to worse code that then stays. */
-const CALL_INPUT = 192
-
-/** The probabilities that one symbol can change: all but the literal tables, then one of those. */
-const savedProbabilities = /* @__PURE__ */ new Uint16Array(Table.Literal + Table.LiteralSize)
+/** A JavaScript engine that catches the symbol loop in a long call compiles it from there, to worse code that stays. */
+const SCRIPT_CALL_INPUT = 192
 
 /**
  * Decodes LZMA symbols into a window, resumably. The symbol loop never checks for the end of the input: it
@@ -20,10 +17,10 @@ const savedProbabilities = /* @__PURE__ */ new Uint16Array(Table.Literal + Table
  * if they read too far.
  */
 export class LzmaDecoder {
-  readonly model: Model = new Model()
   /** The last symbol was the end marker. */
   metEndMarker: boolean = false
-  private readonly registers: Registers = new Registers()
+  private readonly arena: Arena<Kernels, Registers>
+  private readonly registers: Registers
   private startBytesLeft: number = START_BYTES
   /** Input that has been read, and is the start of an incomplete symbol. */
   private readonly carry: Uint8Array = new Uint8Array(SymbolSize.Max)
@@ -31,7 +28,11 @@ export class LzmaDecoder {
   /** How many staged bytes become the next carry. */
   private incompleteLength: number = 0
 
-  constructor(private readonly window: Window) {}
+  constructor(private readonly window: Window) {
+    this.arena = window.arena
+    this.registers = window.arena.registers
+    this.restart()
+  }
 
   /** A match is decoded, but not all copied. */
   get isInsideMatch(): boolean {
@@ -41,6 +42,12 @@ export class LzmaDecoder {
   /** The range coder stands as it does at the end of its data. Meaningful after {@link readLastByte}. */
   get isAtEnd(): boolean {
     return this.registers.code === 0
+  }
+
+  /** Starts the model afresh. Due before the first symbol. */
+  reset({ lc, lp, pb }: LzmaProperties): void {
+    this.arena.reserve(Own.probabilities, modelSize(lc + lp))
+    this.arena.kernels.resetModel(lc, lp, pb)
   }
 
   /** Expects the start of a new range coder's data. The model goes on. */
@@ -73,13 +80,12 @@ export class LzmaDecoder {
   /** Takes the next symbol if it is the end marker, which needs no room. 'unknown' is for lack of input. */
   peekEndMarker(io: Buffers): 'marker' | 'data' | 'unknown' {
     if (this.isInsideMatch) return 'data'
-    this.model.activate()
     this.window.beginRun(io, 0)
     const outcome = this.trySymbol(this.stage(io, SymbolSize.Max), 0)
-    if (outcome === 'refused') return 'data'
+    if (outcome === Trial.Refused) return 'data'
     this.takeMatch()
     this.unstage(io)
-    return outcome === 'short' ? 'unknown' : 'marker'
+    return outcome === Trial.Short ? 'unknown' : 'marker'
   }
 
   /** Takes the byte, if any, that the range coder is owed after its last symbol. False for lack of input. */
@@ -90,10 +96,6 @@ export class LzmaDecoder {
     registers.range <<= 8
     registers.code = (registers.code << 8) | io.input[io.inPos++]
     return true
-  }
-
-  close(): void {
-    this.model.close()
   }
 
   private readStartBytes(io: Buffers): boolean {
@@ -109,21 +111,21 @@ export class LzmaDecoder {
 
   /** Fills the window's run, or returns false for lack of input. */
   private fillRun(io: Buffers): boolean {
-    const { registers, window, model } = this
-    model.activate()
+    const { registers, window, arena } = this
+    const callInput = arena.isWasm ? Staged.Size : SCRIPT_CALL_INPUT
     this.copyPendingMatch()
-    while (window.position < window.limit && !this.metEndMarker) {
+    while (window.room > 0 && !this.metEndMarker) {
       // Staging more than the run is likely to use would be wasted on a caller with a small output buffer.
-      const stagedEnd = this.stage(io, window.limit - window.position + 2 * SymbolSize.Max)
+      const stagedEnd = this.stage(io, window.room + 2 * SymbolSize.Max)
       const lastSafeStart = stagedEnd - SymbolSize.Max
       try {
         do {
           if (registers.inPos <= lastSafeStart) {
-            decodeSymbols(registers, model, window, Math.min(lastSafeStart, registers.inPos + CALL_INPUT))
+            arena.kernels.decodeSymbols(Math.min(lastSafeStart, registers.inPos + callInput))
           } else if (stagedEnd - this.carryLength < io.inputLeft) break
-          else if (this.trySymbol(stagedEnd, 1) === 'short') return false
+          else if (this.trySymbol(stagedEnd, 1) === Trial.Short) return false
           this.takeMatch()
-        } while (window.position < window.limit && !this.metEndMarker)
+        } while (window.room > 0 && !this.metEndMarker)
       } finally {
         this.unstage(io)
       }
@@ -133,9 +135,9 @@ export class LzmaDecoder {
 
   /** Copies the carry and then the input to where the symbol loop reads, and returns their length. */
   private stage(io: Buffers, wanted: number): number {
-    const count = Math.min(io.inputLeft, wanted, STAGED_INPUT_SIZE - this.carryLength)
-    copyBytes(this.carry, 0, stagedInput, 0, this.carryLength)
-    copyBytes(io.input, io.inPos, stagedInput, this.carryLength, count)
+    const count = Math.min(io.inputLeft, wanted, Staged.Size - this.carryLength)
+    copyBytes(this.carry, 0, this.arena.staging, 0, this.carryLength)
+    copyBytes(io.input, io.inPos, this.arena.staging, this.carryLength, count)
     this.registers.inPos = this.incompleteLength = 0
     return this.carryLength + count
   }
@@ -144,54 +146,24 @@ export class LzmaDecoder {
   private unstage(io: Buffers): void {
     const used = this.registers.inPos
     io.inPos += used + this.incompleteLength - this.carryLength
-    copyBytes(stagedInput, used, this.carry, 0, this.incompleteLength)
+    copyBytes(this.arena.staging, used, this.carry, 0, this.incompleteLength)
     this.carryLength = this.incompleteLength
   }
 
-  /**
-   * Decodes one symbol into `room` bytes. It is undone if it reads past `stagedEnd` ('short'), or if there
-   * is no room and it is not the end marker ('refused').
-   */
-  private trySymbol(stagedEnd: number, room: 0 | 1): 'decoded' | 'short' | 'refused' {
-    const { registers, window, model } = this
-    const { probabilities } = workspace
-    const { range, code, inPos } = registers
-    const { state, rep0, rep1, rep2, rep3 } = model
-    const { position, limit } = window
-    const literalTable = model.literalTable(position, window.previousByte())
-    savedProbabilities.set(probabilities.subarray(0, Table.Literal))
-    savedProbabilities.set(
-      probabilities.subarray(literalTable, literalTable + Table.LiteralSize),
-      Table.Literal,
-    )
-
-    // With so little room every match is left pending, so at most one byte of the window changes.
-    window.limit = position + room
-    decodeSymbols(registers, model, window, -1)
-    window.limit = limit
-    const isShort = registers.inPos > stagedEnd
-    if (!isShort && (room === 1 || model.rep0 === Distance.EndMarker)) return 'decoded'
-
-    probabilities.set(savedProbabilities.subarray(0, Table.Literal))
-    probabilities.set(savedProbabilities.subarray(Table.Literal), literalTable)
-    Object.assign(registers, { range, code, inPos, pendingLength: 0 })
-    Object.assign(model, { state, rep0, rep1, rep2, rep3 })
-    // A literal came from stale input, and the window may be the caller's array.
-    window.bytes.fill(0, position, window.position)
-    window.position = position
-    if (!isShort) return 'refused'
-    this.incompleteLength = stagedEnd - inPos
-    return 'short'
+  private trySymbol(stagedEnd: number, room: 0 | 1): Trial {
+    const outcome: Trial = this.arena.kernels.trySymbol(stagedEnd, room)
+    if (outcome === Trial.Short) this.incompleteLength = stagedEnd - this.registers.inPos
+    return outcome
   }
 
   /** Deals with a match that the symbol loop left pending. */
   private takeMatch(): void {
     if (!this.isInsideMatch) return
-    if (this.model.rep0 === Distance.EndMarker) {
+    if (this.registers.pendingDistance === Distance.EndMarker) {
       this.metEndMarker = true
       this.registers.pendingLength = 0
     } else {
-      this.window.checkDistance(this.model.rep0)
+      this.window.checkDistance(this.registers.pendingDistance)
       this.copyPendingMatch()
     }
   }
@@ -199,7 +171,7 @@ export class LzmaDecoder {
   private copyPendingMatch(): void {
     const { registers } = this
     if (registers.pendingLength > 0) {
-      registers.pendingLength -= this.window.repeat(this.model.rep0, registers.pendingLength)
+      registers.pendingLength -= this.window.repeat(registers.pendingDistance, registers.pendingLength)
     }
   }
 }

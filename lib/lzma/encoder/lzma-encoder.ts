@@ -1,70 +1,64 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
+import { Arena } from '../../kernels/arena.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
-import { createFinder } from '../finders/choose-finder.js'
-import type { MatchFinder } from '../finders/match-finder.js'
-import { Model } from '../model.js'
-import type { LzmaProperties } from '../properties.js'
-import { isTreeFinder, type LzmaSettings } from '../settings.js'
-import { Price } from './bit-prices.js'
-import { InputWindow } from './input-window.js'
-import { Lookahead, Segment } from './limits.js'
-import { looksRandom } from './looks-random.js'
-import { OptimalParser } from './optimal-parser.js'
-import { parseFast } from './parse-fast.generated.js'
-import type { Parser } from './parser.js'
+import { planFinder } from '../finders/choose-finder.js'
+import type { FinderPlan } from '../finders/finder-plan.js'
+import { type LzmaProperties, modelSize } from '../properties.js'
+import type { LzmaSettings } from '../settings.js'
+import { InputWindow, inputWindowSize } from './input-window.js'
+import { Lookahead, Priced } from './limits.js'
+import { type Kernels, Own, program, type Registers } from './program.generated.js'
 import { RangeEncoder } from './range-encoder.js'
-import { SymbolWriter } from './symbol-writer.generated.js'
 
-/** About how much input one call to `encode` takes, so that the caller can pause often, also before this is compiled. */
-const STEP_LENGTH = 256
+/** About how much input one call to `encode` takes, so that the caller can pause often, also before JavaScript is compiled. */
+const STEP_LENGTHS = { js: 256, wasm: 2048 }
 
 /** Takes input, and turns it into range-coded LZMA symbols. What frames them is the caller's business. */
 export class LzmaEncoder {
   readonly window: InputWindow
   readonly coder: RangeEncoder
-  private readonly model: Model = new Model()
-  private readonly finder: MatchFinder
-  private readonly writer: SymbolWriter
-  private readonly parser: Parser
+  private readonly arena: Arena<Kernels, Registers>
+  private readonly finder: FinderPlan
   /** How many bytes must stay ahead of a segment: the full lookahead, or 1 in a flush. */
   private neededAhead: number = Lookahead.Full
+  /** How much input the finder's tables have room for. */
+  private roomFor: number = 0
 
   constructor(settings: LzmaSettings, memory: Memory) {
-    const { model } = this
-    const { niceLen } = settings
-    const window = (this.window = new InputWindow(settings.dictSize, memory))
-    const finder = (this.finder = createFinder(settings, window, memory))
-    this.coder = new RangeEncoder(memory)
-    const writer = (this.writer = new SymbolWriter(model, window, this.coder))
-    // A tree searches a position in order to insert it, so little is saved by leaving one out.
-    const skipMargin = isTreeFinder(settings.mf) ? Price.OneBit / 32 : Price.OneBit / 2
-    const parts = { model, window, finder, writer, niceLen }
-    this.parser =
-      settings.mode === 'fast'
-        ? { parse: (horizon: number): void => parseFast(parts, horizon) }
-        : new OptimalParser(parts, skipMargin, memory)
-    if (settings.presetDict?.length) window.preload(settings.presetDict)
+    const { dictSize, niceLen, presetDict } = settings
+    this.finder = planFinder(settings)
+    const arena = (this.arena = new Arena(program, memory, [
+      inputWindowSize(dictSize),
+      ...this.finder.tableSizes,
+    ]))
+    const isOptimal = settings.mode === 'normal'
+    Object.assign(arena.registers, { dictSize, niceLen, isOptimal })
+    if (isOptimal) arena.reserve(Own.prices, Priced.Size * Int32Array.BYTES_PER_ELEMENT)
+    this.window = new InputWindow(arena, dictSize)
+    this.coder = new RangeEncoder(arena)
+    if (presetDict?.length) this.window.preload(presetDict)
   }
 
   /** Starts the model afresh. Due before the first symbol. */
-  reset(properties: LzmaProperties): void {
-    this.model.reset(properties)
-    this.parser.reset?.()
+  reset({ lc, lp, pb }: LzmaProperties): void {
+    this.arena.reserve(Own.probabilities, modelSize(lc + lp))
+    this.arena.kernels.resetEncoder(lc, lp, pb)
   }
 
   /** Takes input. 'ready' allows `encode`; 'drained' means that a flush or finish has nothing left to code. */
   take(io: Buffers, action: Action): 'ready' | 'starved' | 'drained' {
     const { window } = this
     window.fill(io)
-    if (window.ahead >= Lookahead.Full) {
-      this.neededAhead = Lookahead.Full
-      return 'ready'
+    if (window.ahead >= Lookahead.Full) this.neededAhead = Lookahead.Full
+    else {
+      if (action === LZMA_RUN) return 'starved'
+      if (window.ahead === 0) return 'drained'
+      window.seal(action === LZMA_FINISH)
+      this.neededAhead = 1
     }
-    if (action === LZMA_RUN) return 'starved'
-    if (window.ahead === 0) return 'drained'
-    window.seal(action === LZMA_FINISH)
-    this.neededAhead = 1
+    if (this.roomFor === 0) this.finder.start(this.arena)
+    if (this.roomFor < window.taken) this.finder.reserve(this.arena, (this.roomFor = window.taken))
     return 'ready'
   }
 
@@ -73,38 +67,25 @@ export class LzmaEncoder {
    * The length stays within `hardLimit` if it starts at least `Segment.MaxTail` below that.
    */
   encode(softLimit: number, hardLimit: number, stop: number): void {
-    const { window, coder, writer, parser } = this
-    stop = Math.min(stop, window.position + STEP_LENGTH, window.end - this.neededAhead + 1)
-    this.model.activate()
-    do {
-      const fitting = Math.floor((hardLimit - coder.length - Segment.MaxTail) / Segment.MaxExpansion)
-      // The very first byte has nothing before it, not even for a rep.
-      if (window.position === 0) writer.literal()
-      else parser.parse(Math.max(1, Math.min(fitting, Segment.MaxHorizon, window.ahead)))
-      writer.commit()
-    } while (window.position < stop && coder.length < softLimit)
+    const { kernels, registers, isWasm } = this.arena
+    const stepEnd = registers.position + STEP_LENGTHS[isWasm ? 'wasm' : 'js']
+    kernels.encodeSegments(
+      softLimit,
+      hardLimit,
+      Math.min(stop, stepEnd, registers.end - this.neededAhead + 1),
+    )
   }
 
   /** Moves past the next few kilobytes, without coding them, if that would gain nothing. Returns their count. */
   skipIncompressible(): number {
-    const { window, finder } = this
-    if (!finder.skipUnmatched || window.ahead < Lookahead.Full) return 0
-    const count = looksRandom(window.bytes, window.position) ? finder.skipUnmatched(window.position) : 0
-    window.position += count
-    return count
+    return this.arena.kernels.skipIncompressible()
   }
 
   encodeEndMarker(): void {
-    this.model.activate()
-    this.writer.endMarker()
-    this.writer.commit()
+    this.arena.kernels.encodeEndMarker()
   }
 
   close(): void {
-    this.window.close()
-    this.coder.close()
-    this.finder.close()
-    this.parser.close?.()
-    this.model.close()
+    this.arena.close()
   }
 }

@@ -1,6 +1,10 @@
+import { pairAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
-import { commonLength, matchDistances, matchLengths } from '../finders/match-finder.js'
-import type { ParserParts } from './parser.js'
+import { findMatches } from '../finders/find-matches.source.js'
+import { commonLength, matchDistances, matchLengths } from '../finders/matches.source.js'
+import { model } from '../model.source.js'
+import { registers } from './registers.source.js'
+import { writeLiteral, writeMatch } from './symbol-writer.source.js'
 
 /** Rough prices, in quarters of a bit. */
 const enum Estimate {
@@ -15,15 +19,9 @@ const enum Estimate {
 }
 
 /** Takes the match that saves the most by a rough estimate, unless the next position offers a better one. */
-export function parseFast(parts: ParserParts, horizon: number): void {
-  const model = parts.model
-  const finder = parts.finder
-  const writer = parts.writer
-  const niceLen = parts.niceLen | 0
-  const view = parts.window.view
-  const inputEnd = parts.window.end | 0
-  const stop = parts.window.position + horizon
-  let position = parts.window.position | 0
+export function parseFast(horizon: number): void {
+  let position = registers.position
+  const stop = position + horizon
 
   // The best match at `position`, and what it saves over literals.
   let saving = 0
@@ -44,14 +42,14 @@ export function parseFast(parts: ParserParts, horizon: number): void {
   }
 
   function considerRep(rep: number, price: number, limit: number): void {
-    if (view.getUint16(position - rep - 1, true) === view.getUint16(position, true)) {
-      const repLength = commonLength(view, position - rep - 1, position, limit)
+    if (pairAt(position - rep - 1) === pairAt(position)) {
+      const repLength = commonLength(position - rep - 1, position, limit)
       consider(repLength, rep, price)
     }
   }
 
   function weigh(limit: number): void {
-    const count = finder.find(position, limit)
+    const count = findMatches(position, limit)
     for (let i = 0; i < count; i++) {
       const found = matchDistances[i]
       consider(matchLengths[i], found, Estimate.Match + ((32 - Math.clz32(found)) << 2))
@@ -64,21 +62,21 @@ export function parseFast(parts: ParserParts, horizon: number): void {
 
   while (position < stop) {
     saving = 0
-    if (position + Length.Min <= inputEnd) weigh(Math.min(Length.Max, inputEnd - position))
+    if (position + Length.Min <= registers.end) weigh(Math.min(Length.Max, registers.end - position))
 
     if (heldSaving > 0 && saving <= heldSaving + Estimate.Delay) {
-      writer.match(heldLength, heldDistance)
+      writeMatch(heldLength, heldDistance)
       position += heldLength - 1
       heldSaving = 0
       continue
     }
-    if (heldSaving > 0 || saving === 0) writer.literal()
+    if (heldSaving > 0 || saving === 0) writeLiteral()
     heldSaving = saving
     heldLength = length
     heldDistance = distance
     position++
-    if (saving > 0 && (length >= niceLen || position === stop)) {
-      writer.match(length, distance)
+    if (saving > 0 && (length >= registers.niceLen || position === stop)) {
+      writeMatch(length, distance)
       position += length - 1
       heldSaving = 0
     }

@@ -1,9 +1,14 @@
+import { trailingZeros } from '../../kernels/integers.source.js'
+import { byteAt, pairAt } from '../../kernels/window.source.js'
 import { Distance, Length, State, Table } from '../constants.js'
-import { distanceSlot, lengthState } from '../distance-slot.js'
-import { commonLength, matchDistances, matchLengths } from '../finders/match-finder.js'
-import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.js'
-import { bitPrice } from './bit-prices.js'
-import { literalPrice } from './literal-price.js'
+import { distanceSlot, lengthState } from '../distance-slot.source.js'
+import { findMatches } from '../finders/find-matches.source.js'
+import { isTree } from '../finders/hashed-finder.source.js'
+import { commonLength, matchDistances, matchLengths } from '../finders/matches.source.js'
+import { model } from '../model.source.js'
+import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.source.js'
+import { bitPrice, literalPrice, Price } from './bit-prices.source.js'
+import { Priced } from './limits.js'
 import {
   arrivals,
   beginGraph,
@@ -14,9 +19,9 @@ import {
   Rank,
   settle,
   writePath,
-} from './parse-graph.js'
-import type { ParserParts } from './parser.js'
-import { Priced } from './price-tables.js'
+} from './parse-graph.source.js'
+import { prices } from './price-tables.source.js'
+import { registers } from './registers.source.js'
 
 const enum Limit {
   /** A segment goes on at least this long, so that a match found late can still reach back. */
@@ -25,29 +30,14 @@ const enum Limit {
   LastEdgeCount = Graph.MaxEdges - 3 * Length.Max - 16,
 }
 
-/** What {@link parseOptimally} works with. */
-export interface ParseContext extends ParserParts {
-  /** The table of `PriceTables`. */
-  prices: Int32Array
-  /** A node is not visited if the next one costs less than this more. */
-  skipMargin: number
-}
-
 /**
  * Codes one segment in the cheapest way: the shortest path through a graph of priced literals and matches.
  * Nodes are visited in order. The segment ends at a node that every path goes through, or at the horizon.
  */
-export function parseOptimally(context: ParseContext, horizon: number): void {
-  const model = context.model
-  const finder = context.finder
-  const writer = context.writer
-  const prices = context.prices
-  const niceLen = context.niceLen | 0
-  const skipMargin = context.skipMargin | 0
-  const view = context.window.view
-  const start = context.window.position | 0
-  const inputEnd = context.window.end | 0
-  const positionMask = model.positionMask | 0
+export function parseOptimally(horizon: number): void {
+  // A tree searches a position in order to insert it, so little is saved by leaving one out.
+  const skipMargin = isTree() ? Price.OneBit >> 5 : Price.OneBit >> 1
+  const start = registers.position
   let edgeCount = 1
   /** The last node that an edge reaches. */
   let furthest = 0
@@ -63,15 +53,15 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
   let longest = 0
 
   function stateContext(someState: number, at: number): number {
-    return (someState << 4) | (at & positionMask)
+    return (someState << 4) | (at & model.positionMask)
   }
 
   function lengthRow(rows: number, at: number): number {
-    return rows + (at & positionMask) * Priced.LengthRow
+    return rows + (at & model.positionMask) * Priced.LengthRow
   }
 
   function lengthLimit(at: number): number {
-    return Math.min(Length.Max, inputEnd - at)
+    return Math.min(Length.Max, registers.end - at)
   }
 
   function notLiteralPrice(someState: number, at: number): number {
@@ -124,11 +114,8 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
     priceAfter: number,
   ): void {
     const resumed = position + length + 1
-    if (
-      view.getUint16(resumed, true) === view.getUint16(resumed - distance - 1, true) &&
-      resumed + Length.Min <= inputEnd
-    ) {
-      const secondLength = commonLength(view, resumed - distance - 1, resumed, lengthLimit(resumed))
+    if (pairAt(resumed) === pairAt(resumed - distance - 1) && resumed + Length.Min <= registers.end) {
+      const secondLength = commonLength(resumed - distance - 1, resumed, lengthLimit(resumed))
       const target = node + length + 1 + secondLength
       const lastState = stateAfterLiteral(stateAfter)
       const matchesPrice =
@@ -136,7 +123,7 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
         rep0Price(lastState, resumed, 1) +
         prices[lengthRow(Priced.RepLength, resumed) + secondLength]
       if (matchesPrice < arrivals[target]) {
-        const middlePrice = literalPrice(model, view, stateAfter, resumed - 1, distance)
+        const middlePrice = literalPrice(stateAfter, resumed - 1, distance)
         defineEdge(edgeCount, node, distance, rank, State.LiteralThenRep, node + length)
         offer(target, matchesPrice + middlePrice + edgeCount)
         edgeCount++
@@ -146,20 +133,21 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
   }
 
   function offerReps(): void {
-    const pair = view.getUint16(position, true)
+    const pair = pairAt(position)
     let matchingRanks = 0
     // unrolled
     for (let rank = 0; rank < 4; rank++) {
-      matchingRanks |= +(view.getUint16(position - nodeReps[(node << 2) + rank] - 1, true) === pair) << rank
+      matchingRanks |= +(pairAt(position - nodeReps[(node << 2) + rank] - 1) === pair) << rank
     }
     for (; matchingRanks !== 0; matchingRanks &= matchingRanks - 1) {
-      const rank = 31 - Math.clz32(matchingRanks & (0 - matchingRanks))
+      const rank = trailingZeros(matchingRanks)
       const distance = nodeReps[(node << 2) + rank]
-      const length = commonLength(view, position - distance - 1, position, lengthLimit(position))
+      const length = commonLength(position - distance - 1, position, lengthLimit(position))
       const base = price + (rank === 0 ? rep0Price(state, position, 1) : olderRepPrice(rank))
       const row = lengthRow(Priced.RepLength, position)
       defineEdge(edgeCount, node, distance, rank, stateAfterRep(state), -1)
-      for (let cut = Length.Min; cut <= length; cut++) offer(node + cut, base + prices[row + cut] + edgeCount)
+      for (let cut: number = Length.Min; cut <= length; cut++)
+        offer(node + cut, base + prices[row + cut] + edgeCount)
       edgeCount++
       offerResumption(length, distance, rank, stateAfterRep(state), base + prices[row + length])
       longest = Math.max(longest, length)
@@ -189,12 +177,12 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
   }
 
   function agreesBefore(someNode: number, distance: number): boolean {
-    return view.getUint8(start + someNode - 1) === view.getUint8(start + someNode - distance - 2)
+    return byteAt(start + someNode - 1) === byteAt(start + someNode - distance - 2)
   }
 
   /** A match may begin at a node that was skipped, or whose search missed it. Offers its cheapest such start. */
   function offerEarlierStart(distance: number, end: number): void {
-    const lowest = Math.max(0, end - Length.Max, distance + 1 - start)
+    const lowest = Math.max(0, Math.max(end - Length.Max, distance + 1 - start))
     // Half of a price, which cannot overflow, with the node in its low bits.
     let cheapest = Graph.MaxPrice >> 1
     for (let from = node; from > lowest && agreesBefore(from, distance);) {
@@ -226,34 +214,34 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
   /** Offers a short rep, a literal, and a literal after which the last match goes on. */
   function offerOneByte(): void {
     const rep0 = nodeReps[node << 2]
-    if (view.getUint8(position) === view.getUint8(position - rep0 - 1)) {
+    if (byteAt(position) === byteAt(position - rep0 - 1)) {
       defineEdge(edgeCount, node, rep0, 0, stateAfterShortRep(state), -1)
       offer(node + 1, price + rep0Price(state, position, 0) + edgeCount)
       edgeCount++
     } else offerResumption(0, rep0, Rank.Literal, state, price)
 
     if (price + bitPrice(Table.IsLiteral + stateContext(state, position), 0) < arrivals[node + 1]) {
-      const bytePrice = literalPrice(model, view, state, position, rep0)
+      const bytePrice = literalPrice(state, position, rep0)
       defineEdge(edgeCount, node, rep0, Rank.Literal, stateAfterLiteral(state), node)
       offer(node + 1, price + bytePrice + edgeCount)
       edgeCount++
     }
   }
 
-  beginGraph(model)
+  beginGraph()
   do {
     position = start + node
     state = settle(node)
     price = arrivals[node] & Graph.PriceMask
     longest = 1
-    if (position + Length.Min <= inputEnd) {
-      const count = finder.find(position, lengthLimit(position))
+    if (position + Length.Min <= registers.end) {
+      const count = findMatches(position, lengthLimit(position))
       offerReps()
       offerMatches(count)
     }
     furthest = Math.max(furthest, node + longest)
     last = node + longest
-    if (longest >= niceLen) break
+    if (longest >= registers.niceLen) break
     offerOneByte()
 
     last = furthest
@@ -266,5 +254,5 @@ export function parseOptimally(context: ParseContext, horizon: number): void {
     arrivals[node] < Graph.MaxPrice &&
     edgeCount < Limit.LastEdgeCount
   )
-  writePath(last, furthest, writer)
+  writePath(last, furthest)
 }

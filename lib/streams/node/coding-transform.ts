@@ -56,6 +56,10 @@ export class CodingTransform<E extends Engine> extends Transform {
     return this.pump.engine.totalOut
   }
 
+  get backend(): Engine['backend'] {
+    return this.pump.engine.backend
+  }
+
   get threads(): number {
     return this.pump.threads
   }

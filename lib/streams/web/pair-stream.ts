@@ -48,6 +48,10 @@ function definePairStream(Base: typeof TransformStream): PairStreamClass {
       return this.pair.pump.engine.totalOut
     }
 
+    get backend(): Engine['backend'] {
+      return this.pair.pump.engine.backend
+    }
+
     get threads(): number {
       return this.pair.pump.threads
     }

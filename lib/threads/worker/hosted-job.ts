@@ -17,12 +17,12 @@ export class HostedJob implements Sink {
   private pending: Omit<Report, 'status'> | undefined = undefined
 
   constructor(
-    { id, spec, credit, usesCache }: Extract<Command, { type: 'open' }>,
+    { id, spec, credit, memorySpec }: Extract<Command, { type: 'open' }>,
     private readonly send: (report: Report) => void,
   ) {
     this.id = id
     this.credit = credit
-    this.coder = createJobCoder(spec, usesCache)
+    this.coder = createJobCoder(spec, memorySpec)
     this.pump = new Pump({ engine: this.coder.engine }, new ChunkedOutput(CHUNK_SIZE), this)
   }
 

@@ -20,6 +20,10 @@ export class StageEngine implements Engine {
     private readonly offset?: number,
   ) {}
 
+  get backend(): Engine['backend'] {
+    return this.memory.backend
+  }
+
   run(io: Buffers, action: Action): boolean {
     const { inPos, outPos } = io
     try {

@@ -1,0 +1,150 @@
+import { fields, scratch, WASM } from '../kernels/language.source.js'
+import { byteAt, wordAt } from '../kernels/window.source.js'
+
+/** The remainder so far. CRC32 has only the low half. */
+export const remainder = fields({ low: 0, high: 0 })
+
+/** The generator polynomials, lowest power in the highest bit. */
+const enum Polynomial {
+  Crc32 = 0xedb88320 | 0,
+  Crc64Low = 0xd7870f42 | 0,
+  Crc64High = 0xc96c5795 | 0,
+}
+
+/** Fewer bytes than this, such as a header, go bit by bit. They are not worth filling a table for. */
+const enum Sliced {
+  MinLength = 32,
+}
+
+/** Entry `256 * n + byte` is the remainder of `byte` followed by `n` zero bytes. */
+const table32: Int32Array = scratch(Int32Array, 16 * 256)
+/** The same with two elements for each entry, the low half first. */
+const table64: Int32Array = scratch(Int32Array, 2 * 16 * 256)
+/** Whether each of the two is filled. */
+const isFilled: Uint8Array = scratch(Uint8Array, 2)
+
+export function prepare(): void {
+  isFilled[0] = 0
+  isFilled[1] = 0
+}
+
+/** The definition: divides by the polynomial, a bit at a time. */
+function divideByte(byte: number, polynomialLow: number, polynomialHigh: number): void {
+  let low = remainder.low ^ byte
+  let high = remainder.high
+  for (let bit = 0; bit < 8; bit++) {
+    const ifOdd = -(low & 1)
+    low = ((low >>> 1) | (high << 31)) ^ (ifOdd & polynomialLow)
+    high = (high >>> 1) ^ (ifOdd & polynomialHigh)
+  }
+  remainder.low = low
+  remainder.high = high
+}
+
+/** `isWide` is 1 for a table with two elements for each entry. */
+function fillTable(table: Int32Array, isWide: number, polynomialLow: number, polynomialHigh: number): void {
+  const low = remainder.low
+  const high = remainder.high
+  for (let entry = 0; entry < 16 * 256; entry++) {
+    const lowestBit = entry & -entry & 0xff
+    const at = entry << isWide
+    if (lowestBit === (entry & 0xff)) {
+      // A single bit, or none: one more zero byte than in the row before.
+      const before = (entry - 256) << isWide
+      remainder.low = entry < 256 ? entry : table[before]
+      remainder.high = entry < 256 ? 0 : table[before + isWide] & -isWide
+      divideByte(0, polynomialLow, polynomialHigh)
+      table[at + isWide] = remainder.high
+      table[at] = remainder.low
+    } else {
+      // The remainder of a sum is the sum of the remainders.
+      const bitAt = ((entry & ~0xff) | lowestBit) << isWide
+      const restAt = (entry - lowestBit) << isWide
+      table[at + isWide] = table[bitAt + isWide] ^ table[restAt + isWide]
+      table[at] = table[bitAt] ^ table[restAt]
+    }
+  }
+  remainder.low = low
+  remainder.high = high
+  isFilled[isWide] = 1
+}
+
+/** The entry for byte `place` of a word that `following` more bytes come after. */
+function entryOf(word: number, place: number, following: number): number {
+  return 256 * (following + 3 - place) + ((word >>> (8 * place)) & 0xff)
+}
+
+function wordRemainder32(word: number, following: number): number {
+  return (
+    table32[entryOf(word, 0, following)] ^
+    table32[entryOf(word, 1, following)] ^
+    (table32[entryOf(word, 2, following)] ^ table32[entryOf(word, 3, following)])
+  )
+}
+
+/** Goes on with the CRC32 over the first `length` bytes of the window. */
+export function updateCrc32(length: number): void {
+  let at = 0
+  if (length >= Sliced.MinLength) {
+    if (isFilled[0] === 0) fillTable(table32, 0, Polynomial.Crc32, 0)
+    let low = remainder.low
+    for (; at + 16 <= length; at += 16) {
+      const first = wordAt(at) ^ low
+      low = 0
+      // unrolled
+      for (let word = 0; word < 3; word++) {
+        const later = wordAt(at + 4 * (word + 1))
+        low ^= wordRemainder32(later, 8 - 4 * word)
+      }
+      low ^= wordRemainder32(first, 12)
+    }
+    remainder.low = low
+  }
+  for (; at < length; at++) divideByte(byteAt(at), Polynomial.Crc32, 0)
+}
+
+/** The same for CRC64. JavaScript has no 64-bit integers to speak of, and does best with 8 bytes a round. */
+export function updateCrc64(length: number): void {
+  let at = 0
+  if (length >= Sliced.MinLength) {
+    if (isFilled[1] === 0) fillTable(table64, 1, Polynomial.Crc64Low, Polynomial.Crc64High)
+    let low = remainder.low
+    let high = remainder.high
+    if (WASM) {
+      for (; at + 16 <= length; at += 16) {
+        const first = wordAt(at) ^ low
+        const second = wordAt(at + 4) ^ high
+        let sum: u64 = 0
+        // unrolled
+        for (let place = 0; place < 8; place++) {
+          sum ^= read<u64>(table64, 2048 * (7 - place) + 8 * byteAt(at + 8 + place))
+        }
+        // unrolled
+        for (let place = 0; place < 4; place++) {
+          sum ^=
+            read<u64>(table64, 2048 * (15 - place) + 8 * ((first >>> (8 * place)) & 0xff)) ^
+            read<u64>(table64, 2048 * (11 - place) + 8 * ((second >>> (8 * place)) & 0xff))
+        }
+        low = i32(sum)
+        high = i32(sum >> 32)
+      }
+    } else {
+      for (; at + 8 <= length; at += 8) {
+        const first = wordAt(at) ^ low
+        const second = wordAt(at + 4) ^ high
+        low = 0
+        high = 0
+        // unrolled
+        for (let place = 0; place < 4; place++) {
+          const firstAt = entryOf(first, place, 4) << 1
+          const secondAt = entryOf(second, place, 0) << 1
+          low ^= table64[firstAt] ^ table64[secondAt]
+          high ^= table64[firstAt + 1] ^ table64[secondAt + 1]
+        }
+      }
+    }
+    remainder.low = low
+    remainder.high = high
+  }
+  for (; at < length; at++) divideByte(byteAt(at), Polynomial.Crc64Low, Polynomial.Crc64High)
+}

@@ -1,0 +1,97 @@
+import { XzError } from '../errors.js'
+import type { Shelf } from '../memory/shelf.js'
+import { bytesOf } from './program.js'
+
+/** The module of a program. */
+type Compilable = { wasm: string }
+
+/** A module's kernels on a memory of their own. It never grows: that would slow all typed arrays of the thread. */
+export interface Instance {
+  readonly program: Compilable
+  readonly kernels: { prepare?(): void }
+  readonly bytes: Uint8Array<ArrayBuffer>
+  /** How much of it has been in use. The other pages cost no RAM. */
+  byteLength: number
+}
+
+const PAGE_SIZE = 64 << 10
+/** Keeps every address a positive 32-bit number. */
+const LARGEST_MEMORY = 2 ** 31
+/** Each memory reserves gigabytes of address space, and a page in Chromium gets about 125 in all. */
+const MAX_INSTANCES = 32
+/** An engine collects garbage several times before it refuses a memory, so it is not asked again for a while. */
+const REQUESTS_AFTER_REFUSAL = 256
+
+const modules: Map<Compilable, WebAssembly.Module> = /* @__PURE__ */ new Map()
+/** A policy that forbids WebAssembly reports every attempt, so there is only one. */
+let unavailable: { cause: unknown } | undefined
+let refusal: { size: number; requestsLeft: number } | undefined
+let leaseCount = 0
+/** Notices the instances of coders that were dropped without being closed. */
+let abandoned: FinalizationRegistry<void> | undefined
+
+function moduleOf(program: Compilable): WebAssembly.Module {
+  try {
+    if (!unavailable && !modules.has(program))
+      modules.set(program, new WebAssembly.Module(bytesOf(program.wasm)))
+  } catch (cause) {
+    unavailable = { cause }
+  }
+  const module = modules.get(program)
+  if (module) return module
+  const message = "This runtime refuses WebAssembly with SIMD; backend 'auto' would use JavaScript"
+  throw new XzError('LZMA_OPTIONS_ERROR', message, unavailable)
+}
+
+function instantiate(program: Compilable, size: number): Instance {
+  const module = moduleOf(program)
+  let cause: unknown
+  try {
+    if (size <= LARGEST_MEMORY) {
+      const pages = Math.ceil(size / PAGE_SIZE)
+      const memory = new WebAssembly.Memory({ initial: pages, maximum: pages })
+      const kernels: Instance['kernels'] = new WebAssembly.Instance(module, { env: { memory } }).exports
+      kernels.prepare?.()
+      return { program, kernels, bytes: new Uint8Array(memory.buffer, 0, size), byteLength: 0 }
+    }
+  } catch (error) {
+    cause = error
+    refusal = { size, requestsLeft: REQUESTS_AFTER_REFUSAL }
+  }
+  const message = `WebAssembly cannot have a memory of ${size} bytes; backend 'auto' would use JavaScript`
+  throw new XzError('LZMA_MEM_ERROR', message, { cause })
+}
+
+function tryToInstantiate(program: Compilable, size: number): Instance | undefined {
+  if (unavailable || leaseCount >= MAX_INSTANCES) return undefined
+  if (refusal && size >= refusal.size && refusal.requestsLeft-- > 0) return undefined
+  try {
+    return instantiate(program, size)
+  } catch {
+    return undefined
+  }
+}
+
+/** An instance with `size` bytes of old data. Where there is none, it throws if one `isRequired`. */
+export function lease(
+  program: Compilable,
+  size: number,
+  idle: Shelf<Instance> | undefined,
+  isRequired: boolean,
+): Instance | undefined {
+  const instance =
+    idle?.take((other: Instance): boolean => other.program === program && other.bytes.length === size) ??
+    (isRequired ? instantiate(program, size) : tryToInstantiate(program, size))
+  if (instance) {
+    leaseCount++
+    abandoned ??= new FinalizationRegistry((): void => void leaseCount--)
+    abandoned.register(instance, undefined, instance)
+  }
+  return instance
+}
+
+export function endLease(instance: Instance, idle: Shelf<Instance> | undefined): void {
+  leaseCount--
+  abandoned!.unregister(instance)
+  idle?.put(instance, Math.max(0, MAX_INSTANCES - leaseCount))
+}

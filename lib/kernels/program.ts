@@ -1,0 +1,46 @@
+import type { ViewClass } from '../memory/memory.js'
+
+/** The JavaScript form of a program. One serves all coders of a thread. */
+export interface Script<Kernels> {
+  staging?: Uint8Array
+  /** The kernels, set to work on one coder's fields and arrays. */
+  bind(fields: Int32Array, arrays: ArrayBufferView[]): Kernels
+}
+
+/** Kernels in both their forms, and the layout of their state. The build makes one of each `program.source.ts`. */
+export interface Program<Kernels, Registers> {
+  /** The names of the first fields, which the coder reads and writes too. */
+  registers: readonly (keyof Registers)[]
+  fieldCount: number
+  /** The types of a coder's arrays, up to the window. Those after it are tables of 32-bit integers. */
+  types: readonly ViewClass[]
+  /** Where the same arrays lie in a WebAssembly memory. The window lies after everything of a fixed size. */
+  addresses: readonly number[]
+  /** Where the kernels look up the addresses of the tables. */
+  tableList?: number
+  /** Where the scratch array lies that the coder fills for a call. */
+  stagingAddress?: number
+  /** The module, in {@link Spelling}. */
+  wasm: string
+  script(): Script<Kernels>
+}
+
+/**
+ * Bytes as printable text. A byte is one digit, after a mark for each `Base` that it has on top. Unlike
+ * base64, that spells equal bytes equally, so a bundle compresses about as well as the bytes would.
+ */
+export const enum Spelling {
+  FirstDigit = 35,
+  Base = 90,
+}
+
+export function bytesOf(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length)
+  let length = 0
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - Spelling.FirstDigit
+    if (digit < Spelling.Base) bytes[length++] += digit
+    else bytes[length] = (digit - Spelling.Base + 1) * Spelling.Base
+  }
+  return bytes.subarray(0, length)
+}

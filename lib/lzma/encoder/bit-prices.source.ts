@@ -1,0 +1,71 @@
+import { scratch, WASM } from '../../kernels/language.source.js'
+import { byteAt } from '../../kernels/window.source.js'
+import { Probability, Table } from '../constants.js'
+import { literalTable, model, probabilities } from '../model.source.js'
+import { literalDecision, literalDecisions, literalSurprises } from './literal-tree.source.js'
+
+/** A price is a count of bits, in 32nds, shifted left so that the low bits are free to name an edge. */
+export const enum Price {
+  Shift = 13,
+  OneBit = 32 << Shift,
+}
+
+/** By the chance of the bit that is coded. */
+const priceOfChance: Int32Array = scratch(Int32Array, Probability.One)
+
+export function prepareBitPrices(): void {
+  // Probabilities stay 31 or more away from both ends. Whole-number arithmetic is the same in every engine.
+  for (let chance = 1; chance < Probability.One; chance++) {
+    let logarithm = 31 - Math.clz32(chance)
+    let mantissa = chance << (14 - logarithm)
+    // Squaring doubles a logarithm, so each round yields one more binary place of it.
+    for (let place = 0; place < 6; place++) {
+      mantissa = (mantissa * mantissa) >> 14
+      const bit = mantissa >> 15
+      logarithm = (logarithm << 1) | bit
+      mantissa >>= bit
+    }
+    priceOfChance[chance] = (((Probability.Bits << 6) - logarithm) >> 1) << Price.Shift
+  }
+}
+
+/** The price of a bit under the probability at `index`. */
+export function bitPrice(index: number, bit: number): number {
+  return priceOfChance[probabilities[index] ^ (-bit & (Probability.One - 1))]
+}
+
+/**
+ * The price of the byte at `position` as a literal, for a state and last distance that need not be the model's.
+ */
+export function literalPrice(state: number, position: number, rep0: number): number {
+  const table = literalTable(position, byteAt(position - 1))
+  const byte = byteAt(position)
+  const predicted = byteAt(position - rep0 - 1)
+  const surprises = literalSurprises(byte, predicted, state)
+  let sum = bitPrice(Table.IsLiteral + (state << 4) + (position & model.positionMask), 0)
+  if (WASM) {
+    const lanes = literalDecisions(table, byte, predicted, surprises)
+    const offsets = v128.and(lanes, i16x8.splat(-2))
+    let chances = lanes
+    // unrolled
+    for (let lane = 0; lane < 8; lane++) {
+      chances = i16x8.replace_lane(
+        chances,
+        lane,
+        i16(read<u16>(probabilities, i16x8.extract_lane_u(offsets, lane))),
+      )
+    }
+    const ifOne = i16x8.shr_s(i16x8.shl(lanes, 15), 15)
+    chances = i16x8.shl(v128.xor(chances, i16x8.shr_u(ifOne, 16 - Probability.Bits)), 2)
+    // unrolled
+    for (let lane = 0; lane < 8; lane++)
+      sum += read<number>(priceOfChance, i16x8.extract_lane_u(chances, lane))
+  } else {
+    // unrolled
+    for (let place = 0; place < 8; place++) {
+      const decision = literalDecision(table, byte, predicted, surprises, place)
+      sum += bitPrice(decision >> 1, decision & 1)
+    }
+  }
+  return sum
+}

@@ -1,0 +1,58 @@
+import { isLadder, skipUnmatched } from '../finders/ladder.source.js'
+import { resetModel } from '../model.source.js'
+import { Distance, Length } from '../constants.js'
+import { prepareBitPrices } from './bit-prices.source.js'
+import { Lookahead, Segment } from './limits.js'
+import { looksRandom } from './looks-random.source.js'
+import { parseFast } from './parse-fast.source.js'
+import { prepareGraph } from './parse-graph.source.js'
+import { parseOptimally } from './parse-optimally.source.js'
+import { expirePrices, refreshPrices } from './price-tables.source.js'
+import { codeDecisions } from './range-encoder.source.js'
+import { registers } from './registers.source.js'
+import { writeLiteral, writeMatch } from './symbol-writer.source.js'
+
+export function prepare(): void {
+  prepareBitPrices()
+  prepareGraph()
+}
+
+/** Starts the model afresh. */
+export function resetEncoder(lc: number, lp: number, pb: number): void {
+  resetModel(lc, lp, pb)
+  expirePrices()
+}
+
+/** See `LzmaEncoder.encode`. */
+export function encodeSegments(softLimit: number, hardLimit: number, stop: number): void {
+  do {
+    const fitting = ((hardLimit - registers.outputLength - Segment.MaxTail) * Segment.InputPerKib) >> 10
+    const horizon = Math.max(
+      1,
+      Math.min(fitting, Math.min(Segment.MaxHorizon, registers.end - registers.position)),
+    )
+    // The very first byte has nothing before it, not even for a rep.
+    if (registers.position === 0) writeLiteral()
+    else if (registers.isOptimal === 0) parseFast(horizon)
+    else {
+      refreshPrices()
+      parseOptimally(horizon)
+    }
+    codeDecisions()
+  } while (registers.position < stop && registers.outputLength < softLimit)
+}
+
+/** Moves past the next few kilobytes, without coding them, if that would gain nothing. Returns their count. */
+export function skipIncompressible(): number {
+  const position = registers.position
+  if (!isLadder() || registers.end - position < Lookahead.Full || !looksRandom(position)) return 0
+  const count = skipUnmatched(position)
+  registers.position = position + count
+  return count
+}
+
+export function encodeEndMarker(): void {
+  writeMatch(Length.Min, Distance.EndMarker)
+  registers.position -= Length.Min
+  codeDecisions()
+}

@@ -1,0 +1,134 @@
+import { lesser } from '../../kernels/integers.source.js'
+import { scratch } from '../../kernels/language.source.js'
+import { model } from '../model.source.js'
+import { Price } from './bit-prices.source.js'
+import { Segment } from './limits.js'
+import { writeLiteral, writeMatch } from './symbol-writer.source.js'
+
+// The ways to code one segment. A node is an offset into the segment; an edge is a literal or a match that
+// starts at one node and, cut to different lengths, may end at several. The graph lives only during one
+// synchronous call, so all encoders share it.
+
+export const enum Graph {
+  /** With room for a wide store at the last node. */
+  NodeCount = Segment.MaxLength + 8,
+  MaxEdges = 1 << Price.Shift,
+  EdgeMask = MaxEdges - 1,
+  PriceMask = ~EdgeMask,
+  Unreached = 0x7fffffff,
+  /** Leaves room for the dearest step, some 400 bits. */
+  MaxPrice = Unreached - 1024 * Price.OneBit,
+}
+
+/** Which of the last four distances an edge uses, if it is not one of these. */
+export const enum Rank {
+  /** The same as the first, as far as the order of distances goes. */
+  Literal = 0,
+  NewDistance = 3,
+}
+
+/** The fields of an edge. */
+export const enum Edge {
+  Start,
+  /** The last distance once the edge is taken. */
+  Distance,
+  /** `state << 2 | rank`, with the state once the edge is taken. */
+  Outcome,
+  /** The node at which the edge has a literal, or -1. Whatever lies before and after it is a match. */
+  LiteralAt,
+  Size,
+}
+
+/** For each node, the lowest price found so far plus the edge that arrives for it. One `min` updates both. */
+export const arrivals: Int32Array = scratch(Int32Array, Graph.NodeCount)
+/** The last four distances of each node that was settled. */
+export const nodeReps: Int32Array = scratch(Int32Array, 4 * (Segment.MaxHorizon + 1))
+
+export const edges: Int32Array = scratch(Int32Array, Graph.MaxEdges * Edge.Size)
+/** The nodes of the chosen path, last first. */
+export const path: Int32Array = scratch(Int32Array, Segment.MaxHorizon + 2)
+
+/** Due before the first segment. After that, {@link writePath} leaves every node unreached. */
+export function prepareGraph(): void {
+  for (let node = 0; node < Graph.NodeCount; node++) arrivals[node] = Graph.Unreached
+}
+
+/**
+ * Sets up node 0, which edge 0 leads to.
+ * @inline
+ */
+export function beginGraph(): void {
+  arrivals[0] = 0
+  nodeReps[0] = model.rep0
+  nodeReps[1] = model.rep1
+  nodeReps[2] = model.rep2
+  nodeReps[3] = model.rep3
+  defineEdge(0, 0, model.rep0, Rank.Literal, model.state, -1)
+}
+
+/** @inline */
+export function defineEdge(
+  edge: number,
+  start: number,
+  distance: number,
+  rank: number,
+  state: number,
+  literalAt: number,
+): void {
+  const fields = edge << 2
+  edges[fields + Edge.Start] = start
+  edges[fields + Edge.Distance] = distance
+  edges[fields + Edge.Outcome] = (state << 2) | rank
+  edges[fields + Edge.LiteralAt] = literalAt
+}
+
+/**
+ * Keeps `arrival`, a price plus an edge, if it is the node's cheapest.
+ * @inline
+ */
+export function offer(node: number, arrival: number): void {
+  const cheapest = arrivals[node]
+  arrivals[node] = lesser(arrival, cheapest)
+}
+
+/**
+ * Works out the last four distances of a node whose arrival is final, and returns its state.
+ * @inline
+ */
+export function settle(node: number): number {
+  const fields = (arrivals[node] & Graph.EdgeMask) << 2
+  const from = edges[fields + Edge.Start] << 2
+  const outcome = edges[fields + Edge.Outcome]
+  const rank = outcome & 3
+  const to = node << 2
+  // The distances ahead of the one that was used move back by one.
+  nodeReps[to] = edges[fields + Edge.Distance]
+  nodeReps[to + 1] = nodeReps[from + (1 + ((0 - rank) >> 31))]
+  nodeReps[to + 2] = nodeReps[from + (2 + ((1 - rank) >> 31))]
+  nodeReps[to + 3] = nodeReps[from + (3 + ((2 - rank) >> 31))]
+  return outcome >> 2
+}
+
+/** Writes the symbols of the cheapest path to `last`, and clears the nodes up to `furthest`. */
+export function writePath(last: number, furthest: number): void {
+  let steps = 0
+  for (let node = last; node > 0; node = edges[((arrivals[node] & Graph.EdgeMask) << 2) + Edge.Start]) {
+    path[steps] = node
+    steps++
+  }
+  while (steps > 0) {
+    steps--
+    const end = path[steps]
+    const fields = (arrivals[end] & Graph.EdgeMask) << 2
+    const distance = edges[fields + Edge.Distance]
+    const literalAt = edges[fields + Edge.LiteralAt]
+    let node = edges[fields + Edge.Start]
+    if (literalAt >= 0) {
+      if (literalAt > node) writeMatch(literalAt - node, distance)
+      writeLiteral()
+      node = literalAt + 1
+    }
+    if (end > node) writeMatch(end - node, distance)
+  }
+  for (let node = 1; node <= furthest; node++) arrivals[node] = Graph.Unreached
+}

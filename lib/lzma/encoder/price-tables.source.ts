@@ -1,0 +1,96 @@
+import { owned, scratch, WASM } from '../../kernels/language.source.js'
+import { Distance, Length, LengthTable, Table } from '../constants.js'
+import { distanceSlot, extraBitCount } from '../distance-slot.source.js'
+import { model } from '../model.source.js'
+import { bitPrice, Price } from './bit-prices.source.js'
+import { Priced } from './limits.js'
+import { written } from './symbol-writer.source.js'
+
+/** Recent prices of all lengths and distances, laid out by `Priced`. */
+export const prices: Int32Array = owned(Int32Array, Priced.Size)
+
+/** Probabilities drift slowly, so prices are worked out again only after this many symbols of their kind. */
+const enum Refresh {
+  Interval = 64,
+}
+
+/** The price of reaching each node of one tree. */
+const nodePrices: Int32Array = scratch(Int32Array, 512)
+
+/** Has the next {@link refreshPrices} renew everything. */
+export function expirePrices(): void {
+  written.matches = Refresh.Interval
+  written.reps = Refresh.Interval
+}
+
+/** @inline */
+export function refreshPrices(): void {
+  if (written.matches >= Refresh.Interval) {
+    written.matches = 0
+    priceLengths(Table.MatchLength, Priced.MatchLength)
+    priceDistances()
+  }
+  if (written.reps >= Refresh.Interval) {
+    written.reps = 0
+    priceLengths(Table.RepLength, Priced.RepLength)
+  }
+}
+
+function priceLengths(table: number, rows: number): void {
+  const low = bitPrice(table + LengthTable.IsLow, 0)
+  const middle = bitPrice(table + LengthTable.IsLow, 1) + bitPrice(table + LengthTable.IsMiddle, 0)
+  const high = bitPrice(table + LengthTable.IsLow, 1) + bitPrice(table + LengthTable.IsMiddle, 1)
+  const firstHigh = rows + Length.FirstHigh
+  priceTree(table + LengthTable.High, 256, high, firstHigh)
+  for (let positionState = 0; positionState <= model.positionMask; positionState++) {
+    const row = rows + positionState * Priced.LengthRow
+    priceTree(table + LengthTable.Low + (positionState << 3), 8, low, row + Length.Min)
+    priceTree(table + LengthTable.Middle + (positionState << 3), 8, middle, row + Length.FirstMiddle)
+    if (WASM) {
+      for (let i = 0; i < 256; i += 4) {
+        write<v128>(prices, 4 * (row + Length.FirstHigh + i), read<v128>(prices, 4 * (firstHigh + i)))
+      }
+    } else prices.copyWithin(row + Length.FirstHigh, firstHigh, firstHigh + 256)
+  }
+}
+
+function priceDistances(): void {
+  for (let tree = 0; tree < 4 * 64; tree += 64) {
+    priceTree(Table.DistanceSlot + tree, 64, 0, Priced.Slot + tree)
+    for (let slot: number = Distance.FirstAlignedSlot; slot < 64; slot++) {
+      prices[Priced.Slot + tree + slot] += ((slot >> 1) - 5) * Price.OneBit
+    }
+  }
+  for (let first = 0; first < Distance.FirstAligned; first += 1 << extraBitCount(first)) {
+    priceReverseTree(
+      Table.DistanceBits + first - distanceSlot(first),
+      extraBitCount(first),
+      Priced.ExtraBits + first,
+    )
+  }
+  priceReverseTree(Table.DistanceAlign, 4, Priced.ExtraBits + Distance.FirstAligned)
+}
+
+function priceTree(table: number, leafCount: number, rootPrice: number, target: number): void {
+  priceNodes(table, leafCount, rootPrice)
+  for (let value = 0; value < leafCount; value++) prices[target + value] = nodePrices[leafCount + value]
+}
+
+/** For a tree of at most five bits, lowest first. */
+function priceReverseTree(table: number, bitCount: number, target: number): void {
+  const leafCount = 1 << bitCount
+  priceNodes(table, leafCount, 0)
+  for (let value = 0; value < leafCount; value++) {
+    const mirrored = ((value & 1) << 4) | ((value & 2) << 2) | (value & 4) | ((value & 8) >> 2) | (value >> 4)
+    prices[target + value] = nodePrices[leafCount + (mirrored >> (5 - bitCount))]
+  }
+}
+
+function priceNodes(table: number, leafCount: number, rootPrice: number): void {
+  nodePrices[1] = rootPrice
+  for (let node = 1; node < leafCount; node++) {
+    const price = nodePrices[node]
+    nodePrices[2 * node] = price + bitPrice(table + node, 0)
+    nodePrices[2 * node + 1] = price + bitPrice(table + node, 1)
+  }
+}

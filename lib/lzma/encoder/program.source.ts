@@ -1,0 +1,13 @@
+// The kernels of `LzmaEncoder`.
+
+export { startHashedFinder } from '../finders/hashed-finder.source.js'
+export { addRung, rungBitsNeeded } from '../finders/ladder.source.js'
+export {
+  encodeEndMarker,
+  encodeSegments,
+  prepare,
+  resetEncoder,
+  skipIncompressible,
+} from './encode-segments.source.js'
+export { finishRange } from './range-encoder.source.js'
+export { registers } from './registers.source.js'

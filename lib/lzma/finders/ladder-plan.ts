@@ -1,0 +1,71 @@
+import { Batch } from '../encoder/limits.js'
+import { Own } from '../encoder/program.generated.js'
+import type { LzmaSettings } from '../settings.js'
+import type { EncoderArena, FinderPlan } from './finder-plan.js'
+
+/**
+ * A ladder's rungs by length. Each of the `sampled` ones takes half of the positions of the rung below.
+ * Lengths that grow by about half each time lose the least to a search that tries every length.
+ */
+interface LadderShape {
+  dense: readonly number[]
+  sampled: readonly number[]
+  /** The largest table has this many bits fewer than the dictionary: 2 to stay in cache, or to bound the memory. */
+  slack: number
+}
+
+/** By depth, from 3 on. */
+const SHAPES: readonly LadderShape[] = [
+  { dense: [4, 7], sampled: [16], slack: 2 },
+  { dense: [3, 5, 8], sampled: [20], slack: 2 },
+  { dense: [3, 4, 6, 10], sampled: [24], slack: 1 },
+  { dense: [3, 4, 6, 10], sampled: [18, 36], slack: 1 },
+  { dense: [2, 3, 4, 6, 10], sampled: [18, 36], slack: 1 },
+  { dense: [2, 3, 4, 6, 9], sampled: [14, 24, 48], slack: 1 },
+  { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 24, 48], slack: 1 },
+  { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [24, 48], slack: 2 },
+]
+const FIRST_DEPTH = 3
+const DEFAULT_DEPTH = 8
+const MAX_DICT_BITS = 27
+/** A table doubles in place. It gets more room only at every third doubling. */
+const ROOM_STEP_BITS = 3
+
+/** Short strings are fewer, and pay only when they are near, so their tables are smaller. */
+function mostBits(length: number, dictBits: number): number {
+  if (length <= 4) return Math.min(dictBits - 3, [12, 17, 21][length - 2])
+  if (length === 5) return Math.min(dictBits - 2, 23)
+  return length === 6 ? dictBits - 2 : dictBits
+}
+
+/** The depth of a ladder is its count of rungs, as near as there is a shape for. */
+export function planLadder({ dictSize, depth }: LzmaSettings): FinderPlan {
+  const { dense, sampled, slack } =
+    SHAPES[Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), SHAPES.length - 1)]
+  const dictBits = Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS)
+  const fullBits = dictBits - slack
+  const lengths = [...dense, ...sampled]
+  const tableBits = lengths.map((length: number, rung: number): number =>
+    rung < dense.length ? Math.min(fullBits, mostBits(length, dictBits)) : fullBits - (rung - dense.length),
+  )
+  const fixedSize = (lengths.length + sampled.length) * Batch.ColumnSize * Int32Array.BYTES_PER_ELEMENT
+
+  return {
+    tableSizes: tableBits.map((bits: number): number => Int32Array.BYTES_PER_ELEMENT << bits),
+    fixedSize,
+    start(arena: EncoderArena): void {
+      arena.reserve(Own.cells, fixedSize)
+      for (const [rung, length] of lengths.entries())
+        arena.kernels.addRung(length, tableBits[rung], +(rung < dense.length))
+    },
+    reserve(arena: EncoderArena): void {
+      for (const [rung, most] of tableBits.entries()) {
+        const bits = arena.kernels.rungBitsNeeded(rung)
+        arena.reserve(
+          Own.tables + rung,
+          Int32Array.BYTES_PER_ELEMENT << (bits + ((most - bits) % ROOM_STEP_BITS)),
+        )
+      }
+    },
+  }
+}

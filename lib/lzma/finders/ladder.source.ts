@@ -1,0 +1,222 @@
+// A ladder finds the nearest match of at least each of several lengths, with one hash table for each: a rung.
+// Unlike the walk down a chain or a tree, no load depends on another. The tables are filled for a batch of
+// positions at a time, and only the positions that the parser asks about are compared with their candidates.
+//
+// A long match need not be found at its first byte, so the upper rungs take only a sample of the positions.
+// Any other position borrows the candidate of the next one in the sample.
+//
+// A batch in which a short pattern only goes on repeating, a run, is neither inserted nor searched. A copy of
+// something further back is inserted, since later matches would lose by finding the older place.
+import { greater, isBelow } from '../../kernels/integers.source.js'
+import { fieldList, fields, scratch } from '../../kernels/language.source.js'
+import { byteAt } from '../../kernels/window.source.js'
+import { Length } from '../constants.js'
+import { Batch } from '../encoder/limits.js'
+import { registers } from '../encoder/registers.source.js'
+import { beginBatch, lengthenHashes } from './batch.source.js'
+import { commonLength, matchDistances, matchLengths, tables } from './matches.source.js'
+import { cells, fillRung, growRung, thinBatch } from './rung.source.js'
+
+const enum Rung {
+  FirstBits = 10,
+  /** Random bytes do not repeat at this length, while most data that LZMA can shrink does. */
+  ScoutLength = 6,
+}
+
+const ladder = fields({
+  rungCount: 0,
+  /** How many of the lowest rungs take every position. Each of the others takes half of those of the rung below. */
+  denseCount: 0,
+  /** The rung that looks for repeats in what seems to be noise. */
+  scout: 0,
+  /** The stamp, `origin + position`, of the batch's first position. */
+  batchStamp: 0,
+  batchLength: 0,
+  isRun: 0,
+  /** The distance of the run, or else a guess at one that goes on into the next batch; valid or not. */
+  runDistance: 0,
+})
+
+/** For each rung: how many bytes it hashes, the bits of its table now and at most, and how many positions it has taken. */
+const rungLengths: Int32Array = fieldList(Batch.MaxRungs)
+const rungBits: Int32Array = fieldList(Batch.MaxRungs)
+const rungMostBits: Int32Array = fieldList(Batch.MaxRungs)
+const rungInserted: Int32Array = fieldList(Batch.MaxRungs)
+
+const candidates: Int32Array = scratch(Int32Array, 32)
+
+export function isLadder(): boolean {
+  return ladder.rungCount > 0
+}
+
+/** Adds a rung above the others. */
+export function addRung(length: number, mostBits: number, isDense: number): void {
+  rungLengths[ladder.rungCount] = length
+  rungMostBits[ladder.rungCount] = mostBits
+  ladder.rungCount++
+  ladder.denseCount += isDense
+  ladder.scout += +(length < Rung.ScoutLength)
+  ladder.runDistance = -1
+}
+
+/** A table has two to four entries for each position. The rungs differ, so that no two grow in the same step. */
+function bitsFor(rung: number, inserted: number): number {
+  const wanted = Math.min(inserted, 1 << 26) * (16 + 2 * rung)
+  return Math.min(Math.max(28 - Math.clz32(wanted), Rung.FirstBits), rungMostBits[rung])
+}
+
+/** The most bits that a rung's table can come to with the input in the window. */
+export function rungBitsNeeded(rung: number): number {
+  return bitsFor(rung, rungInserted[rung] + (registers.end - batchStart()))
+}
+
+function batchStart(): number {
+  return (ladder.batchStamp - registers.origin) | 0
+}
+
+function rowOf(position: number): number {
+  return (registers.origin + position - ladder.batchStamp) | 0
+}
+
+/** @inline */
+export function findOnLadder(position: number, limit: number): number {
+  let row = rowOf(position)
+  if (row >= ladder.batchLength) row = catchUp(row)
+  if (ladder.isRun !== 0) {
+    matchLengths[0] = limit
+    matchDistances[0] = ladder.runDistance
+    return 1
+  } else return searchLadder(row, position, limit)
+}
+
+/**
+ * Compares a position with its candidate from each rung, and keeps the matches that are longer than those
+ * before. Hardly a branch here could be predicted, so counts move by comparisons.
+ */
+function searchLadder(firstRow: number, position: number, limit: number): number {
+  const reach = Math.min(position, registers.dictSize)
+  let candidateCount = 0
+  let previous = -1
+
+  function collect(distance: number): void {
+    candidates[candidateCount] = distance
+    candidateCount += +isBelow(distance, reach) & +(distance !== previous)
+    previous = distance
+  }
+
+  let column = 0
+  let row = firstRow
+  const denseEnd = ladder.denseCount * Batch.ColumnSize
+  for (; column < denseEnd; column += Batch.ColumnSize) collect(cells[column + row])
+  for (let left = ladder.rungCount - ladder.denseCount; left > 0; left--) {
+    row = cells[column + row]
+    collect(cells[column + row + Batch.ColumnSize])
+    column += 2 * Batch.ColumnSize
+  }
+
+  // Touching all candidates first lets their cache misses overlap. The store keeps the loads alive.
+  let touched = 0
+  for (let i = 0; i < candidateCount; i++) touched |= byteAt(position - candidates[i] - 1)
+  candidates[candidateCount] = touched
+
+  let count = 0
+  let bestLength = 1
+  for (let i = 0; i < candidateCount; i++) {
+    const distance = candidates[i]
+    const length = commonLength(position - distance - 1, position, limit)
+    matchLengths[count] = length
+    matchDistances[count] = distance
+    count -= (bestLength - length) >> 31
+    bestLength = greater(bestLength, length)
+  }
+  return count
+}
+
+/**
+ * Passes over bytes from `position` on that repeat nothing, and returns how many: at most a batch. It fills one
+ * rung only, which is enough to find these bytes when they come again.
+ */
+export function skipUnmatched(position: number): number {
+  let row = rowOf(position)
+  if (row > ladder.batchLength) row = catchUp(row)
+  if (row < ladder.batchLength) return hasMatchFrom(row) ? 0 : ladder.batchLength - row
+  nextBatch()
+  if (ladder.isRun !== 0) return 0
+  climb(ladder.scout, ladder.scout + 1, -1)
+  if (!hasMatchFrom(0)) return ladder.batchLength
+  climb(0, ladder.rungCount, ladder.scout)
+  return 0
+}
+
+/** Fills batches until one holds `row`, and returns its row there. */
+function catchUp(row: number): number {
+  while (row >= ladder.batchLength) {
+    row -= ladder.batchLength
+    nextBatch()
+    if (ladder.isRun === 0) climb(0, ladder.rungCount, -1)
+  }
+  return row
+}
+
+function nextBatch(): void {
+  ladder.batchStamp = (ladder.batchStamp + ladder.batchLength) | 0
+  const start = batchStart()
+  ladder.batchLength = Math.min(Batch.Size, registers.end - start)
+  ladder.isRun = 0
+  // A match of the greatest length must fit at the batch's last position too.
+  const length = Batch.Size + Length.Max
+  const reach = Math.min(Batch.Size, Math.min(start, registers.dictSize))
+  if (isBelow(ladder.runDistance, reach) && start + length <= registers.end) {
+    const repeated = commonLength(start - ladder.runDistance - 1, start, length)
+    ladder.isRun = +(repeated === length)
+  }
+}
+
+/** Inserts the batch into the rungs `[first, end)`, except for the one that is `done`. */
+function climb(first: number, end: number, done: number): void {
+  let count = ladder.batchLength
+  let hashed = Math.min(rungLengths[0], 4)
+  let column = 0
+  beginBatch(batchStart(), count, hashed)
+  for (let rung = 0; rung < end; rung++) {
+    const isDense = rung < ladder.denseCount
+    if (!isDense) {
+      count = thinBatch(count, column)
+      column += Batch.ColumnSize
+    }
+    lengthenHashes(count, hashed, rungLengths[rung], isDense)
+    hashed = rungLengths[rung]
+    if (rung >= first && rung !== done) insertBatch(rung, count, column)
+    column += Batch.ColumnSize
+  }
+}
+
+function insertBatch(rung: number, count: number, column: number): void {
+  if (rungBits[rung] < rungMostBits[rung]) {
+    rungInserted[rung] += count
+    const bits = bitsFor(rung, rungInserted[rung])
+    if (bits > rungBits[rung]) growRung(tables[rung], rungBits[rung], bits)
+    rungBits[rung] = bits
+  }
+  fillRung(tables[rung], rungBits[rung], count, column)
+  if (count > 0) ladder.runDistance = cells[column + count - 1]
+}
+
+/** No rung up to the scout thins, so its rows are positions. */
+function hasMatchFrom(firstRow: number): boolean {
+  if (ladder.isRun !== 0) return true
+  const start = batchStart()
+  const column = ladder.scout * Batch.ColumnSize
+  for (let row = firstRow; row < ladder.batchLength; row++) {
+    const position = start + row
+    const distance = cells[column + row]
+    if (!isBelow(distance, Math.min(position, registers.dictSize))) continue
+    const length = commonLength(
+      position - distance - 1,
+      position,
+      Math.min(Rung.ScoutLength, registers.end - position),
+    )
+    if (length === Rung.ScoutLength) return true
+  }
+  return false
+}

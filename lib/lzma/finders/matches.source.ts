@@ -1,0 +1,40 @@
+import { lesser, trailingZeros } from '../../kernels/integers.source.js'
+import { growingTables, scratch, WASM } from '../../kernels/language.source.js'
+import { window, wordAt } from '../../kernels/window.source.js'
+import { Length } from '../constants.js'
+import { Batch } from '../encoder/limits.js'
+
+/** The matches of the last search, each longer than the one before. */
+export const matchLengths: Int32Array = scratch(Int32Array, Length.Max)
+export const matchDistances: Int32Array = scratch(Int32Array, Length.Max)
+
+/** The rungs of a ladder, or else the heads and the links. */
+export const tables: Int32Array[] = growingTables(Batch.MaxRungs)
+
+/** Spreads the bits of a number upwards: about 2 ** 32 over the golden ratio, and odd. */
+export const enum Hash {
+  Multiplier = -0x61c8864f,
+}
+
+/** A bit for each of the 16 bytes at two places, set where they differ. */
+function differingBytes(earlier: number, later: number): number {
+  return i8x16.bitmask(i8x16.eq(read<v128>(window, earlier), read<v128>(window, later))) ^ 0xffff
+}
+
+/**
+ * How many bytes agree at two places, up to `limit`. It reads up to 32 bytes further.
+ * @inline
+ */
+export function commonLength(earlier: number, later: number, limit: number): number {
+  let length = 0
+  let difference = WASM ? differingBytes(earlier, later) : wordAt(earlier) ^ wordAt(later)
+  while (difference === 0 && length < limit) {
+    length += WASM ? 16 : 4
+    difference = WASM
+      ? differingBytes(earlier + length, later + length)
+      : wordAt(earlier + length) ^ wordAt(later + length)
+  }
+  // The lowest set bit belongs to the first byte that differs.
+  length += trailingZeros(difference) >> (WASM ? 0 : 3)
+  return lesser(length, limit)
+}

@@ -1,0 +1,51 @@
+import { fields, owned, WASM } from '../kernels/language.source.js'
+import { Probability, Table } from './constants.js'
+
+/** What encoder and decoder both know about the data so far, besides the probabilities. */
+export const model = fields({
+  state: 0,
+  /** The last four distances, latest first. */
+  rep0: 0,
+  rep1: 0,
+  rep2: 0,
+  rep3: 0,
+  lc: 0,
+  literalPositionMask: 0,
+  positionMask: 0,
+})
+
+/** Laid out by `Table`. The format allows `lc + lp` to be 12. */
+export const probabilities: Uint16Array = owned(Uint16Array, Table.Literal + (Table.LiteralSize << 12) + 8)
+
+/** Forgets everything. */
+export function resetModel(lc: number, lp: number, pb: number): void {
+  model.state = 0
+  model.rep0 = 0
+  model.rep1 = 0
+  model.rep2 = 0
+  model.rep3 = 0
+  model.lc = lc
+  model.literalPositionMask = (1 << lp) - 1
+  model.positionMask = (1 << pb) - 1
+  const count = Table.Literal + (Table.LiteralSize << (lc + lp))
+  if (WASM) {
+    for (let i = 0; i < count; i += 8) write<v128>(probabilities, 2 * i, i16x8.splat(Probability.Even))
+  } else probabilities.fill(Probability.Even, 0, count)
+}
+
+/** Where the probabilities for the literal at `position` start. */
+export function literalTable(position: number, previousByte: number): number {
+  return (
+    Table.Literal +
+    (((position & model.literalPositionMask) << model.lc) + ((previousByte << model.lc) >> 8)) *
+      Table.LiteralSize
+  )
+}
+
+/**
+ * A probability after its bit. `ifZero` is -1 for a 0, and 0 for a 1. Without a branch, this equals
+ * `ifZero ? p + ((2048 - p) >> 5) : p - (p >> 5)`: both move `p` a 32nd of the way, to 2048 or to 31.
+ */
+export function adapted(probability: number, ifZero: number): number {
+  return (probability * 31 + 31 + (ifZero & (Probability.One - 31))) >> Probability.MoveBits
+}

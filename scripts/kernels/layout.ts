@@ -1,0 +1,87 @@
+// Finds the state that a program's kernels declare, and gives each piece its place.
+import ts from 'typescript'
+import { constantOf, declarationOf, isModuleVariable, refuse } from './source.js'
+
+export const ELEMENT_SIZES = { DataView: 1, Uint8Array: 1, Uint16Array: 2, Int32Array: 4 } as const
+export type ArrayType = keyof typeof ELEMENT_SIZES
+
+/** The functions of lib/kernels/language.source.ts that declare state, in the order of their places. */
+const KINDS = ['fields', 'fieldList', 'scratch', 'owned', 'growingBytes', 'growingTables'] as const
+
+/** One declaration. */
+export interface Place {
+  kind: (typeof KINDS)[number]
+  name: string
+  /** The program's entry exports it. */
+  isExported: boolean
+  type: ArrayType
+  /** How many elements, fields or tables it has. */
+  length: number
+  fieldNames: string[]
+  /** Its first index among all fields, or among a coder's arrays. */
+  index: number
+  /** Where it starts in a WebAssembly memory. Tables are placed at run time; this is the list of their addresses. */
+  address: number
+}
+
+export interface Layout {
+  places: Map<ts.Declaration | undefined, Place>
+  fieldCount: number
+}
+
+const CACHE_LINE = 64
+
+function describe(checker: ts.TypeChecker, declaration: ts.VariableDeclaration, isExported: boolean): Place {
+  const call = declaration.initializer
+  const kind = call && ts.isCallExpression(call) && KINDS.find((name) => name === call.expression.getText())
+  if (!kind) refuse(declaration, `A kernel's state must be declared with one of ${KINDS.join(', ')}`)
+  const [first, second] = (call as ts.CallExpression).arguments
+  const place = { kind, name: declaration.name.getText(), isExported, fieldNames: [], index: 0, address: 0 }
+  if (kind === 'growingBytes') return { ...place, type: 'DataView', length: 0 }
+  if (kind === 'fields') {
+    const fieldNames = (first as ts.ObjectLiteralExpression).properties.map(({ name }) => name!.getText())
+    return { ...place, type: 'Int32Array', length: fieldNames.length, fieldNames }
+  }
+  const length = constantOf(checker, second ?? first) ?? refuse(declaration, 'The length must be a constant')
+  return { ...place, type: second ? (first.getText() as ArrayType) : 'Int32Array', length: +length }
+}
+
+/** Lays out all the state that `exports` lead to. Exported fields come first, so a coder finds them at 0. */
+export function layOut(checker: ts.TypeChecker, exports: readonly ts.Declaration[]): Layout {
+  const places: Layout['places'] = new Map()
+  const seen = new Set<ts.Node>()
+  const visitDeclaration = (declaration: ts.Declaration | undefined): void => {
+    if (!declaration || seen.has(declaration)) return
+    seen.add(declaration)
+    if (ts.isFunctionDeclaration(declaration) && declaration.body) visit(declaration.body)
+    else if (isModuleVariable(declaration) && declaration.name.getText() !== 'WASM') {
+      places.set(declaration, describe(checker, declaration, exports.includes(declaration)))
+    }
+  }
+  const visit = (node: ts.Node): void => {
+    if (ts.isIdentifier(node)) visitDeclaration(declarationOf(checker, node))
+    else ts.forEachChild(node, visit)
+  }
+  exports.forEach(visitDeclaration)
+
+  const rank = ({ kind, isExported }: Place): number => 2 * KINDS.indexOf(kind) - +isExported
+  const ordered = [...places.values()].sort((a, b) => rank(a) - rank(b))
+  const ofKind = (...kinds: Place['kind'][]): Place[] => ordered.filter(({ kind }) => kinds.includes(kind))
+  for (const [declaration, { kind }] of places) {
+    if (kind.startsWith('growing') && ofKind(kind).length > 1) refuse(declaration!, `A second ${kind}`)
+  }
+
+  let fieldCount = 0
+  for (const place of ofKind('fields', 'fieldList')) {
+    place.index = fieldCount
+    place.address = 4 * fieldCount
+    fieldCount += place.length
+  }
+  ofKind('owned', 'growingBytes', 'growingTables').forEach((place, index) => (place.index = index))
+  let address = 4 * fieldCount
+  for (const place of [...ofKind('growingTables'), ...ofKind('scratch', 'owned', 'growingBytes')]) {
+    place.address = Math.ceil(address / CACHE_LINE) * CACHE_LINE
+    address = place.address + place.length * ELEMENT_SIZES[place.type]
+  }
+  return { places, fieldCount }
+}
