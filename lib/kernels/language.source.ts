@@ -10,9 +10,11 @@ type Elements = Uint8Array | Uint16Array | Int32Array
 /** The room that a growing array has when the sources run untranslated. */
 const UNTRANSLATED_ROOM = 1 << 22
 
-/** Declares numbers that each coder keeps from call to call. They start as 0. */
+/** Declares numbers that each coder keeps from call to call. They start as 0, and keep 32 bits of a value. */
 export function fields<Names extends string>(zeros: Record<Names, 0>): Record<Names, number> {
-  return zeros
+  const set = (target: object, name: PropertyKey, value: number): boolean =>
+    Reflect.set(target, name, value | 0)
+  return new Proxy<Record<Names, number>>(zeros, { set })
 }
 
 /** Declares a short list of such numbers. */
