@@ -2,16 +2,18 @@ import { createHash } from 'node:crypto'
 import { crc32 as zlibCrc32 } from 'node:zlib'
 import t from 'tap'
 import type { Check } from '../../lib/checks/check.js'
-import { Crc32 } from '../../lib/checks/crc32.js'
-import { Crc64 } from '../../lib/checks/crc64.js'
+import { Crc } from '../../lib/checks/crc.js'
 import { createSha256, Sha256 } from '../../lib/checks/sha256.js'
+import { workbench } from '../../lib/checks/workbench.js'
 import { isCheckSupported } from '../../lib/core.js'
+import { BACKENDS } from '../helpers/backends.js'
 import { decode, randomCuts } from '../helpers/core.js'
 import { cutRandomly, randomBytes, sameBytes, textBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
 import { needs, unxz, xz } from '../helpers/tools.js'
 
 const data = randomBytes(5000)
+const long = randomBytes(70_000, 2)
 const lengths = [...Array(200).keys(), 5000]
 
 function digest(check: Check, bytes: Uint8Array) {
@@ -31,14 +33,30 @@ function slowCrc64(bytes: Uint8Array) {
   return crc ^ ones
 }
 
-t.test('each check equals a reference at every short length and any cuts', async (t) => {
-  const inputs = lengths.map((length) => data.subarray(data.length - length))
-  const sha256 = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest()
-  t.ok(inputs.every((bytes) => digest(new Crc32(), bytes).readUInt32LE() === zlibCrc32(bytes)))
-  t.ok(inputs.every((bytes) => digest(new Crc64(), bytes).readBigUInt64LE() === slowCrc64(bytes)))
-  t.ok(inputs.every((bytes) => digest(new Sha256(), bytes).equals(sha256(bytes))))
-  t.ok(inputs.every((bytes) => digest(createSha256(), bytes).equals(sha256(bytes))))
-})
+for (const backend of BACKENDS) {
+  t.test(`each check equals a reference at every short length and any cuts: ${backend}`, async (t) => {
+    const isWasm = backend === 'wasm'
+    const inputs = lengths.map((length) => data.subarray(data.length - length))
+    const sha256 = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest()
+    t.equal(workbench(isWasm).isWasm, isWasm)
+    t.ok(inputs.every((bytes) => digest(new Crc(32, isWasm), bytes).readUInt32LE() === zlibCrc32(bytes)))
+    t.ok(inputs.every((bytes) => digest(new Crc(64, isWasm), bytes).readBigUInt64LE() === slowCrc64(bytes)))
+    t.ok(inputs.every((bytes) => digest(new Sha256(isWasm), bytes).equals(sha256(bytes))))
+    t.ok(inputs.every((bytes) => digest(createSha256(isWasm), bytes).equals(sha256(bytes))))
+
+    const checks = [1, 2].flatMap(() => [new Crc(32, isWasm), new Crc(64, isWasm), new Sha256(isWasm)])
+    for (const [start, end] of [
+      [0, 100],
+      [100, 40_000],
+      [40_000, long.length],
+    ]) {
+      for (const check of checks) check.update(long, start, end)
+    }
+    const expected = [new Crc(32), new Crc(64), createSha256()].map((check) => digest(check, long))
+    const digests = checks.map((check) => Buffer.from(Array.from(check.digest())))
+    t.same(digests, [...expected, ...expected], 'checks that take turns, on more than one piece')
+  })
+}
 
 t.test('our SHA-256 serves where the platform has none', async (t) => {
   t.notOk(createSha256() instanceof Sha256)

@@ -1,8 +1,10 @@
 import t from 'tap'
-import { LZMA_FINISH, LZMA_SYNC_FLUSH, XzEncoder } from '../../lib/core.js'
-import { Rung } from '../../lib/lzma/finders/rung.js'
+import { LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH, XzEncoder } from '../../lib/core.js'
+import { Arena } from '../../lib/kernels/arena.js'
+import { program } from '../../lib/lzma/encoder/program.generated.js'
+import { BACKENDS } from '../helpers/backends.js'
 import { feed, randomCuts, tryDecode } from '../helpers/core.js'
-import { cutRandomly, randomBytes, sameBytes, textBytes } from '../helpers/data.js'
+import { cutRandomly, randomBytes, sameBytes, sha256, textBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
 import { mixedBytes } from '../helpers/mixed.js'
 import { needs, unxz, xz } from '../helpers/tools.js'
@@ -65,9 +67,30 @@ for (const preset of [1, 6]) {
     t.ok(sameBytes(encode(plain, { preset }, randomCuts(2)), packed), 'cuts do not show')
     const ratio = packed.length / xz(plain, `-${preset}`).length
     t.ok(ratio < 1.02, `they do not hide the text before them: ${ratio.toFixed(4)}`)
-
-    const inserts = t.capture(Rung.prototype, 'insert', Rung.prototype.insert)
-    for (const byte of [0, 1, 255]) encode(Buffer.alloc(800 << 10, byte), { preset })
-    t.ok(inserts().length < 100, 'a run is not inserted')
   })
+
+  for (const backend of BACKENDS) {
+    t.test(`a run is not inserted at preset ${preset}: ${backend}`, async (t) => {
+      const { reserve } = Arena.prototype
+      const arenas: Arena<unknown, unknown>[] = []
+      t.capture(
+        Arena.prototype,
+        'reserve',
+        function (this: Arena<unknown, unknown>, own: number, byteLength: number) {
+          arenas.push(this)
+          reserve.call(this, own, byteLength)
+        },
+      )
+      for (const byte of [0, 1, 255]) {
+        const encoder = new XzEncoder({ preset, backend, check: 'none' })
+        const tablesAfter = (input: Uint8Array) => {
+          feed(encoder, input, LZMA_RUN, [])
+          return arenas.at(-1)!.arrays.slice(program.types.length).map(sha256)
+        }
+        const before = tablesAfter(Buffer.alloc(400_000, byte))
+        t.same(tablesAfter(Buffer.alloc(50_000, byte)), before)
+        t.notSame(tablesAfter(textBytes(30_000)), before, 'text is')
+      }
+    })
+  }
 }

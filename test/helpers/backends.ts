@@ -1,0 +1,1 @@
+export const BACKENDS = ['wasm', 'js'] as const
