@@ -3,8 +3,10 @@
 import { readFileSync } from 'node:fs'
 import { Readable } from 'node:stream'
 import { finished } from 'node:stream/promises'
+import { tsImport } from 'tsx/esm/api'
 import { compressSync, createXzDecompressor, openXz } from 'xz-streams'
-import { IndexEncoder } from '../dist/formats/xz/index-encoder.js'
+
+const { IndexEncoder } = await tsImport('../lib/formats/xz/index-encoder.ts', import.meta.url)
 
 const peakMiB = () => process.resourceUsage().maxRSS / 1024
 

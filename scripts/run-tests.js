@@ -12,13 +12,13 @@ function passes(command, args, env) {
 }
 
 /**
- * A module runs in three forms: from lib/, joined into dist/node/, and in the command. Their branches cannot be
- * added up exactly, so for this run all three lead to the one compiled module. test/package/ still has the real ones.
+ * A module runs in several forms: from lib/, joined with others, and in the command. Their branches cannot be
+ * added up exactly, so for this run they all lead to the one compiled module. test/package/ still has the real ones.
  */
 function leadToModules() {
   const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
-  for (const { node } of Object.values(exports).filter((entry) => entry.node)) {
-    writeFileSync(node, `export * from '${node.replace('./dist/node', '..')}'\n`)
+  for (const { node, types } of Object.values(exports).filter((entry) => entry.node)) {
+    writeFileSync(node, `export * from '${types.replace('./dist', '..').replace('.d.ts', '.js')}'\n`)
   }
   writeFileSync(bin['xz-streams'], "#!/usr/bin/env node\nimport('../cli/main.js')\n")
 }
@@ -42,6 +42,7 @@ function passesWithCoverage(args) {
   rmSync('coverage', { recursive: true, force: true })
   cpSync('dist', 'coverage/dist', { recursive: true })
   try {
+    if (!passes('tsc', ['-p', 'tsconfig.build.json'])) return false
     leadToModules()
     // These replace the list in .taprc.
     const preload = ['tsx', './test/helpers/preload.js', './scripts/lib-to-dist.js'].map(

@@ -20,13 +20,13 @@ interface FieldHolder {
 const scripts: Map<object, Script<unknown>> = /* @__PURE__ */ new Map()
 const registerClasses: Map<object, new () => FieldHolder> = /* @__PURE__ */ new Map()
 
-/** An object with a property for each of the `names`, which lead to the first of its `fields`. */
-function createRegisters(names: readonly PropertyKey[]): FieldHolder {
-  if (!registerClasses.has(names)) {
+/** An object with a property for each of the `indexes`, which leads to that one of its `fields`. */
+function createRegisters(indexes: object): FieldHolder {
+  if (!registerClasses.has(indexes)) {
     class Registers implements FieldHolder {
       declare fields: Int32Array
     }
-    names.forEach((name: PropertyKey, index: number): void => {
+    for (const [name, index] of Object.entries(indexes)) {
       Object.defineProperty(Registers.prototype, name, {
         get(this: Registers): number {
           return this.fields[index]
@@ -35,10 +35,10 @@ function createRegisters(names: readonly PropertyKey[]): FieldHolder {
           this.fields[index] = value
         },
       })
-    })
-    registerClasses.set(names, Registers)
+    }
+    registerClasses.set(indexes, Registers)
   }
-  return new (registerClasses.get(names)!)()
+  return new (registerClasses.get(indexes)!)()
 }
 
 /**
@@ -70,7 +70,7 @@ export class Arena<Kernels, Registers> {
   ) {
     const cache = memory.cache as Partial<PackageCache> | false
     this.idle = cache ? ((cache.idleInstances ?? sharedCache.idleInstances) as Shelf<Instance>) : undefined
-    this.registers = createRegisters(program.registers) as Registers & FieldHolder
+    this.registers = createRegisters(program.registers as object) as Registers & FieldHolder
     const share = (FIRST_ROOM / fullSizes.length) & -CACHE_LINE
     this.settle(memory.prefersWasm ? fullSizes.map((): number => share) : undefined, FIRST_ROOM)
     memory.arenas.add(this)

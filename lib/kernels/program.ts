@@ -9,8 +9,8 @@ export interface Script<Kernels> {
 
 /** Kernels in both their forms, and the layout of their state. The build makes one of each `program.source.ts`. */
 export interface Program<Kernels, Registers> {
-  /** The names of the first fields, which the coder reads and writes too. */
-  registers: readonly (keyof Registers)[]
+  /** The indexes of the fields that the coder reads and writes too. */
+  registers: Registers
   fieldCount: number
   /** The types of a coder's arrays, up to the window. Those after it are tables of 32-bit integers. */
   types: readonly ViewClass[]

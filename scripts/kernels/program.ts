@@ -8,6 +8,7 @@ import { Spelling } from '../../lib/kernels/program.js'
 import { assembly, type Dialect, script } from './dialects.js'
 import { ExpressionTranslator } from './expressions.js'
 import { ELEMENT_SIZES, type Layout, layOut, type Place } from './layout.js'
+import { withSharedLocals } from './shared-locals.js'
 import { declarationOf, refuse } from './source.js'
 import { StatementTranslator } from './statements.js'
 
@@ -56,7 +57,7 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
     const shared = [...new Set(body.match(/\w+\$(?=[[(.,)])/g))].filter(
       (name) => name !== 'arrays$' && !used.some((own) => isOwn(own) && `${own.name}$` === name),
     )
-    return `${head} {\n${arrays.join('')}${shared.map((name) => `const ${name} = ${name}$;\n`).join('')}${body}\n}`
+    return `${head} {\n${arrays.join('')}${shared.map((name) => `const ${name} = ${name}$;\n`).join('')}${withSharedLocals(body)}\n}`
   })
   const scratch = places
     .filter(({ kind }) => kind === 'scratch')
@@ -141,11 +142,12 @@ async function moduleOf(entry: Entry, folder: string): Promise<string> {
   const text = `// Generated from program.source.ts by \`npm run generate\`. Read and edit the *.source.ts files.
     // @ts-nocheck
     import type { Program } from '${relative(folder, KERNELS).replaceAll('\\', '/')}/program.js'
+    /** @keepNames The module exports them. */
     export interface Kernels {\n${signatures.join('\n')}\n}
     export interface Registers {\n${registers.map((name) => `${name}: number`).join('\n')}\n}
     export const enum Own { ${[...arrays, ...(tables ? [tables] : [])].map(({ name }) => name).join(', ')} }
     export const program: Program<Kernels, Registers> = {
-      registers: ${JSON.stringify(registers)},
+      registers: { ${registers.map((name, index) => `${name}: ${index}`).join(', ')} },
       fieldCount: ${entry.layout.fieldCount},
       types: [${arrays.map(({ type }) => type).join(', ')}],
       addresses: [${arrays.map(({ address }) => address).join(', ')}],

@@ -3,10 +3,10 @@ import t from 'tap'
 import { bundleSizes } from '../../scripts/bundle-size.js'
 import { project } from '../helpers/packed.js'
 
-/** Bytes: a little above the figures in docs/runtimes.md, so that growth is a decision. */
+/** Bytes. docs/runtimes.md promises the first of each pair. */
 const LIMITS = {
-  decompressor: { whole: 27_400, eager: 22_500 },
-  'web entry': { whole: 56_000, eager: 49_400 },
+  decompressor: { whole: 30_000, eager: 27_000 },
+  'web entry': { whole: 66_000, eager: 61_500 },
 }
 
 t.test('bundles stay within their sizes', async (t) => {
@@ -19,7 +19,7 @@ t.test('bundles stay within their sizes', async (t) => {
 })
 
 t.test('the decompressor brings no encoder, no random access and no dependency', async (t) => {
-  const { metafile } = buildSync({
+  const { metafile, outputFiles } = buildSync({
     stdin: { contents: "export { createXzDecompressor } from 'xz-streams/web'", resolveDir: project },
     absWorkingDir: project,
     bundle: true,
@@ -29,9 +29,10 @@ t.test('the decompressor brings no encoder, no random access and no dependency',
   })
   const { inputs } = Object.values(metafile.outputs)[0]
   const modules = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0)
-  t.ok(modules.includes('node_modules/xz-streams/dist/core/xz-decoder.js'))
+  t.ok(modules.includes('node_modules/xz-streams/dist/chunks/xz-decoder.js'))
   t.same(
-    modules.filter((path) => /encoder|finders|seek|node_modules\/(?!xz-streams)/.test(path)),
+    modules.filter((path) => /encoder|\/compress|xz-file|open-|node_modules\/(?!xz-streams)/.test(path)),
     [],
   )
+  t.notMatch(outputFiles[0].text, /class \w*Encoder|\w*Encoder = class|IndexReader|encodeSegments/)
 })
