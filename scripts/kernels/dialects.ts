@@ -19,6 +19,8 @@ export interface Dialect {
   type(name: string): string | undefined
   /** `isCut`: what uses the result takes only its low 32 bits. */
   binary(left: string, operator: string, right: string, isCut: boolean): string
+  /** An operand whose type must not depend on where the result goes. */
+  operand(value: string): string
   toNumber(condition: string): string
   math: Readonly<Record<string, (...parts: string[]) => string>>
   array(place: Place): string
@@ -50,10 +52,11 @@ export const script: Dialect = {
   type: (name) => (name in ELEMENT_SIZES || /^(number|boolean|void)$/.test(name) ? name : undefined),
   binary(left, operator, right, isCut) {
     if (operator === '*') return `imul$(${left}, ${right})`
-    // A shift by 0 is asked for in order to get an unsigned number.
-    const mayLeaveRange = operator === '>>>' ? !/^\d+$/.test(right) : operator === '+' || operator === '-'
+    const mayLeaveRange =
+      operator === '>>>' ? (Number(right) & 31) === 0 : operator === '+' || operator === '-'
     return mayLeaveRange && !isCut ? `((${left} ${operator} ${right}) | 0)` : `(${left} ${operator} ${right})`
   },
+  operand: (value) => value,
   toNumber: (condition) => `(+${condition})`,
   math: { imul: call('imul$'), clz32: call('clz32$'), min: call('min$'), max: call('max$') },
   array: ({ name }) => `${name}$`,
@@ -79,10 +82,12 @@ export const assembly: Dialect = {
     if (name === 'number' || name in ELEMENT_SIZES) return 'i32'
     return name === 'boolean' ? 'bool' : /^([iuf]\d+|v128|void)$/.test(name) ? name : undefined
   },
-  binary: (left, operator, right) => `(${left} ${operator.replace(/==$/, '=')} ${right})`,
+  binary: (left, operator, right) => `(${assembly.operand(left)} ${operator.replace(/==$/, '=')} ${right})`,
+  // A literal would take the type that is wanted: `1 << count` would be done in 8 bits if stored as a byte.
+  operand: (value) => (/^\(?-?\d+\)?$/.test(value) ? `i32(${value})` : value),
   toNumber: call('i32'),
   math: {
-    imul: (a, b) => `(${a} * ${b})`,
+    imul: (a, b) => assembly.binary(a, '*', b, false),
     clz32: call('clz<i32>'),
     min: call('min<i32>'),
     max: call('max<i32>'),

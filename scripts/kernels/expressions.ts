@@ -8,7 +8,8 @@ import {
   declarationOf,
   OPERATORS,
   refuse,
-  someDescendant,
+  somePart,
+  targetOf,
   withoutParentheses,
 } from './source.js'
 
@@ -20,6 +21,8 @@ const { SyntaxKind } = ts
 const VIEW_TYPES: Readonly<Record<string, string>> = { Uint8: 'u8', Uint16: 'u16', Int32: 'i32' }
 /** What the JavaScript body of a primitive may call on an array. */
 const BULK_METHODS = ['fill', 'copyWithin', 'set', 'subarray']
+const LOADS = /^read$|\.get/
+const STORES = /^write$|\.(set|fill|copyWithin)/
 const CUTTING_OPERATORS = /^([-+*&|^]|<<|>>>?)$/
 
 export class ExpressionTranslator {
@@ -97,7 +100,9 @@ export class ExpressionTranslator {
     if (ts.isPrefixUnaryExpression(node)) return this.unary(node, names, isCut)
     if (ts.isCallExpression(node)) return this.call(node, names)
     if (!ts.isConditionalExpression(node)) refuse(node, 'Cannot translate this expression')
-    const [whenTrue, whenFalse] = [node.whenTrue, node.whenFalse].map((arm) => this.value(arm, names))
+    const [whenTrue, whenFalse] = [node.whenTrue, node.whenFalse].map((arm) =>
+      this.dialect.operand(this.value(arm, names)),
+    )
     return `(${this.condition(node.condition, names)} ? ${whenTrue} : ${whenFalse})`
   }
 
@@ -125,13 +130,36 @@ export class ExpressionTranslator {
     callee.parameters.forEach((parameter, index) => {
       const argument = (node as ts.CallExpression).arguments[index] ?? refuse(node, 'An argument is missing')
       if (this.hasEffect(argument)) refuse(argument, 'A formula would repeat this call')
+      if (this.readsState(argument) && this.writesState(formula)) {
+        refuse(argument, 'The formula could change this before it reads it')
+      }
       inner.set(parameter, { argument, names })
     })
     return this.resolve(formula, inner)
   }
 
   private hasEffect(node: ts.Node): boolean {
-    return this.isCalled(node) || someDescendant(node, (part) => this.isCalled(part))
+    return somePart(node, (part) => this.isCalled(part) || targetOf(part) !== undefined)
+  }
+
+  private readsState(node: ts.Node): boolean {
+    return somePart(node, (part) => {
+      if (ts.isIdentifier(part))
+        return this.layout.places.get(declarationOf(this.checker, part))?.kind === 'fields'
+      const callee = this.callee(part)
+      return callee
+        ? this.readsState(formulaOf(callee)!)
+        : ts.isElementAccessExpression(part) || isCallOf(part, LOADS)
+    })
+  }
+
+  private writesState(node: ts.Node, seen: Set<ts.Node> = new Set()): boolean {
+    return somePart(node, (part) => {
+      const callee = this.callee(part)
+      if (callee) return !seen.has(callee) && this.writesState(callee.body!, seen.add(callee))
+      const target = targetOf(part)
+      return target ? !ts.isIdentifier(target) : isCallOf(part, STORES)
+    })
   }
 
   private place(expression: ts.Expression, names: Names): Place | undefined {
@@ -156,12 +184,9 @@ export class ExpressionTranslator {
     if (ts.isPropertyAccessExpression(node)) {
       const array = this.place(node.expression, names)
       if (array?.kind !== 'fields') return undefined
-      return {
-        array,
-        arrayType: array.type,
-        variable: undefined,
-        constant: array.fieldNames.indexOf(node.name.text),
-      }
+      const constant = array.fieldNames.indexOf(node.name.text)
+      if (constant < 0) refuse(node, 'Not one of the fields')
+      return { array, arrayType: array.type, variable: undefined, constant }
     }
     if (!ts.isElementAccessExpression(node)) return undefined
     if (this.place(node.expression, names)?.kind === 'growingTables') return undefined
@@ -171,7 +196,8 @@ export class ExpressionTranslator {
   private element(array: ts.Expression, index: ts.Expression, names: Names, type?: string): Access {
     const place = this.place(array, names)
     const arrayType = place?.type ?? this.checker.getTypeAtLocation(array).symbol?.name
-    if (!(arrayType in ELEMENT_SIZES)) refuse(array, 'Not an array that a kernel can use')
+    if (!(arrayType in ELEMENT_SIZES) || (arrayType === 'DataView' && !type))
+      refuse(array, 'Not an array that a kernel can use')
     const base = { array: place ?? this.value(array, names), arrayType: arrayType as ArrayType, type }
 
     // An instruction adds a constant for free, but traps if the rest of the index is negative.
@@ -203,15 +229,15 @@ export class ExpressionTranslator {
     if (operator === '&&' || operator === '||') {
       return `(${this.condition(node.left, names)} ${operator} ${this.condition(node.right, names)})`
     }
-    const isDivision = operator === '/' && this.isPrimitive(node)
+    const isDivision = operator === '/' && this.dialect.isWasm && this.isPrimitive(node)
     if (!(operator in OPERATORS) && !isDivision) refuse(node, `Cannot translate ${operator} in an expression`)
-    if (operator === '>>>' && node.right.getText() === '0' && this.dialect.isWasm) {
-      refuse(node, 'There are no unsigned numbers; use isBelow')
-    }
+    // Only the JavaScript body of a primitive may ask for an unsigned number.
+    const isUnsigned = operator === '>>>' && node.right.getText() === '0'
+    if (isUnsigned && this.dialect.isWasm) refuse(node, 'There are no unsigned numbers; use isBelow')
     const [left, right] = [node.left, node.right].map((side) =>
       this.value(side, names, CUTTING_OPERATORS.test(operator)),
     )
-    return this.dialect.binary(left, operator, right, isCut)
+    return this.dialect.binary(left, operator, right, isCut || isUnsigned)
   }
 
   private unary(node: ts.PrefixUnaryExpression, names: Names, isCut: boolean): string {
@@ -234,7 +260,10 @@ export class ExpressionTranslator {
       this.called.add(callee)
       return `${callee.name!.text}(${parts().join(', ')})`
     }
-    if (name.startsWith('Math.') && name.slice(5) in dialect.math && node.arguments.length <= 2) {
+    if (
+      /^Math\.(clz32|imul|max|min)$/.test(name) &&
+      node.arguments.length === (name === 'Math.clz32' ? 1 : 2)
+    ) {
       return dialect.math[name.slice(5)](...parts())
     }
     const loadOrStore = (access: Access, value?: ts.Expression): string =>
@@ -268,6 +297,10 @@ export class ExpressionTranslator {
       (ts.isConditionalExpression(parent) && parent.condition.getText() === 'WASM')
     return ts.findAncestor(node, choosesTarget) !== undefined
   }
+}
+
+function isCallOf(node: ts.Node, names: RegExp): boolean {
+  return ts.isCallExpression(node) && names.test(node.expression.getText())
 }
 
 /** The expression of a function that does nothing but return one. */

@@ -30,6 +30,8 @@ export interface Layout {
 }
 
 const CACHE_LINE = 64
+/** In JavaScript a program's arrays share one scope, with each other and with these. */
+const RESERVED_NAMES = ['arrays', 'clz32', 'enter', 'fields', 'imul', 'leave', 'max', 'min', 'noArrays']
 
 function describe(checker: ts.TypeChecker, declaration: ts.VariableDeclaration, isExported: boolean): Place {
   const call = declaration.initializer
@@ -39,11 +41,15 @@ function describe(checker: ts.TypeChecker, declaration: ts.VariableDeclaration, 
   const place = { kind, name: declaration.name.getText(), isExported, fieldNames: [], index: 0, address: 0 }
   if (kind === 'growingBytes') return { ...place, type: 'DataView', length: 0 }
   if (kind === 'fields') {
-    const fieldNames = (first as ts.ObjectLiteralExpression).properties.map(({ name }) => name!.getText())
+    const fieldNames = (ts.isObjectLiteralExpression(first) ? first.properties : [first]).map(
+      (field) => /^(\w+): 0$/.exec(field.getText())?.[1] ?? refuse(field, 'A field is a plain name and 0'),
+    )
     return { ...place, type: 'Int32Array', length: fieldNames.length, fieldNames }
   }
   const length = constantOf(checker, second ?? first) ?? refuse(declaration, 'The length must be a constant')
-  return { ...place, type: second ? (first.getText() as ArrayType) : 'Int32Array', length: +length }
+  const type = second ? first.getText() : 'Int32Array'
+  if (!(type in ELEMENT_SIZES)) refuse(first, 'Not an array that a kernel can use')
+  return { ...place, type: type as ArrayType, length: +length }
 }
 
 /** Lays out all the state that `exports` lead to. Exported fields come first, so a coder finds them at 0. */
@@ -67,8 +73,12 @@ export function layOut(checker: ts.TypeChecker, exports: readonly ts.Declaration
   const rank = ({ kind, isExported }: Place): number => 2 * KINDS.indexOf(kind) - +isExported
   const ordered = [...places.values()].sort((a, b) => rank(a) - rank(b))
   const ofKind = (...kinds: Place['kind'][]): Place[] => ordered.filter(({ kind }) => kinds.includes(kind))
-  for (const [declaration, { kind }] of places) {
+  const arrayNames = new Set(RESERVED_NAMES)
+  for (const [declaration, { kind, name }] of places) {
     if (kind.startsWith('growing') && ofKind(kind).length > 1) refuse(declaration!, `A second ${kind}`)
+    if (kind.startsWith('field')) continue
+    if (arrayNames.has(name)) refuse(declaration!, 'This name is taken')
+    arrayNames.add(name)
   }
 
   let fieldCount = 0

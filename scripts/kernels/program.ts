@@ -54,7 +54,7 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
   const functions = translate(entry, script).map(({ head, body, used }) => {
     const arrays = used.filter(isOwn).map((own) => `const ${own.name}$ = arrays$[${own.index}];\n`)
     // V8 treats a closure's constant as fixed only if it is read before any loop.
-    const shared = [...new Set(body.match(/\w+\$(?=[[(.,)])/g))].filter(
+    const shared = [...new Set(body.match(/\w+\$(?!\w)/g))].filter(
       (name) => name !== 'arrays$' && !used.some((own) => isOwn(own) && `${own.name}$` === name),
     )
     return `${head} {\n${arrays.join('')}${shared.map((name) => `const ${name} = ${name}$;\n`).join('')}${withSharedLocals(body)}\n}`
@@ -68,7 +68,7 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
   const methods = entry.functions.map((declaration) => {
     const name = declaration.name!.text
     const call = `${name}(${parametersOf(declaration, '')})`
-    return `${name}: (${parametersOf(declaration, ': number')}) => (enter$(fields, arrays), leave$(fields, ${call})),`
+    return `${name}: (${parametersOf(declaration, ': number')}) => (enter$(ownFields$, ownArrays$), leave$(ownFields$, ${call})),`
   })
   return `script() {
     const { clz32: clz32$$, imul: imul$$, max: max$$, min: min$$ } = Math;
@@ -79,7 +79,7 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
     function enter$(fields: Int32Array, arrays: ArrayBufferView[]): void { fields$$.set(fields); arrays$ = arrays; }
     function leave$<T>(fields: Int32Array, result: T): T { fields.set(fields$$); arrays$ = noArrays$; return result; }
     ${functions.join('\n')}
-    return { ${staging ? `staging: ${staging.name}$$,` : ''} bind: (fields, arrays) => ({\n${methods.join('\n')}\n}) };
+    return { ${staging ? `staging: ${staging.name}$$,` : ''} bind: (ownFields$, ownArrays$) => ({\n${methods.join('\n')}\n}) };
   }`
 }
 

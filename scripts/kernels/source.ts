@@ -38,6 +38,24 @@ export function someDescendant(node: ts.Node, test: (node: ts.Node) => boolean):
   )
 }
 
+/** Whether `node` or anything in it passes. */
+export function somePart(node: ts.Node, test: (part: ts.Node) => boolean): boolean {
+  return test(node) || someDescendant(node, test)
+}
+
+/** What `node` changes, if it is an assignment, an increment or a decrement. */
+export function targetOf(node: ts.Node): ts.Expression | undefined {
+  const { FirstAssignment, LastAssignment, MinusMinusToken, PlusPlusToken } = ts.SyntaxKind
+  if (ts.isBinaryExpression(node)) {
+    const { kind } = node.operatorToken
+    return kind >= FirstAssignment && kind <= LastAssignment ? node.left : undefined
+  }
+  const isUnary = ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)
+  return isUnary && (node.operator === PlusPlusToken || node.operator === MinusMinusToken)
+    ? node.operand
+    : undefined
+}
+
 type Fold = (a: number, b: number) => number | boolean
 
 /** The binary operators of the language, each with what it computes. */
@@ -85,7 +103,8 @@ export function constantOf(
     if (operand === undefined) return undefined
     if (node.operator === ts.SyntaxKind.ExclamationToken) return !operand
     if (node.operator === ts.SyntaxKind.TildeToken) return ~operand
-    return node.operator === ts.SyntaxKind.MinusToken ? -operand | 0 : +operand
+    if (node.operator === ts.SyntaxKind.MinusToken) return -operand | 0
+    return node.operator === ts.SyntaxKind.PlusToken ? +operand : undefined
   }
   if (!ts.isBinaryExpression(node)) return undefined
   const operator = node.operatorToken.getText()

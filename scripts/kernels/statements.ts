@@ -2,7 +2,15 @@
 // function touches to the heap, and inline only so much; AssemblyScript has no closures at all.
 import ts from 'typescript'
 import type { ExpressionTranslator, Meaning } from './expressions.js'
-import { declarationOf, OPERATORS, refuse, someDescendant, withoutParentheses } from './source.js'
+import {
+  declarationOf,
+  OPERATORS,
+  refuse,
+  someDescendant,
+  somePart,
+  targetOf,
+  withoutParentheses,
+} from './source.js'
 
 interface Scope {
   names: Map<ts.Declaration | undefined, Meaning>
@@ -106,15 +114,14 @@ export class StatementTranslator {
       )
     }
     if (ts.isCallExpression(node)) return `${expressions.value(node, names)};`
-    if (!ts.isBinaryExpression(node)) refuse(node, 'Cannot translate this statement')
+    if (!ts.isBinaryExpression(node) || !targetOf(node)) refuse(node, 'Cannot translate this statement')
     const operator = node.operatorToken.getText().slice(0, -1)
     if (operator === '') {
       const isIndexed = ts.isElementAccessExpression(node.left)
       if (isIndexed && expressions.isStepCall(node.right)) refuse(node, 'The step could change the index')
       return this.withValue(node.right, scope, (text) => `${expressions.assignment(node.left, text, names)};`)
     }
-    const isUpdate = isAssignment(node) && operator in OPERATORS
-    if (!isUpdate) refuse(node, 'Cannot translate this statement')
+    if (!(operator in OPERATORS)) refuse(node, 'Cannot translate this statement')
     return update(node.left, operator, expressions.value(node.right, names, true))
   }
 
@@ -148,14 +155,20 @@ export class StatementTranslator {
         ? this.variable(initializer, scope)
         : this.effect(initializer, scope)
     const test = condition ? this.expressions.condition(condition, scope.names) : ''
+    if (incrementor && somePart(incrementor, (part) => this.expressions.isStepCall(part))) {
+      refuse(incrementor, 'A step cannot advance a loop')
+    }
     const next = incrementor ? this.effect(incrementor, scope).slice(0, -1) : ''
     return `${start}\nfor (; ${test}; ${next}) {\n${this.body(loop.statement, scope)}\n}`
   }
 
   private unroll(loop: ts.ForStatement, scope: Scope): string {
-    const isCounting = /^for \(let (\w+) = 0; \1 < [^;]+; \1\+\+\)/.test(loop.getText())
-    const count =
-      isCounting && this.expressions.constant((loop.condition as ts.BinaryExpression).right, scope.names)
+    const test = loop.condition as ts.BinaryExpression
+    const isCounting =
+      /^for \(let (\w+) = 0; \1 < [^;]+; \1\+\+\)/.test(loop.getText()) &&
+      test.operatorToken?.kind === SyntaxKind.LessThanToken &&
+      ts.isIdentifier(test.left)
+    const count = isCounting && this.expressions.constant(test.right, scope.names)
     if (typeof count !== 'number' || someDescendant(loop, ts.isBreakOrContinueStatement)) {
       refuse(loop, 'Only a loop from 0 up to a constant, without break or continue, can be unrolled')
     }
@@ -189,19 +202,10 @@ export class StatementTranslator {
 
   private isAssigned(parameter: ts.ParameterDeclaration, step: ts.Node): boolean {
     return someDescendant(step, (node) => {
-      const target = isAssignment(node)
-        ? node.left
-        : ts.isPostfixUnaryExpression(node)
-          ? node.operand
-          : undefined
+      const target = targetOf(node)
       return target !== undefined && declarationOf(this.expressions.checker, target) === parameter
     })
   }
-}
-
-function isAssignment(node: ts.Node): node is ts.AssignmentExpression<ts.AssignmentOperatorToken> {
-  const kind = ts.isBinaryExpression(node) ? node.operatorToken.kind : SyntaxKind.Unknown
-  return kind >= SyntaxKind.FirstAssignment && kind <= SyntaxKind.LastAssignment
 }
 
 /** Whether nothing of its function can run after a statement. */
