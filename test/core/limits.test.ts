@@ -9,6 +9,7 @@ import {
   type XzEncoderOptions,
   type XzError,
 } from '../../lib/core.js'
+import { BACKENDS } from '../helpers/backends.js'
 import { BYTEWISE, feed, tryDecode } from '../helpers/core.js'
 import { randomBytes, sameBytes, textBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
@@ -80,7 +81,7 @@ t.test('the estimates are what the coders come to hold', async (t) => {
     { preset: 0, format: 'lzma' },
     { preset: 0, filters: 'auto' },
   ]
-  for (const options of variants) {
+  for (const options of BACKENDS.flatMap((backend) => variants.map((variant) => ({ ...variant, backend })))) {
     const peakOf = (coder: XzEncoder | XzDecoder, input: Uint8Array, pieces: Uint8Array[]) => {
       let peak = 0
       const watched = {
@@ -98,7 +99,8 @@ t.test('the estimates are what the coders come to hold', async (t) => {
     const encoderShare =
       peakOf(new XzEncoder({ ...options, memlimit: encoderLimit }), data, pieces) / encoderLimit
     const decoderShare =
-      peakOf(new XzDecoder({ memlimit: decoderLimit }), Buffer.concat(pieces), []) / decoderLimit
+      peakOf(new XzDecoder({ memlimit: decoderLimit, backend: options.backend }), Buffer.concat(pieces), []) /
+      decoderLimit
     t.ok(encoderShare > 0.9 && encoderShare <= 1, `encoder ${encoderShare}`)
     t.ok(decoderShare > 0.8 && decoderShare <= 1, `decoder ${decoderShare}`)
     t.throws(() => new XzEncoder({ ...options, memlimit: encoderLimit - 1 }), {

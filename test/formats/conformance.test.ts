@@ -1,5 +1,6 @@
 import t from 'tap'
-import { BYTEWISE, tryDecode } from '../helpers/core.js'
+import { tryDecodeOnBoth } from '../helpers/backends.js'
+import { BYTEWISE } from '../helpers/core.js'
 import { sha256 } from '../helpers/data.js'
 import { needsShared, readConformanceFile } from '../helpers/shared.js'
 
@@ -14,7 +15,7 @@ t.test('every conformance file gets its verdict, whole and a byte at a time', ne
       // The one large file is cut only on the way in.
       const [whole, bytewise] = [{}, file.length > 10_000 ? { input: 1, output: 4000 } : BYTEWISE].map(
         (cuts) => {
-          const { output, error } = tryDecode(file, { trailingData }, cuts)
+          const { output, error } = tryDecodeOnBoth(file, { trailingData }, cuts)
           return { code: error?.code, hash: sha256(output) }
         },
       )

@@ -2,9 +2,11 @@
 import { decompress as decompressOnThreads } from 'xz-streams'
 import { XzDecoder } from '../../lib/core.js'
 import { decompressSync, openXz, type XzError } from '../../lib/index.js'
+import type { Backend } from '../../lib/memory/memory.js'
+import { BACKENDS, summaryOf } from '../helpers/backends.js'
 import { attempt, pausing, randomCuts, tryDecode } from '../helpers/core.js'
 import { sameBytes } from '../helpers/data.js'
-import { dirtyCache } from '../helpers/dirty-cache.js'
+import { dirty, seededDirt } from '../helpers/dirt.js'
 import { KNOWN_DIFFERENCES, prefiltersIn } from './differences.js'
 import { generateFile, type Sample } from './files.js'
 import { askXz, type Verdict } from './referee.js'
@@ -31,8 +33,8 @@ async function resultOf(decode: () => Uint8Array | Promise<Uint8Array>): Promise
 }
 
 /** A stream or block that the index lists as empty need not be read, and so may be damaged unnoticed. */
-async function readThroughIndex(bytes: Uint8Array) {
-  const file = await openXz(bytes)
+async function readThroughIndex(bytes: Uint8Array, backend: Backend) {
+  const file = await openXz(bytes, { backend })
   try {
     const output = Buffer.concat(await file.stream().toArray())
     const parts = file.streams.flatMap((stream) => [stream, ...stream.blocks])
@@ -49,7 +51,7 @@ function agree(a: Result, b: Result) {
 /** Returns the kind of outcome, or throws what is wrong with it. */
 async function judge(sample: Sample, theirs: Verdict) {
   const { seed, file, faults } = sample
-  const ours = tryDecode(file, STRICT)
+  const ours = tryDecode(file, { ...STRICT, backend: 'js', cache: false })
   const fail = (what: string, other?: Result) => {
     const also = other ? `, against ${other.error?.message ?? 'success'}` : ''
     throw new Error(
@@ -61,18 +63,25 @@ async function judge(sample: Sample, theirs: Verdict) {
   }
 
   const largestCut = Math.max([1, 30, 5000][seed % 3], ours.output.length >> 8, file.length >> 8)
-  const cut = tryDecode(file, { ...STRICT, cache: dirtyCache(seed) }, randomCuts(seed, largestCut))
-  if (!agree(ours, cut)) fail('cuts change the result', cut)
-  const paused = attempt(pausing(new XzDecoder(STRICT)), file)
-  if (!agree(ours, paused)) fail('pauses change the result', paused)
-  const whole = await resultOf(() => decompressSync(file, STRICT))
-  if (!agree(ours, whole)) fail('decompressSync differs', whole)
+  const dirt = seededDirt(seed)
+  const other = tryDecode(file, { ...STRICT, ...dirty('wasm', dirt, seed % 15 === 0) })
+  if (summaryOf(other) !== summaryOf(ours)) fail('WebAssembly differs', other)
+  for (const backend of BACKENDS) {
+    const options = { ...STRICT, ...dirty(backend, dirt) }
+    const cut = tryDecode(file, options, randomCuts(seed, largestCut))
+    if (!agree(ours, cut)) fail(`cuts change the result on ${backend}`, cut)
+    const paused = attempt(pausing(new XzDecoder(options)), file)
+    if (!agree(ours, paused)) fail(`pauses change the result on ${backend}`, paused)
+    const whole = await resultOf(() => decompressSync(file, options))
+    if (!agree(ours, whole)) fail(`decompressSync differs on ${backend}`, whole)
+  }
+  const backend = BACKENDS[(seed >> 3) % 2]
   if (seed % 8 === 0) {
-    const threaded = await resultOf(() => decompressOnThreads(file, { ...STRICT, threads: 2 }))
+    const threaded = await resultOf(() => decompressOnThreads(file, { ...STRICT, backend, threads: 2 }))
     if (!agree(ours, threaded)) fail('threads differ', threaded)
   }
   if (seed % 4 === 1 && sample.format === 'xz') {
-    const indexed = await readThroughIndex(file).catch(asResult)
+    const indexed = await readThroughIndex(file, backend).catch(asResult)
     if (ours.error ? !indexed.error && !indexed.skipsParts : !agree(ours, indexed))
       fail('openXz differs', indexed)
   }

@@ -10,9 +10,10 @@ import {
   XzEncoder,
 } from '../../lib/core.js'
 import { ALIGNMENTS } from '../../lib/filters/filter.js'
+import { BACKENDS } from '../helpers/backends.js'
 import { decode, feed, randomCuts } from '../helpers/core.js'
 import { cut, randomBytes, sameBytes, seeded, textBytes } from '../helpers/data.js'
-import { dirtyCache } from '../helpers/dirty-cache.js'
+import { dirty, seededDirt } from '../helpers/dirt.js'
 import { branchyBytes } from '../helpers/machine-code.js'
 import { unxz } from '../helpers/tools.js'
 
@@ -119,11 +120,17 @@ function checkEncoding(plan) {
     return Buffer.concat(written)
   }
 
-  const file = encode(new XzEncoder({ ...options, cache: false }), {})
+  const file = encode(new XzEncoder({ ...options, backend: 'js', cache: false }), {})
   const cuts = randomCuts(plan.seed, Math.max([1, 100, 20_000][plan.seed % 3], data.length >> 9))
-  const again = encode(new XzEncoder({ ...options, cache: dirtyCache(plan.seed) }), cuts)
-  assert.ok(sameBytes(again, file), 'neither cuts nor old contents of arrays change the file')
-  assert.ok(sameBytes(decode(file, decoderOptions, cuts), data), 'we read it back')
+  for (const backend of BACKENDS) {
+    const memory = dirty(backend, seededDirt(plan.seed), plan.seed % 5 === 0)
+    const again = encode(new XzEncoder({ ...options, ...memory }), cuts)
+    assert.ok(sameBytes(again, file), `neither ${backend}, cuts nor old contents of arrays change the file`)
+    assert.ok(
+      sameBytes(decode(file, { ...decoderOptions, ...memory }, cuts), data),
+      `${backend} reads it back`,
+    )
+  }
   // The xz tool has no preset dictionaries.
   if (filters?.at(-1).presetDict) return
   assert.ok(sameBytes(unxz(file, ...(filters ? rawArguments(filters) : [])), data), 'xz reads it back')

@@ -114,7 +114,7 @@ export function steps(a: number, b: number): number {
   const low = take(3)
   for (let i = 0; i < 6; i++) {
     if (isOdd()) continue
-    else if (isOdd()) break
+    if (isOdd()) break
     count += 16
   }
   swap(rest)

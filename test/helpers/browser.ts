@@ -15,12 +15,12 @@ export async function launchChromium(t: Test) {
  * Starts Chromium, and a loopback server for the checkout and `files`, until the end of `t`. Returns a function
  * that opens an empty page under a content security policy.
  */
-export async function startBrowser(t: Test, files: Routes = {}) {
-  const origin = await serve(t, { '/': Buffer.from('<!doctype html>'), ...files }, root)
+export async function startBrowser(t: Test, files: Routes = {}, policy?: string) {
+  const origin = await serve(t, { '/': Buffer.from('<!doctype html>'), ...files }, root, policy)
   const browser = await launchChromium(t)
-  return async (csp = "script-src 'self'") => {
+  return async (csp?: string) => {
     const page = await browser.newPage()
-    await page.goto(`${origin}/?${new URLSearchParams({ csp })}`)
+    await page.goto(`${origin}/?${new URLSearchParams(csp ? { csp } : {})}`)
     return page
   }
 }

@@ -7,13 +7,16 @@ import type { Test } from 'tap'
 
 export type Routes = Record<string, Uint8Array | RequestListener>
 
+export const STRICT_POLICY = "script-src 'self'"
+export const POLICY_WITH_WASM = `${STRICT_POLICY} 'wasm-unsafe-eval'`
+
 const TYPES = { '': 'text/html', '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' }
 
 /**
  * Serves `routes`, and else the files in `folder`, on loopback until the end of `t`. Returns the origin. A page
- * has the content security policy that its query names, or `script-src 'self'`.
+ * has the content security policy that its query names, or else `policy`, which workers have too.
  */
-export async function serve(t: Test, routes: Routes, folder?: string) {
+export async function serve(t: Test, routes: Routes, folder?: string, policy = POLICY_WITH_WASM) {
   const server = createServer(async (request, response) => {
     const { pathname, searchParams } = new URL(request.url!, 'http://localhost')
     const body =
@@ -21,7 +24,7 @@ export async function serve(t: Test, routes: Routes, folder?: string) {
     if (typeof body === 'function') return body(request, response)
     response.writeHead(body ? 200 : 404, {
       'content-type': TYPES[extname(pathname)] ?? 'application/octet-stream',
-      'content-security-policy': searchParams.get('csp') ?? "script-src 'self'",
+      'content-security-policy': searchParams.get('csp') ?? policy,
     })
     response.end(body)
   }).listen(0, '127.0.0.1')

@@ -31,8 +31,10 @@ export function smokeRoutes(): Record<string, Uint8Array | RequestListener> {
 }
 
 /** One assertion for each check of the suite, on each of `entries`. */
-export function assertSmoke(t: Test, results, entries = ['web', 'polyfill', 'node']) {
+export function assertSmoke(t: Test, results, entries = ['web', 'polyfill', 'node'], backend = 'wasm') {
   for (const entry of entries) {
-    for (const [name, result] of Object.entries(results[entry])) t.equal(result, 'ok', `${entry} ${name}`)
+    const { backend: used, ...checks } = results[entry]
+    t.equal(used, backend, `${entry} runs on ${backend}`)
+    for (const [name, result] of Object.entries(checks)) t.equal(result, 'ok', `${entry} ${name}`)
   }
 }

@@ -65,6 +65,9 @@ function kindOf(name: string, entry, drive, defaults: Options = {}): Kind {
 
 export const kinds = [...kindsOf(nodeEntry, webEntry), kindOf('polyfill', polyfillEntry, driveWeb)]
 
+/** For a suite that runs on JavaScript too. The kinds differ in nothing that a back end touches. */
+export const scriptKind = kindOf('node on JavaScript', nodeEntry, driveNode, { backend: 'js' })
+
 /** Reads to the end, or to the error. */
 export async function readAll(driver: Driver) {
   const chunks: Uint8Array[] = []

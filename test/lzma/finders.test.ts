@@ -5,6 +5,7 @@ import { program } from '../../lib/lzma/encoder/program.generated.js'
 import { BACKENDS } from '../helpers/backends.js'
 import { feed, randomCuts, tryDecode } from '../helpers/core.js'
 import { cutRandomly, randomBytes, sameBytes, sha256, textBytes } from '../helpers/data.js'
+import { dirty, seededDirt } from '../helpers/dirt.js'
 import { encode } from '../helpers/encode.js'
 import { mixedBytes } from '../helpers/mixed.js'
 import { needs, unxz, xz } from '../helpers/tools.js'
@@ -17,9 +18,10 @@ for (const mf of ['ladder', 'hc3', 'hc4', 'bt2', 'bt3', 'bt4']) {
     t.test(`${mf}, ${mode}`, needs('xz'), async (t) => {
       for (const rest of ['dict=4KiB,nice=8', 'dict=100000,nice=273']) {
         const options = { filters: `lzma2:mf=${mf},mode=${mode},${rest}` }
-        const packed = encode(plain, options)
+        const packed = encode(plain, { ...options, ...dirty('js', seededDirt(2)) })
         t.ok(sameBytes(unxz(packed), plain), `xz restores ${rest}`)
-        t.ok(sameBytes(encode(plain, options, randomCuts(3)), packed), 'cuts do not show')
+        const again = encode(plain, { ...options, ...dirty('wasm', seededDirt(3)) }, randomCuts(3))
+        t.ok(sameBytes(again, packed), 'neither cuts nor the back end show')
       }
 
       const encoder = new XzEncoder({ filters: `lzma2:mf=${mf},mode=${mode},dict=4KiB` })
@@ -62,9 +64,9 @@ for (const preset of [1, 6]) {
       Buffer.alloc(40_000 + period, randomBytes(period, period)),
     ])
     const plain = Buffer.concat(runs)
-    const packed = encode(plain, { preset })
+    const packed = encode(plain, { preset, backend: 'js' })
     t.ok(sameBytes(unxz(packed), plain))
-    t.ok(sameBytes(encode(plain, { preset }, randomCuts(2)), packed), 'cuts do not show')
+    t.ok(sameBytes(encode(plain, { preset }, randomCuts(2)), packed), 'neither cuts nor the back end show')
     const ratio = packed.length / xz(plain, `-${preset}`).length
     t.ok(ratio < 1.02, `they do not hide the text before them: ${ratio.toFixed(4)}`)
   })

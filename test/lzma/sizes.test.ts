@@ -25,7 +25,10 @@ for (const preset of [1, 6]) {
     const packed = encode(twice, { preset })
     t.ok(packed.length < 505_000, `is found when it comes again: ${packed.length}`)
     t.ok(sameBytes(unxz(packed), twice))
-    t.ok(sameBytes(encode(twice, { preset }, randomCuts(1)), packed), 'cuts do not show')
+    t.ok(
+      sameBytes(encode(twice, { preset, backend: 'js' }, randomCuts(1)), packed),
+      'neither cuts nor the back end show',
+    )
 
     const text = textBytes(100_000)
     const around = Buffer.concat([text.subarray(0, 50_000), noise, text.subarray(50_000)])

@@ -71,9 +71,10 @@ t.test('the smoke suite, on the packed package', needs('xz'), async (t) => {
       })
       const { status, stdout, stderr } = await runIn(folder, toolbox(WORKERD), 'test', 'config.capnp', 'main')
       t.equal(status, 0, 'it passes', { stderr })
+      // It compiles no WebAssembly at run time.
       const [others, ...web] = JSON.parse(stdout)
-      assertSmoke(t, others, ['polyfill', 'node'])
-      for (const results of web) assertSmoke(t, results, ['web'])
+      assertSmoke(t, others, ['polyfill', 'node'], 'js')
+      for (const results of web) assertSmoke(t, results, ['web'], 'js')
     })
   }
 })

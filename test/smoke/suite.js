@@ -97,9 +97,21 @@ const checks = {
   },
 }
 
+/** What does the work by default, on workers too. */
+async function backendOf({ get, through, xz }) {
+  const streams = [
+    xz.createXzCompressor({ preset: 0 }),
+    xz.createXzDecompressor(),
+    xz.createXzDecompressor({ threads: 2 }),
+  ]
+  for (const [index, stream] of streams.entries())
+    await readAll(through(await get(index ? '/text.xz' : '/text'), stream))
+  return [...new Set(streams.map(({ backend }) => backend))].join()
+}
+
 /**
  * Runs the checks on the entry `xz`, whose streams `kind` adapts, against the server at `origin`. `threads` is
- * how many of two it should get. Resolves to 'ok' or the error, for each check.
+ * how many of two it should get. Resolves to 'ok' or the error, for each check, and to the `backend`.
  */
 export async function smoke(xz, kind, origin, threads) {
   const get = (path) => fetch(origin + path)
@@ -115,7 +127,7 @@ export async function smoke(xz, kind, origin, threads) {
     ...kind,
     text: await (await get('/text')).text(),
   }
-  const results = {}
+  const results = { backend: await backendOf(context) }
   for (const [name, check] of Object.entries(checks)) {
     results[name] = await check(context).then(
       () => 'ok',

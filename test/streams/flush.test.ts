@@ -1,7 +1,9 @@
 import t from 'tap'
 import { createXzCompressor, LZMA_FULL_FLUSH } from '../../lib/index.js'
-import { kinds, readAll } from '../helpers/streams.js'
+import { kinds, readAll, scriptKind } from '../helpers/streams.js'
 import { testFlushing } from '../helpers/suites/flush.js'
+
+testFlushing(t, scriptKind)
 
 for (const kind of kinds) {
   testFlushing(t, kind)

@@ -1,7 +1,7 @@
 import t, { type Test } from 'tap'
 import { decodeMicroLzma, encodeMicroLzma, listFilters, type XzDecoderOptions } from '../../lib/core.js'
 import { compressSync, decompressSync } from '../../lib/index.js'
-import { tryDecode } from '../helpers/core.js'
+import { BACKENDS, tryDecodeOnBoth } from '../helpers/backends.js'
 import { randomBytes, sameBytes, textBytes } from '../helpers/data.js'
 import { branchyBytes } from '../helpers/machine-code.js'
 import { needs, run } from '../helpers/tools.js'
@@ -31,17 +31,18 @@ function testDamage(
   plain: Buffer,
   { options, hasCheck = true, wholeAt = [] }: Promises = {},
 ) {
-  t.ok(sameBytes(decompressSync(file, options), plain), 'whole')
+  for (const backend of BACKENDS)
+    t.ok(sameBytes(decompressSync(file, { ...options, backend }), plain), backend)
   const wrong: string[] = []
   for (let length = 0; length < file.length; length++) {
-    const { output, error } = tryDecode(file.subarray(0, length), options)
+    const { output, error } = tryDecodeOnBoth(file.subarray(0, length), options)
     const expected = wholeAt.includes(length) ? undefined : 'LZMA_BUF_ERROR'
     if (error?.code !== expected || !sameBytes(output, plain.subarray(0, output.length))) {
       wrong.push(`${length} bytes: ${error?.code}`)
     }
   }
   for (const [bit, damaged] of flips(file)) {
-    const { output, error } = tryDecode(damaged, options, { output: 1024 })
+    const { output, error } = tryDecodeOnBoth(damaged, options, { output: 1024 })
     if (error ? !INPUT_FAULTS.test(error.code) : hasCheck && !sameBytes(output, plain)) {
       wrong.push(`bit ${bit}: ${error?.code}`)
     }
@@ -97,16 +98,18 @@ for (const [name, [writing, options]] of Object.entries(unchecked)) {
   t.test(name, async (t) => testDamage(t, compressSync(text, writing), text, { options, hasCheck: false }))
 }
 
-t.test('MicroLZMA', async (t) => {
-  const { output } = encodeMicroLzma(text, 1000)
-  const prefixes = Array.from(output, (_, length) => output.subarray(0, length))
-  const wrong = [...prefixes, ...Array.from(flips(output), ([, damaged]) => damaged)].filter((damaged) => {
-    try {
-      const decoded = decodeMicroLzma(damaged, size)
-      return damaged.length < output.length ? !sameBytes(decoded, text) : decoded.length !== size
-    } catch (error) {
-      return !INPUT_FAULTS.test(error.code)
-    }
+for (const backend of BACKENDS) {
+  t.test(`MicroLZMA: ${backend}`, async (t) => {
+    const { output } = encodeMicroLzma(text, 1000, { backend })
+    const prefixes = Array.from(output, (_, length) => output.subarray(0, length))
+    const wrong = [...prefixes, ...Array.from(flips(output), ([, damaged]) => damaged)].filter((damaged) => {
+      try {
+        const decoded = decodeMicroLzma(damaged, size, { backend })
+        return damaged.length < output.length ? !sameBytes(decoded, text) : decoded.length !== size
+      } catch (error) {
+        return !INPUT_FAULTS.test(error.code)
+      }
+    })
+    t.same(wrong, [])
   })
-  t.same(wrong, [])
-})
+}

@@ -1,0 +1,95 @@
+import { setImmediate } from 'node:timers/promises'
+import { setFlagsFromString } from 'node:v8'
+import { runInNewContext } from 'node:vm'
+import t from 'tap'
+import { LZMA_RUN, XzDecoder, XzEncoder } from '../../lib/core.js'
+import { compressSync, createXzDecompressor, decompressSync } from '../../lib/index.js'
+import { busyDecoder, takeAllMemories } from '../helpers/backends.js'
+import { attempt, codeAll, feed } from '../helpers/core.js'
+import { sameBytes, textBytes } from '../helpers/data.js'
+
+setFlagsFromString('--expose-gc')
+const gc = runInNewContext('gc')
+
+const text = textBytes(20_000)
+const file = compressSync(text, { check: 'none', backend: 'js' })
+
+const memories: { memory: WeakRef<WebAssembly.Memory>; isFixed: boolean }[] = []
+const { Memory } = WebAssembly
+WebAssembly.Memory = function (descriptor: WebAssembly.MemoryDescriptor) {
+  const memory = new Memory(descriptor)
+  memories.push({ memory: new WeakRef(memory), isFixed: descriptor.maximum === descriptor.initial })
+  return memory
+} as unknown as typeof Memory
+
+async function collectGarbage() {
+  for (let round = 0; round < 3; round++) {
+    await setImmediate()
+    gc()
+  }
+  await setImmediate()
+}
+
+function countFreeMemories() {
+  const decoders = takeAllMemories()
+  for (const decoder of decoders) decoder.close()
+  return decoders.length
+}
+
+const cap = countFreeMemories()
+t.beforeEach(collectGarbage)
+
+t.test('only so many coders hold a memory, and the others use JavaScript', async (t) => {
+  t.ok(cap >= 8 && cap <= 64, `${cap}: a page in Chromium has about 125`)
+  const others = takeAllMemories()
+  const [encoder, decoder] = [new XzEncoder(), new XzDecoder()]
+  t.ok(sameBytes(codeAll(decoder, codeAll(encoder, text)), text))
+  t.same([encoder.backend, decoder.backend], ['js', 'js'])
+  others.push(busyDecoder({ backend: 'wasm' }))
+  t.equal(others.at(-1)!.backend, 'wasm', 'unless they insist')
+
+  for (const other of others) other.close()
+  decoder.reset()
+  codeAll(decoder, file)
+  t.equal(decoder.backend, 'wasm', 'the property tells of the latest work')
+})
+
+t.test('however a coder ends, it gives its memory back at once', async (t) => {
+  const damaged = Buffer.from(file).fill(0xff, 200, 300)
+  const ended = Array.from({ length: 3 }, () => new XzDecoder())
+  codeAll(ended[0], file)
+  t.ok(attempt(ended[1], damaged).error)
+  feed(ended[2], file.subarray(0, 500), LZMA_RUN, [])
+  const stream = createXzDecompressor().resume()
+  await new Promise((resolve) => stream.write(file.subarray(0, 500), resolve))
+  t.equal(countFreeMemories(), cap - 2)
+  ended[2].reset()
+  stream.destroy()
+  t.equal(countFreeMemories(), cap)
+})
+
+t.test('so does one that is dropped, once it is collected', async (t) => {
+  t.equal(takeAllMemories().length, cap)
+  await collectGarbage()
+  t.equal(countFreeMemories(), cap)
+  await collectGarbage()
+  t.equal(countFreeMemories(), cap, 'and one that was closed does not do so again')
+})
+
+t.test('a second stream needs no new memory, and an idle process keeps none', async (t) => {
+  const roundTrip = () => decompressSync(compressSync(text))
+  roundTrip()
+  const { length } = memories
+  roundTrip()
+  t.equal(memories.length, length)
+  await collectGarbage()
+  t.equal(memories.filter(({ memory }) => memory.deref()).length, 0)
+})
+
+t.test('no memory can grow, which would detach its buffer', async (t) => {
+  const { length } = memories
+  const zeros = Buffer.alloc(9 << 20)
+  t.ok(sameBytes(decompressSync(compressSync(zeros, { check: 'none' })), zeros))
+  t.equal(memories.length, length + 4, 'each coder has moved instead')
+  t.ok(memories.every(({ isFixed }) => isFixed))
+})
