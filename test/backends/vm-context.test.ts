@@ -39,14 +39,14 @@ function codeCounting(coder, input: Uint8Array) {
 const LENGTH = 150_000
 const mixed = mixedBytes(LENGTH)
 /** Short runs, each of which JavaScript copies outside its symbol loop. */
-const sparse = randomBytes(LENGTH).map((byte) => (byte < 6 ? byte : 0))
+const runs = Buffer.concat(Array.from(randomBytes(LENGTH / 50), (byte) => Buffer.alloc(50, byte)))
 const prefilters = xz.listFilters().filter(({ id }) => !id.startsWith('lzma'))
 const cases = [
   [{ preset: 1, check: 'crc32' }, textBytes(LENGTH)],
   [{ preset: 6, check: 'sha256' }, mixed],
   [{ filters: 'lzma2:mf=hc4,mode=fast,dict=64KiB' }, mixed],
   [{ filters: 'lzma1:mf=bt4,nice=16,dict=64KiB', format: 'lzma' }, mixed],
-  [{ preset: 1 }, sparse],
+  [{ preset: 1 }, runs],
   [{ preset: 1, filters: 'auto' }, Buffer.concat([branchyBytes('x86', LENGTH), mixed])],
   ...prefilters.map(({ id }) => [
     { filters: `${id} lzma2:preset=0` },

@@ -1,4 +1,5 @@
 import { viewOf } from '../../bytes.js'
+import { clz32, imul } from '../../math.js'
 import { createConverter } from '../create-converter.js'
 import { ALIGNMENTS, type BranchFilterId } from '../filter.js'
 
@@ -26,7 +27,7 @@ let seen: Int32Array | undefined
 
 /** Whether `word` was the last to be put in its slot of the table that starts at `table`. It is now. */
 function repeats(words: Int32Array, table: number, word: number): number {
-  const slot = table + (Math.imul(word, 0x9e3779b1) >>> (32 - HASH_BITS))
+  const slot = table + (imul(word, 0x9e3779b1) >>> (32 - HASH_BITS))
   const isRepeat = words[slot] === word
   words[slot] = word
   return +isRepeat
@@ -50,7 +51,7 @@ function compare(before: DataView, after: DataView, length: number, alignment: n
   for (let at = 0; at + 8 <= length; at += 4) {
     const difference = before.getInt32(at, true) ^ after.getInt32(at, true)
     if (difference === 0) continue
-    at = (at + ((31 - Math.clz32(difference & -difference)) >> 3)) & -alignment
+    at = (at + ((31 - clz32(difference & -difference)) >> 3)) & -alignment
     changed++
     newRepeats +=
       repeats(words, 0, after.getInt32(at, true)) - repeats(words, 1 << HASH_BITS, before.getInt32(at, true))

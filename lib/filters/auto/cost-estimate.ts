@@ -1,4 +1,5 @@
 import type { LzmaProperties } from '../../lzma/properties.js'
+import { clz32, imul, log2 } from '../../math.js'
 
 /** The ways of predicting literals that are compared. The first is the presets'. */
 const LITERAL_CONTEXTS: readonly Pick<LzmaProperties, 'lc' | 'lp'>[] = [
@@ -37,7 +38,7 @@ interface Scratch {
 }
 let scratch: Scratch | undefined
 
-const weigh = (count: number): number => count * Math.log2(count || 1)
+const weigh = (count: number): number => count * log2(count || 1)
 
 function getScratch(): Scratch {
   return (scratch ??= {
@@ -111,7 +112,7 @@ function parseGreedily(view: DataView, length: number, period: number, { latest,
   let lastDistance = period
   for (let at = period; at + 4 <= length;) {
     const word = view.getInt32(at, true)
-    const slot = Math.imul(word, 0x9e3779b1) >>> (32 - HASH_BITS)
+    const slot = imul(word, 0x9e3779b1) >>> (32 - HASH_BITS)
     let distance = at - latest[slot]
     latest[slot] = at
     if (view.getInt32(at - lastDistance, true) === word) distance = lastDistance
@@ -120,7 +121,7 @@ function parseGreedily(view: DataView, length: number, period: number, { latest,
       let end = at + 2
       while (end < length && view.getUint8(end) === view.getUint8(end - distance)) end++
       const isRepeat = distance === lastDistance || distance === period
-      const matchBits = isRepeat ? REPEAT_BITS : MATCH_BITS + 32 - Math.clz32(distance)
+      const matchBits = isRepeat ? REPEAT_BITS : MATCH_BITS + 32 - clz32(distance)
       if (matchBits < (end - at) * literalBits) {
         bits += matchBits
         lastDistance = distance

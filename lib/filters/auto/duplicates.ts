@@ -1,3 +1,4 @@
+import { clz32, imul } from '../../math.js'
 import type { Memory } from '../../memory/memory.js'
 
 /** One position in this many is an anchor. */
@@ -5,7 +6,7 @@ const ANCHOR_SPACING = 128
 
 /** The bytes that a {@link DuplicateFinder} holds. */
 export function duplicateFinderSize(dictSize: number): number {
-  return 4 << Math.min(20, 32 - Math.clz32(dictSize / ANCHOR_SPACING))
+  return 4 << Math.min(20, 32 - clz32(dictSize / ANCHOR_SPACING))
 }
 
 /**
@@ -27,14 +28,14 @@ export class DuplicateFinder {
   /** Takes the next cell. Entry `n` of the result counts its bytes that were last seen `n` cells before it. */
   add(bytes: Uint8Array, maxCellsBack: number): number[] {
     const { anchors } = this
-    const shift = Math.clz32(anchors.length) + 1
+    const shift = clz32(anchors.length) + 1
     const repeated = new Array<number>(maxCellsBack + 1).fill(0)
     const cellNumber = ++this.cellNumber & 0xffff
     let hash = 0
     for (let at = 0; at < bytes.length; at++) {
-      hash = ((hash << 1) + Math.imul(bytes[at] + 1, 0x2c9277b5)) | 0
+      hash = ((hash << 1) + imul(bytes[at] + 1, 0x2c9277b5)) | 0
       if (hash >>> 0 >= 2 ** 32 / ANCHOR_SPACING) continue
-      const slot = Math.imul(hash, 0x9e3779b1) >>> shift
+      const slot = imul(hash, 0x9e3779b1) >>> shift
       const cellsBack = (cellNumber - anchors[slot]) & 0xffff
       const isKnown = anchors[slot] >>> 16 === (hash & 0xffff)
       if (isKnown && cellsBack > 0 && cellsBack <= maxCellsBack) repeated[cellsBack] += ANCHOR_SPACING

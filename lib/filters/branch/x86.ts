@@ -1,3 +1,4 @@
+import { clz32, imul } from '../../math.js'
 import type { Converter, Sign } from '../converter.js'
 
 /** An opcode, E8 (call) or E9 (jump), and a 32-bit displacement. */
@@ -13,7 +14,7 @@ function findOpcode(view: DataView, from: number, limit: number): number {
     // Opcodes become zero bytes, and the borrow marks the lowest of those.
     const word = (view.getInt32(at, true) & 0xfefefefe) ^ 0xe8e8e8e8
     const marks = (word - 0x01010101) & ~word & 0x80808080
-    if (marks !== 0) return at + ((31 - Math.clz32(marks & -marks)) >> 3)
+    if (marks !== 0) return at + ((31 - clz32(marks & -marks)) >> 3)
   }
   return at
 }
@@ -44,7 +45,7 @@ export function x86Converter(sign: Sign): Converter {
         done = at + 1
         continue
       }
-      const shift = Math.imul(sign, address + at + LENGTH)
+      const shift = imul(sign, address + at + LENGTH)
       let target = (displacement + shift) | 0
       // The passed opcode's top byte lies in this displacement, and must go on looking far.
       if (gap <= 3 && isNear(target >>> (24 - 8 * gap))) {

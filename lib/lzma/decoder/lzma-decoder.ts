@@ -1,5 +1,6 @@
 import { dataError } from '../../errors.js'
 import type { Arena } from '../../kernels/arena.js'
+import { min } from '../../math.js'
 import { type Buffers, copyBytes } from '../../stage.js'
 import { Distance, Staged, SymbolSize, Trial } from '../constants.js'
 import { type LzmaProperties, modelSize } from '../properties.js'
@@ -121,7 +122,7 @@ export class LzmaDecoder {
       try {
         do {
           if (registers.inPos <= lastSafeStart) {
-            arena.kernels.decodeSymbols(Math.min(lastSafeStart, registers.inPos + callInput))
+            arena.kernels.decodeSymbols(min(lastSafeStart, registers.inPos + callInput))
           } else if (stagedEnd - this.carryLength < io.inputLeft) break
           else if (this.trySymbol(stagedEnd, 1) === Trial.Short) return false
           this.takeMatch()

@@ -1,5 +1,6 @@
 import { dataError, XzError } from '../../errors.js'
 import { Arena } from '../../kernels/arena.js'
+import { min } from '../../math.js'
 import { nextCapacity } from '../../memory/growth.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
@@ -99,7 +100,7 @@ export class Window {
   /** Throws unless the history reaches `distance + 1` bytes back. */
   checkDistance(distance: number): void {
     const { position, wrapLength, reach } = this.registers
-    if (distance >>> 0 < Math.min(position + wrapLength, reach)) return
+    if (distance >>> 0 < min(position + wrapLength, reach)) return
     if (position + wrapLength >= MAX_HISTORY && distance >>> 0 < this.dictSize) {
       throw new XzError(
         'LZMA_MEM_ERROR',
@@ -113,11 +114,11 @@ export class Window {
   repeat(distance: number, length: number): number {
     const { bytes, registers } = this
     let { position } = registers
-    const count = Math.min(length, this.room)
+    const count = min(length, this.room)
     const end = position + count
     let source = position - distance - 1
     if (source < 0) {
-      const wrapped = Math.min(-source, count)
+      const wrapped = min(-source, count)
       bytes.copyWithin(position, source + registers.wrapLength, source + registers.wrapLength + wrapped)
       position += wrapped
       source = 0
@@ -128,7 +129,7 @@ export class Window {
     }
     // A match that overlaps itself is periodic, so each round can copy all that the rounds before it made.
     while (position < end) {
-      const piece = Math.min(position - source, end - position)
+      const piece = min(position - source, end - position)
       bytes.copyWithin(position, source, source + piece)
       position += piece
     }
