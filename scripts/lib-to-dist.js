@@ -3,13 +3,15 @@ import { existsSync } from 'node:fs'
 import { register } from 'node:module'
 import { isMainThread } from 'node:worker_threads'
 
-const [lib, dist] = ['../lib/', '../dist/'].map((path) => new URL(path, import.meta.url).href)
+const [lib, dist, scripts] = ['../lib/', '../dist/', './'].map((path) => new URL(path, import.meta.url).href)
 
 // Node loads this file a second time, on the thread that runs the hooks.
 if (isMainThread) register(import.meta.url)
 
 export function resolve(specifier, context, nextResolve) {
   const url = specifier.startsWith('.') ? new URL(specifier, context.parentURL).href : specifier
-  const compiled = url.startsWith(lib) && dist + url.slice(lib.length)
+  // The generator reads a `const enum` from lib/, which the compiled module has lost.
+  const compiled =
+    url.startsWith(lib) && !context.parentURL?.startsWith(scripts) && dist + url.slice(lib.length)
   return nextResolve(compiled && existsSync(new URL(compiled)) ? compiled : specifier, context)
 }

@@ -93,3 +93,18 @@ t.test('no memory can grow, which would detach its buffer', async (t) => {
   t.equal(memories.length, length + 4, 'each coder has moved instead')
   t.ok(memories.every(({ isFixed }) => isFixed))
 })
+
+t.test('the memory for a large dictionary costs only what the data fills', async (t) => {
+  const zeros = Buffer.alloc(5 << 20)
+  const packed = compressSync(zeros, { format: 'lzma', preset: 0 })
+  packed.writeUInt32LE(1 << 30, 1)
+  const before = process.memoryUsage.rss()
+  const coders = [new XzDecoder(), new XzEncoder({ filters: 'lzma2:preset=1,dict=1GiB' })]
+  feed(coders[0], packed.subarray(0, -20), LZMA_RUN, [])
+  feed(coders[1], zeros, LZMA_RUN, [])
+  const grown = (process.memoryUsage.rss() - before) >> 20
+  t.equal(memories.filter(({ memory }) => (memory.deref()?.buffer.byteLength ?? 0) > 1 << 30).length, 2)
+  t.ok(grown < 64, `${grown} MiB`)
+  for (const coder of coders)
+    t.ok(coder.backend === 'wasm' && coder.memoryUsage < 128 << 20, `${coder.memoryUsage}`)
+})

@@ -3,7 +3,15 @@ import { createReadStream, createWriteStream, readFileSync, statSync } from 'nod
 import { join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import t, { type Test } from 'tap'
-import { createXzCompressor, createXzDecompressor, decompress, decompressSync, openXz } from 'xz-streams'
+import {
+  createXzCompressor,
+  createXzDecompressor,
+  decompress,
+  decompressSync,
+  openXz,
+  type XzCompressorOptions,
+} from 'xz-streams'
+import { BACKENDS } from '../helpers/backends.js'
 import { sameBytes } from '../helpers/data.js'
 import { scratchFolder } from '../helpers/shell.js'
 import { needs, run } from '../helpers/tools.js'
@@ -53,7 +61,9 @@ const encoders = {
   'preset 6': { preset: 6 },
   'hash chains': { filters: 'lzma2:preset=0,mf=hc4,depth=8' },
   'binary trees': { filters: 'lzma2:preset=0,mf=bt3,nice=8' },
-}
+  'preset 1 on JavaScript': { preset: 1, backend: 'js' },
+  'hash chains on JavaScript': { filters: 'lzma2:preset=0,mf=hc4,depth=8', backend: 'js' },
+} as Record<string, XzCompressorOptions>
 for (const [name, options] of Object.entries(encoders)) {
   t.test(`compressing 4.1 GiB with ${name}`, slow(), async (t) => {
     const path = join(folder, 'ours.xz')
@@ -65,6 +75,7 @@ for (const [name, options] of Object.entries(encoders)) {
       written.push(compressor.bytesWritten)
     })
     await pipeline(pieces, compressor, createWriteStream(path))
+    t.equal(compressor.backend, options.backend ?? 'wasm')
     memory.check(t)
     const reach = TEXT_AROUND_MARK + 3
     const costs = MARKS.map((mark) => written[mark + reach] - written[mark - reach])
@@ -84,13 +95,15 @@ for (const preset of ['-0', '-4']) {
       pipeline(piecesOf(pastFourGibibytes), xz.stdin),
       pipeline(xz.stdout, createWriteStream(path)),
     ])
-    const decompressor = createXzDecompressor()
-    const memory = watchMemory(pastFourGibibytes)
-    await pipeline(createReadStream(path), decompressor, (chunks) =>
-      verify(chunks, pastFourGibibytes, memory.sample),
-    )
-    memory.check(t)
-    t.equal(decompressor.bytesWritten, pastFourGibibytes.mebibytes * MIB)
+    for (const backend of BACKENDS) {
+      const decompressor = createXzDecompressor({ backend })
+      const memory = watchMemory(pastFourGibibytes)
+      await pipeline(createReadStream(path), decompressor, (chunks) =>
+        verify(chunks, pastFourGibibytes, memory.sample),
+      )
+      memory.check(t)
+      t.equal(decompressor.bytesWritten, pastFourGibibytes.mebibytes * MIB, backend)
+    }
     if (preset !== '-0') return
 
     const file = await openXz(readFileSync(path))
@@ -107,11 +120,13 @@ t.test('a dictionary of 1 GiB', slow(), async (t) => {
   const path = join(folder, 'far.xz')
   const compressor = createXzCompressor({ filters: 'lzma2:preset=1,dict=1GiB' })
   await pipeline(piecesOf(farRepeat), compressor, createWriteStream(path))
+  t.equal(compressor.backend, 'wasm')
   const { size } = statSync(path)
   t.ok(size < 1.2 * NOISE_MEBIBYTES * MIB, `the repeat 1023 MiB later is found: ${size} bytes`)
   await checkWithXz(t, path, farRepeat)
   await t.resolves(
     pipeline(createReadStream(path), createXzDecompressor(), (chunks) => verify(chunks, farRepeat)),
   )
-  await t.resolves(verify([decompressSync(readFileSync(path))], farRepeat))
+  for (const backend of BACKENDS)
+    await t.resolves(verify([decompressSync(readFileSync(path), { backend })], farRepeat))
 })
