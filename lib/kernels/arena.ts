@@ -1,6 +1,6 @@
 import { type PackageCache, sharedCache } from '../memory/buffer-cache.js'
 import type { Memory } from '../memory/memory.js'
-import type { Shelf } from '../memory/shelf.js'
+import { Shelf } from '../memory/shelf.js'
 import { NO_BYTES } from '../stage.js'
 import { endLease, type Instance, lease } from './instances.js'
 import type { Program, Script } from './program.js'
@@ -60,7 +60,7 @@ export class Arena<Kernels, Registers> {
   private addresses: number[] = []
   /** In JavaScript: the arrays with the types that the kernels want. */
   readonly views: ArrayBufferView[] = []
-  private readonly idle: Shelf<Instance> | undefined
+  private readonly idle: Shelf<Instance>
 
   /** `fullSizes` are the bytes that the window and each table may come to. */
   constructor(
@@ -69,7 +69,10 @@ export class Arena<Kernels, Registers> {
     private readonly fullSizes: readonly number[],
   ) {
     const cache = memory.cache as Partial<PackageCache> | false
-    this.idle = cache ? ((cache.idleInstances ?? sharedCache.idleInstances) as Shelf<Instance>) : undefined
+    const shelf = cache
+      ? (cache.idleInstances ?? sharedCache.idleInstances)
+      : (memory.idleInstances ??= new Shelf(Infinity))
+    this.idle = shelf as Shelf<Instance>
     this.registers = createRegisters(program.registers as object) as Registers & FieldHolder
     const share = (FIRST_ROOM / fullSizes.length) & -CACHE_LINE
     this.settle(memory.prefersWasm ? fullSizes.map((): number => share) : undefined, FIRST_ROOM)

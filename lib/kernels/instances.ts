@@ -76,11 +76,11 @@ function tryToInstantiate(program: Compilable, size: number): Instance | undefin
 export function lease(
   program: Compilable,
   size: number,
-  idle: Shelf<Instance> | undefined,
+  idle: Shelf<Instance>,
   isRequired: boolean,
 ): Instance | undefined {
   const instance =
-    idle?.take((other: Instance): boolean => other.program === program && other.bytes.length === size) ??
+    idle.take((other: Instance): boolean => other.program === program && other.bytes.length === size) ??
     (isRequired ? instantiate(program, size) : tryToInstantiate(program, size))
   if (instance) {
     leaseCount++
@@ -90,8 +90,8 @@ export function lease(
   return instance
 }
 
-export function endLease(instance: Instance, idle: Shelf<Instance> | undefined): void {
+export function endLease(instance: Instance, idle: Shelf<Instance>): void {
   leaseCount--
   abandoned!.unregister(instance)
-  idle?.put(instance, Math.max(0, MAX_INSTANCES - leaseCount))
+  idle.put(instance, Math.max(0, MAX_INSTANCES - leaseCount))
 }

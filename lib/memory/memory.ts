@@ -1,5 +1,6 @@
 import { XzError } from '../errors.js'
 import type { BufferCache } from './buffer-cache.js'
+import type { Shelf } from './shelf.js'
 
 /** @internal A kind of typed array, or `DataView`. */
 export interface ViewClass {
@@ -20,6 +21,8 @@ export class Memory {
   backend: Backend | undefined = undefined
   /** Those that are open. They count their bytes in `used`. */
   readonly arenas: Set<{ close(): void }> = new Set()
+  /** Without a cache, a block still takes over the memory of the one before: a new one costs a millisecond. */
+  idleInstances: Shelf<{ byteLength: number }> | undefined = undefined
   private readonly held: Set<ArrayBufferLike> = new Set()
 
   constructor(

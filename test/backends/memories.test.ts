@@ -86,6 +86,13 @@ t.test('a second stream needs no new memory, and an idle process keeps none', as
   t.equal(memories.filter(({ memory }) => memory.deref()).length, 0)
 })
 
+t.test('without a cache, each coder has a new memory, but not each block', async (t) => {
+  const blocks = compressSync(text, { check: 'none', blockSize: 1000, backend: 'js' })
+  const { length } = memories
+  for (let round = 0; round < 3; round++) t.ok(sameBytes(decompressSync(blocks, { cache: false }), text))
+  t.equal(memories.length, length + 3)
+})
+
 t.test('no memory can grow, which would detach its buffer', async (t) => {
   const { length } = memories
   const zeros = Buffer.alloc(9 << 20)
