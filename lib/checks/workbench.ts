@@ -1,7 +1,7 @@
 import { Arena } from '../kernels/arena.js'
 import { sharedCache } from '../memory/buffer-cache.js'
 import { Memory } from '../memory/memory.js'
-import { NO_BYTES } from '../stage.js'
+import { copyBytes } from '../stage.js'
 import { type Kernels, Own, program, type Registers } from './program.generated.js'
 
 /** Small enough that a copy is still in the processor's cache when it is read. A multiple of SHA-256's blocks. */
@@ -23,7 +23,7 @@ export function workbench(prefersWasm: boolean): Workbench {
   return bench
 }
 
-/** Shows `bytes[start, end)` to a kernel, piece by piece. */
+/** Copies `bytes[start, end)` to where a kernel reads, and calls it, piece by piece. */
 export function feed(
   bench: Workbench,
   kernel: Exclude<keyof Kernels, 'prepare'>,
@@ -31,13 +31,10 @@ export function feed(
   start: number,
   end: number,
 ): void {
-  if (bench.isWasm) bench.reserve(Own.window, PIECE_SIZE)
+  bench.reserve(Own.window, PIECE_SIZE)
   for (let at = start; at < end; at += PIECE_SIZE) {
-    const piece = new Uint8Array(bytes.buffer, bytes.byteOffset + at, Math.min(end - at, PIECE_SIZE))
-    if (bench.isWasm) bench.arrays[Own.window].set(piece)
-    else bench.borrow(Own.window, piece)
-    bench.kernels[kernel](piece.length)
+    const length = Math.min(end - at, PIECE_SIZE)
+    copyBytes(bytes, at, bench.arrays[Own.window], 0, length)
+    bench.kernels[kernel](length)
   }
-  // The caller's bytes must not be kept alive.
-  if (!bench.isWasm) bench.arrays[Own.window] = bench.views[Own.window] = NO_BYTES
 }
