@@ -1,14 +1,17 @@
 // Compiles lib/ into a fresh dist/. "The build" in docs/architecture.md tells what each form is for.
 import { spawnSync } from 'node:child_process'
 import { chmodSync, readFileSync, rmSync } from 'node:fs'
-import { basename, dirname, resolve } from 'node:path'
+import { dirname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { transformSync } from 'esbuild'
 import { rollup } from 'rollup'
+import { tsImport } from 'tsx/esm/api'
 import ts from 'typescript'
 import { inlineConstants } from './inline-constants.js'
 import { shortenProperties, shortNames } from './internal-names.js'
 
+/** Its file must lie beside the one that starts it. */
+const WORKER = 'threads/xz-worker'
 /** What a program may use without the others. Modules that the same ones of these need become one chunk. */
 const FEATURES = [
   'core/xz-decoder',
@@ -63,21 +66,25 @@ async function join({ input, edit, features = [], output }) {
   await bundle.write({ hoistTransitiveImports: false, minifyInternalExports: false, ...output })
 }
 
-/** Leaves an engine less to read at each start. Code that people wrote keeps its names and its lines. */
-function condense(code, id) {
-  if (id.endsWith('.generated.js') && !process.env.KERNEL_NAMES)
-    return transformSync(code, { minify: true }).code
+const { bytesOf } = await tsImport('../lib/kernels/program.ts', import.meta.url)
+const inBase64 = (literal) => JSON.stringify(Buffer.from(bytesOf(JSON.parse(literal))).toString('base64'))
+
+/** A module as it starts soonest in Node, where it need not compress well. */
+function forNode(code, id) {
+  // Node reads base64 natively. The loop in `bytesOf` gets just hot enough to hold up the compiling of the kernels.
+  if (id === idOf('kernels/program')) return "export const bytesOf = (text) => Buffer.from(text, 'base64')"
+  if (id.endsWith('.generated.js')) {
+    const program = code.replace(/(?<=^ *wasm: )".*"/m, inBase64)
+    return transformSync(program, { minify: !process.env.KERNEL_NAMES }).code
+  }
+  // An `import` of `stream` would load all that it exports lazily.
+  const text = code.replace(
+    /^import (\{.*\}) from '#stream'/m,
+    "const $1 = process.getBuiltinModule('node:stream')",
+  )
   return ts
     .createPrinter({ removeComments: true })
-    .printFile(ts.createSourceFile(id, code, ts.ScriptTarget.Latest))
-}
-
-/** An `import` of Node's `stream` would load all that it exports lazily, which takes a millisecond. */
-function forNode(code, id) {
-  return condense(
-    code.replace(/^import (\{.*\}) from '#stream'/m, "const $1 = process.getBuiltinModule('node:stream')"),
-    id,
-  )
+    .printFile(ts.createSourceFile(id, text, ts.ScriptTarget.Latest))
 }
 
 /** All that `module` imports statically, and itself. */
@@ -93,26 +100,28 @@ const names = shortNames(
   entries.map((module) => program.getSourceFile(`lib/${module}.ts`)),
 )
 await join({
-  // The worker must lie beside the file that starts it.
-  input: entries.map((module) => [module.replace('threads/', 'chunks/'), module]),
+  input: entries.map((module) => [module === WORKER ? 'chunks/xz-worker' : module, module]),
   features: FEATURES,
   edit: (code) => shortenProperties(code, names),
   output: { dir: 'dist', chunkFileNames: 'chunks/[name].js' },
 })
 
 await join({
-  input: entries.map((module) => [basename(module), module]),
+  input: entries.filter((module) => module !== WORKER).map((module) => [module, module]),
   edit: forNode,
   output: {
     dir: 'dist/node',
     chunkFileNames: '[name].chunk.js',
-    // Each further file costs a start about a millisecond, and a worker has to load it again.
+    // Each further file costs a start about a millisecond.
     manualChunks(id, { getModuleInfo }) {
       if (id !== idOf('web') && importsOf('web', getModuleInfo).has(id)) return 'library'
       if (importsOf('index', getModuleInfo).has(id)) return 'index'
     },
   },
 })
+
+// The worker shares no file with the code that starts it: webpack would warn of a cycle.
+await join({ input: [['xz-worker', WORKER]], edit: forNode, output: { dir: 'dist/node' } })
 
 // The command is CommonJS and has its own copy of the library, which spares it the start of Node's ES loader.
 await join({
@@ -123,7 +132,6 @@ await join({
     format: 'cjs',
     entryFileNames: '[name].cjs',
     chunkFileNames: 'cli-[name].cjs',
-    minifyInternalExports: false,
     plugins: [{ resolveImportMeta: () => "require('node:url').pathToFileURL(__filename).href" }],
   },
 })
