@@ -1,4 +1,8 @@
-import type { ViewClass } from '../memory/memory.js'
+/** A kind of typed array, or `DataView`. */
+interface ViewClass {
+  new (buffer: ArrayBuffer, byteOffset?: number, length?: number): ArrayBufferView
+  BYTES_PER_ELEMENT?: number
+}
 
 /** The JavaScript form of a program. One serves all coders of a thread. */
 export interface Script<Kernels> {

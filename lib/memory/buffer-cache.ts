@@ -30,6 +30,10 @@ export function createBufferCache({ maxBytes = DEFAULT_MAX_BYTES }: BufferCacheO
   if (typeof maxBytes !== 'number' || !(maxBytes >= 0)) {
     throw optionsError(`Option maxBytes must be a number, 0 or more; got ${String(maxBytes)}`)
   }
+  return cacheOf(maxBytes)
+}
+
+function cacheOf(maxBytes: number): BufferCache {
   const shelf = new Shelf<ArrayBuffer>(maxBytes)
   return {
     take: (byteLength: number): ArrayBuffer | undefined =>
@@ -45,7 +49,7 @@ export interface PackageCache extends BufferCache {
 
 /** @internal */
 export function createPackageCache(maxBytes: number = DEFAULT_MAX_BYTES): PackageCache {
-  return { ...createBufferCache({ maxBytes }), idleInstances: new Shelf(maxBytes) }
+  return { ...cacheOf(maxBytes), idleInstances: new Shelf(maxBytes) }
 }
 
 /** @internal The default of the `cache` option. */

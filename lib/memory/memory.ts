@@ -2,12 +2,6 @@ import { XzError } from '../errors.js'
 import type { BufferCache } from './buffer-cache.js'
 import type { Shelf } from './shelf.js'
 
-/** @internal A kind of typed array, or `DataView`. */
-export interface ViewClass {
-  new (buffer: ArrayBuffer, byteOffset?: number, length?: number): ArrayBufferView
-  BYTES_PER_ELEMENT?: number
-}
-
 /** What runs the hot loops: WebAssembly, or JavaScript. */
 export type Backend = 'wasm' | 'js'
 /** The values of the option `backend`. */
@@ -36,9 +30,9 @@ export class Memory {
   }
 
   /** The contents are arbitrary, and may be another stream's data: write before reading. */
-  allocate(byteLength: number, View: ViewClass = Uint8Array): ArrayBuffer {
+  allocate(byteLength: number): ArrayBuffer {
     const cached = this.cache ? this.cache.take(byteLength) : undefined
-    const buffer = cached?.byteLength === byteLength ? cached : newBuffer(byteLength, View)
+    const buffer = cached?.byteLength === byteLength ? cached : newBuffer(byteLength)
     this.held.add(buffer)
     this.used += byteLength
     return buffer
@@ -67,12 +61,11 @@ export class Memory {
 }
 
 /** @internal A zeroed buffer, or `LZMA_MEM_ERROR` where the runtime refuses it. */
-export function newBuffer(byteLength: number, View: ViewClass = Uint8Array): ArrayBuffer {
+export function newBuffer(byteLength: number): ArrayBuffer {
   try {
     const buffer = new ArrayBuffer(byteLength)
     // Some runtimes allow a longer buffer than any view of it.
-    new View(buffer)
-    return buffer
+    return new Uint8Array(buffer).buffer
   } catch (cause) {
     throw new XzError('LZMA_MEM_ERROR', `The runtime refused to allocate ${byteLength} bytes`, { cause })
   }
