@@ -78,7 +78,8 @@ t.test('where no worker can start, the calling thread makes the same bytes', asy
 
   const copy = t.testdir()
   for (const name of ['package.json', 'dist']) cpSync(join(root, name), join(copy, name), { recursive: true })
-  for (const folder of ['node', 'chunks']) rmSync(join(copy, 'dist', folder, 'xz-worker.js'))
+  for (const folder of ['node', 'chunks', 'threads'])
+    rmSync(join(copy, 'dist', folder, 'xz-worker.js'), { force: true })
   t.equal(inProcess(body, [], copy), 'true true 1 1', "the worker's file is missing")
 })
 
