@@ -151,7 +151,8 @@ t.test("under Node's permission model", needs('xz', 'bash'), async (t) => {
   ] as const
   for (const [name, node, options] of runtimes) {
     t.test(name, options, async (t) => {
-      const allowed = `--allow-fs-read="${dirname(command)}/*" --allow-fs-read="$PWD" --allow-fs-write="$PWD"`
+      // All of dist/, as in a coverage run the command leads to the modules there.
+      const allowed = `--allow-fs-read="${dirname(dirname(command))}/*" --allow-fs-read="$PWD" --allow-fs-write="$PWD"`
       const restricted = `${node} --no-warnings ${allowed} ${command}`
       const { cwd, status, stderr, names, read } = await shell(
         `chmod 640 text; ${restricted} -c text >/dev/null && echo old >text.xz && ${restricted} -f text`,
