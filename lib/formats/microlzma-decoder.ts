@@ -29,5 +29,6 @@ export function readMicroLzma(
     throw error
   } finally {
     decoder.close()
+    memory.releaseAll()
   }
 }

@@ -22,5 +22,6 @@ export function writeMicroLzma(
     return { output, read: encoder.encodedLength }
   } finally {
     encoder.close()
+    memory.releaseAll()
   }
 }

@@ -51,6 +51,8 @@ export class Memory {
   releaseAll(): void {
     for (const arena of this.arenas) arena.close()
     for (const buffer of this.held) this.releaseBuffer(buffer)
+    // What is held weakly still lives until the caller returns to the event loop.
+    this.idleInstances?.clear()
   }
 
   private releaseBuffer(buffer: ArrayBufferLike): void {

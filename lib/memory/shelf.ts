@@ -11,6 +11,10 @@ export class Shelf<Item extends { byteLength: number }> {
     return index < 0 ? undefined : items.splice(index, 1)[0]
   }
 
+  clear(): void {
+    this.items?.deref()?.splice(0)
+  }
+
   /** Adds an item, and drops the oldest ones while there are too many bytes or more than `maxCount`. */
   put(item: Item, maxCount: number): void {
     if (item.byteLength > this.maxBytes || typeof WeakRef === 'undefined') return

@@ -86,10 +86,14 @@ t.test('a second stream needs no new memory, and an idle process keeps none', as
   t.equal(memories.filter(({ memory }) => memory.deref()).length, 0)
 })
 
-t.test('without a cache, each coder has a new memory, but not each block', async (t) => {
+t.test('without a cache, a memory serves all blocks and is dropped at the end', async (t) => {
   const blocks = compressSync(text, { check: 'none', blockSize: 1000, backend: 'js' })
   const { length } = memories
-  for (let round = 0; round < 3; round++) t.ok(sameBytes(decompressSync(blocks, { cache: false }), text))
+  const decoder = new XzDecoder({ cache: false })
+  for (let round = 0; round < 3; round++) {
+    t.ok(sameBytes(codeAll(decoder, blocks), text))
+    decoder.reset()
+  }
   t.equal(memories.length, length + 3)
 })
 
