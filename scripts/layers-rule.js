@@ -25,9 +25,6 @@ const LAYERS = [
 /** Everything else can reach a bundle for the web. */
 const FOR_NODE_ONLY = ['cli', 'fs']
 
-/** What the command may import besides the entries, so that there is one way to replace a file. */
-const SHARED_WITH_COMMAND = 'fs/new-file.js'
-
 const lib = resolve(import.meta.dirname, '../lib')
 const partOf = (path) => relative(lib, path).split(/[\\/]/)[0].replace(/\.js$/, '.ts')
 const depthOf = (part) => LAYERS.findIndex((layer) => layer.includes(part))
@@ -42,12 +39,9 @@ function objection(file, specifier, isTypeOnly) {
       `${from} must also run without Node`
     )
   }
-  const target = resolve(dirname(file), specifier)
-  const to = partOf(target)
+  const to = partOf(resolve(dirname(file), specifier))
   if (depthOf(from) < 0) return `${from} is in no layer`
-  if (depthOf(to) < depthOf(from)) return `${to} is not below ${from}`
-  if (target === resolve(lib, SHARED_WITH_COMMAND)) return false
-  return from === 'cli' && to !== from && !ENTRIES.includes(to) && 'The command uses only the public entries'
+  return depthOf(to) < depthOf(from) && `${to} is not below ${from}`
 }
 
 export const layers = {

@@ -26,7 +26,7 @@ function formatFilter(filter: Filter): string {
   if (isLzma(filter)) {
     if (filter.presetDict) throw optionsError('Option presetDict cannot be written in a filter string')
     if (filter.extreme) values.preset = `${filter.preset ?? 6}e`
-    if (filter.dictSize) values.dictSize = formatSize(filter.dictSize)
+    if (filter.dictSize) values.dictSize = formatExactSize(filter.dictSize)
   }
   const pairs: string[] = []
   for (const { name, key } of optionsOf(filter.id, 'decode'))
@@ -34,7 +34,8 @@ function formatFilter(filter: Filter): string {
   return pairs.length > 0 ? `${filter.id}:${pairs.join(',')}` : filter.id
 }
 
-function formatSize(size: number): string {
+/** @internal A size above 0, in the largest binary unit that divides it. */
+export function formatExactSize(size: number): string {
   let power = 0
   while (size % 1024 ** (power + 1) === 0) power++
   return size / 1024 ** power + ['', 'KiB', 'MiB', 'GiB'][power]

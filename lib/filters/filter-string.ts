@@ -33,8 +33,8 @@ function readFilter(text: string): Filter {
   return filter as unknown as Filter
 }
 
-/** What is not a number stays text, for the range check to refuse. */
-function readInteger(text: string): number | string {
+/** Reads digits with an optional unit such as `k` or `MiB`. Other text stays text, for the caller to refuse. */
+export function readInteger(text: string): number | string {
   const match = /^(\d+)(?:([kKmMgG])i?B?)?$/.exec(text)
   return match ? +match[1] * 1024 ** (match[2] ? 'kmg'.indexOf(match[2].toLowerCase()) + 1 : 0) : text
 }

@@ -19,7 +19,6 @@ export interface BlockHeader {
   /** Of the filters' data alone: without header, padding and check. */
   compressedSize?: number
   uncompressedSize?: number
-  /** Its dictionary is no larger than a stated size can use. */
   chain: DecoderChain
 }
 
@@ -28,8 +27,15 @@ export function blockHeaderSize(firstByte: number): number {
   return (firstByte + 1) * 4
 }
 
-/** `bytes` must hold the whole header. */
+/** The header to decode by: its dictionary is no larger than a stated size can use. */
 export function parseBlockHeader(bytes: Uint8Array): BlockHeader {
+  const header = parseStatedBlockHeader(bytes)
+  header.chain = fitDictionary(header.chain, header.uncompressedSize)
+  return header
+}
+
+/** The header as it was written. `bytes` must hold all of it. */
+export function parseStatedBlockHeader(bytes: Uint8Array): BlockHeader {
   const headerSize = blockHeaderSize(bytes[0])
   const end = headerSize - 4
   if (bytes[0] === 0 || !hasCrc32(bytes, 0, end)) throw dataError('a block header fails its CRC32')
@@ -65,6 +71,5 @@ export function parseBlockHeader(bytes: Uint8Array): BlockHeader {
   while (prefilters.length < (flags & BlockFlag.FilterCount)) prefilters.push(readFilter(false) as Prefilter)
   const lzma = readFilter(true) as DecoderChain['lzma']
   while (at < end) if (bytes[at++] !== 0) throw optionsError('A block header has unsupported fields')
-  const chain = fitDictionary({ prefilters, lzma }, uncompressedSize)
-  return { headerSize, compressedSize, uncompressedSize, chain }
+  return { headerSize, compressedSize, uncompressedSize, chain: { prefilters, lzma } }
 }
