@@ -20,6 +20,9 @@ export interface XzErrorDetails {
   cause?: unknown
 }
 
+/** The same in every copy of the package that a program loads. */
+const BRAND: unique symbol = /* @__PURE__ */ Symbol.for('xz-streams.XzError')
+
 /** The one error class of this package. Branch on `code`; the message is for people and may change. */
 export class XzError extends Error {
   override readonly name: string = 'XzError'
@@ -36,6 +39,16 @@ export class XzError extends Error {
     super(message, cause === undefined ? undefined : { cause })
     this.code = code
     Object.assign(this, facts)
+  }
+
+  /** @internal */
+  get [BRAND](): boolean {
+    return true
+  }
+
+  /** @internal `instanceof XzError` also holds for an error from another copy of the package. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === XzError ? BRAND in Object(value) : super[Symbol.hasInstance](value)
   }
 }
 
