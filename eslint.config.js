@@ -16,11 +16,11 @@ export default defineConfig(
     },
   },
   {
-    // The source states its types: parameters, results and fields.
+    // The source states its types: parameters, results and fields. An inline callback has them from its context.
     files: ['lib/**/*.ts'],
     rules: {
       '@typescript-eslint/consistent-type-imports': 'error',
-      '@typescript-eslint/explicit-function-return-type': 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       'no-restricted-syntax': [
         'error',

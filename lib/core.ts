@@ -9,6 +9,7 @@ export {
 export type { ByteInput } from './bytes.js'
 export { type CheckName, type FoundCheck, isCheckSupported } from './checks/check.js'
 export type { CodeResult } from './core/coder.js'
+export { compressBound } from './core/compress-bound.js'
 export type { XzDecoderOptions } from './core/decoder-options.js'
 export type { XzEncoderOptions } from './core/encoder-options.js'
 export {

@@ -105,9 +105,14 @@ export abstract class Coder {
     this.memory.releaseAll()
   }
 
-  private advance(io: Buffers, requested: Action): boolean {
+  /** @internal */
+  protected checkUsable(): void {
     if (this.failure) throw this.failure
     if (this.isClosed) throw misuse('The coder is closed')
+  }
+
+  private advance(io: Buffers, requested: Action): boolean {
+    this.checkUsable()
     if (this.lastInputLeft !== undefined && io.inputLeft > this.lastInputLeft) {
       throw misuse('No input may follow LZMA_FINISH')
     }

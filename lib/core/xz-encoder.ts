@@ -1,8 +1,14 @@
 import { type Action, type FlushAction, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
 import { memlimitError, misuse, optionsError, type XzError } from '../errors.js'
-import { canSyncFlush } from '../filters/filter.js'
-import type { EncoderSettings } from '../formats/encoder-settings.js'
-import { type BlocksOpener, createFormatEncoder, formatEncoderMemory } from '../formats/format-encoder.js'
+import { canSyncFlush, type FilterChain } from '../filters/filter.js'
+import { changesInPlace, differBeyondProperties, type EncoderSettings } from '../formats/encoder-settings.js'
+import {
+  type BlocksOpener,
+  createFormatEncoder,
+  type FormatEncoder,
+  formatEncoderMemory,
+} from '../formats/format-encoder.js'
+import { packProperties } from '../lzma/properties.js'
 import type { Buffers, Stage } from '../stage.js'
 import { Coder } from './coder.js'
 import { resolveEncoderOptions, type XzEncoderOptions } from './encoder-options.js'
@@ -19,8 +25,13 @@ export class XzEncoder extends Coder {
   openBlocks: BlocksOpener | undefined = undefined
   /** @internal */
   readonly canFlush: boolean
-  private readonly settings: EncoderSettings
-  private stage: Stage | undefined = undefined
+  /** @internal What the next input is encoded with. */
+  settings: EncoderSettings
+  private readonly options: XzEncoderOptions
+  private readonly firstSettings: EncoderSettings
+  /** What the latest input was encoded with. */
+  private settingsInUse: EncoderSettings
+  private encoder: FormatEncoder | undefined = undefined
   /** A flush that has all its input, but has not written all its output. */
   private openFlush: FlushAction | undefined = undefined
   private isFinished: boolean = false
@@ -28,22 +39,52 @@ export class XzEncoder extends Coder {
   constructor(options: XzEncoderOptions = {}) {
     const settings = resolveEncoderOptions(options)
     super(options)
-    this.settings = settings
+    this.options = { ...options }
+    this.settings = this.firstSettings = this.settingsInUse = settings
     this.canFlush = settings.format === 'xz' || canSyncFlush(settings.chain)
-    const needed = settings.memlimit < Infinity ? formatEncoderMemory(settings) : 0
-    if (needed > settings.memlimit) throw memlimitError('Compressing', needed, settings.memlimit)
+    checkMemlimit(settings)
+  }
+
+  /**
+   * Sets the filters for the input that has not been read yet. In .xz that input starts a new block, unless only
+   * `lc`, `lp` and `pb` change. Raw LZMA2 can change those three alone, and the other formats nothing.
+   *
+   * @throws `LZMA_OPTIONS_ERROR` or `LZMA_MEMLIMIT_ERROR`, and then the encoder goes on as it was.
+   */
+  updateFilters(filters: FilterChain | 'auto'): void {
+    this.checkUsable()
+    if (this.isFinished) throw misuse('The filters cannot change after the end')
+    this.useSettings(this.settingsWith(filters))
+  }
+
+  /** @internal Checks the argument of `updateFilters`. The result does not depend on the input so far. */
+  settingsWith(filters: FilterChain | 'auto'): EncoderSettings {
+    const settings = resolveEncoderOptions({ ...this.options, filters: filters ?? null })
+    if (settings.format !== 'xz' && !changesInPlace(this.firstSettings, settings)) {
+      throw optionsError(
+        'Cannot update the filters: only .xz can, and raw LZMA2 without a branch filter for lc, lp and pb alone',
+      )
+    }
+    checkMemlimit(settings)
+    return settings
+  }
+
+  /** @internal Takes the result of `settingsWith`. */
+  useSettings(settings: EncoderSettings): void {
+    this.settings = settings
   }
 
   /** @internal */
   protected start(): void {
+    this.settings = this.settingsInUse = this.firstSettings
     this.openFlush = undefined
     this.isFinished = false
   }
 
   /** @internal */
   protected stop(): void {
-    this.stage?.close()
-    this.stage = undefined
+    this.encoder?.stage.close()
+    this.encoder = undefined
   }
 
   /** @internal */
@@ -53,8 +94,11 @@ export class XzEncoder extends Coder {
       return optionsError(`Cannot flush: ${CANNOT_FLUSH}`)
     }
     this.checkSize(this.totalIn + io.inputLeft, action)
-    const stage = (this.stage ??= createFormatEncoder(this.settings, this.memory, this.openBlocks))
+    const encoder = (this.encoder ??= createFormatEncoder(this.settingsInUse, this.memory, this.openBlocks))
+    const { stage } = encoder
     if (!this.completeFlush(stage, io)) return false
+    // New filters wait for input, so that an update which no input follows leaves no trace.
+    if (io.inputLeft > 0 && !this.applySettings(encoder, io)) return false
     // Stages get a flush or a finish only after all its input, so they see the same calls for any cuts.
     if (io.inputLeft > 0 || action === LZMA_RUN) stage.code(io, LZMA_RUN)
     if (io.inputLeft > 0 || action === LZMA_RUN) return false
@@ -65,6 +109,22 @@ export class XzEncoder extends Coder {
     this.isFinished = stage.code(io, action)
     if (this.isFinished) this.release()
     return this.isFinished
+  }
+
+  /** Returns whether the encoder is ready for input with the latest filters. */
+  private applySettings(encoder: FormatEncoder, io: Buffers): boolean {
+    const { settingsInUse: from, settings: to } = this
+    if (from === to) return true
+    if (
+      differBeyondProperties(from, to) ||
+      packProperties(from.chain.lzma) !== packProperties(to.chain.lzma)
+    ) {
+      if (changesInPlace(from, to)) this.openFlush = LZMA_SYNC_FLUSH
+      if (!this.completeFlush(encoder.stage, io)) return false
+      encoder.changeFilters!(to)
+    }
+    this.settingsInUse = to
+    return true
   }
 
   /** Returns whether no flush is open any more. One that is comes before any new input. */
@@ -87,4 +147,9 @@ export class XzEncoder extends Coder {
       `The input has ${length > size ? 'more than' : `only ${length} of`} the ${size} bytes that option size states`,
     )
   }
+}
+
+function checkMemlimit(settings: EncoderSettings): void {
+  const needed = settings.memlimit < Infinity ? formatEncoderMemory(settings) : 0
+  if (needed > settings.memlimit) throw memlimitError('Compressing', needed, settings.memlimit)
 }

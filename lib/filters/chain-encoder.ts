@@ -7,6 +7,7 @@ import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './conversion-buffer.js
 import type { EncoderChain, Prefilter } from './filter.js'
 import { Lzma1Encoder } from './lzma1-encoder.js'
 import { Lzma2Encoder } from './lzma2-encoder.js'
+import { Lzma2Storer, STORER_MEMORY } from './lzma2-storer.js'
 
 /** With LZMA2 it takes `LZMA_SYNC_FLUSH`, which leaves out the few bytes that a branch filter holds back. */
 export interface ChainEncoder extends Stage {
@@ -21,12 +22,19 @@ export function createChainEncoder(
 ): ChainEncoder {
   return prefilters.reduceRight(
     (sink: ChainEncoder, filter: Prefilter): ChainEncoder => new PrefilterEncoder(filter, sink, memory),
-    lzma.id === 'lzma2' ? new Lzma2Encoder(lzma, memory) : new Lzma1Encoder(lzma, memory, { endMarker }),
+    createLastEncoder(lzma, memory, endMarker),
   )
 }
 
+function createLastEncoder(lzma: EncoderChain['lzma'], memory: Memory, endMarker: boolean): ChainEncoder {
+  if (lzma.id === 'lzma1') return new Lzma1Encoder(lzma, memory, { endMarker })
+  return lzma.isStored ? new Lzma2Storer(memory) : new Lzma2Encoder(lzma, memory)
+}
+
 export function chainEncoderMemory({ prefilters, lzma }: EncoderChain): number {
-  return prefilters.length * CONVERSION_BUFFER_SIZE + lzmaEncoderMemory(lzma)
+  return (
+    prefilters.length * CONVERSION_BUFFER_SIZE + (lzma.isStored ? STORER_MEMORY : lzmaEncoderMemory(lzma))
+  )
 }
 
 /** Applies a prefilter to what `sink` encodes. */

@@ -38,12 +38,18 @@ export function resolvePrefilter(filter: DeltaFilter | BranchFilter): Prefilter 
 
 /** Fills in what a checked filter leaves out, from its own preset or else the one given. */
 export function resolveLzma(
-  { preset, extreme, ...options }: LzmaFilter,
+  { preset, extreme, mode, ...options }: LzmaFilter,
   outerPreset: number = DEFAULT_PRESET,
   outerExtreme: boolean = false,
 ): EncoderChain['lzma'] {
   const defaults = presetSettings(preset ?? outerPreset, extreme ?? (preset === undefined && outerExtreme))
-  return { ...defaults, ...options } as EncoderChain['lzma']
+  const isStored = mode === 'store'
+  return {
+    ...defaults,
+    ...options,
+    mode: isStored ? 'fast' : (mode ?? defaults.mode),
+    isStored,
+  } as EncoderChain['lzma']
 }
 
 export function resolveChain(

@@ -45,7 +45,12 @@ export function optionsOf(id: FilterId, direction: Direction): FilterOptionInfo[
     integer('lc', 0, direction === 'decode' && id === 'lzma1' ? 8 : 4),
     integer('lp', 0, 4),
     integer('pb', 0, 4),
-    { name: 'mode', key: 'mode', type: 'choice', values: ['fast', 'normal'] },
+    {
+      name: 'mode',
+      key: 'mode',
+      type: 'choice',
+      values: ['fast', 'normal', ...(id === 'lzma2' ? ['store'] : [])],
+    },
     integer('niceLen', 2, 273, 'nice'),
     { name: 'mf', key: 'mf', type: 'choice', values: ['hc3', 'hc4', 'bt2', 'bt3', 'bt4', 'ladder'] },
     integer('depth', 0, MAX_UINT32),

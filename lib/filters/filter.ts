@@ -23,8 +23,8 @@ export interface LzmaFilter {
   lp?: number
   /** Bits of the position that predict the kind and length of a symbol, 0 to 4. */
   pb?: number
-  /** How to choose among matches. */
-  mode?: LzmaMode
+  /** How to choose among matches. `'store'`, for LZMA2 only, looks for none and leaves the data uncompressed. */
+  mode?: LzmaMode | 'store'
   /** A match this long, 2 to 273, ends the search. */
   niceLen?: number
   /** How to find matches. */
@@ -60,7 +60,8 @@ export type Prefilter = Required<DeltaFilter> | Required<BranchFilter>
 /** @internal A validated chain. */
 export interface EncoderChain {
   prefilters: Prefilter[]
-  lzma: LzmaSettings & { id: LzmaFilter['id'] }
+  /** With `isStored`, no LZMA encoder is made and only `dictSize` matters. */
+  lzma: LzmaSettings & { id: LzmaFilter['id']; isStored: boolean }
 }
 
 /** @internal As much of a chain as a decoder must know. */

@@ -1,4 +1,4 @@
-import type { EncoderChain } from '../filters/filter.js'
+import { canSyncFlush, type EncoderChain } from '../filters/filter.js'
 
 /** The formats that a compressor writes. */
 export type EncodedFormat = 'xz' | 'lzma' | 'raw' | 'zip'
@@ -16,4 +16,17 @@ export interface EncoderSettings {
   size?: number
   endMarker: boolean
   memlimit: number
+}
+
+/** @internal Whether the two differ in more than `lc`, `lp` and `pb`, which LZMA2 can change between chunks. */
+export function differBeyondProperties(a: EncoderSettings, b: EncoderSettings): boolean {
+  const describe = ({ choosesFilters, chain }: EncoderSettings): string =>
+    JSON.stringify([choosesFilters, chain.prefilters, { ...chain.lzma, lc: 0, lp: 0, pb: 0, presetDict: 0 }])
+  return describe(a) !== describe(b)
+}
+
+/** @internal Whether a sync flush is enough to go from the filters of one to those of the other. */
+export function changesInPlace(from: EncoderSettings, to: EncoderSettings): boolean {
+  const isFlushable = from.blockSize === undefined && !from.choosesFilters && canSyncFlush(from.chain)
+  return isFlushable && !differBeyondProperties(from, to)
 }

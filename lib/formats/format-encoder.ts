@@ -11,8 +11,21 @@ import { BlockSequenceEncoder, blockSequenceMemory } from './xz/block-sequence-e
 import { IndexEncoder } from './xz/index-encoder.js'
 import { encodeStreamHeader } from './xz/stream-flags.js'
 
-/** Makes the stage that encodes all the blocks of an .xz stream. */
-export type BlocksOpener = (onBlock: BlockListener) => Stage
+/** The stage that encodes all the blocks of an .xz stream. */
+export interface BlocksEncoder extends Stage {
+  /**
+   * Gives later input the filters of `settings`. Where `changesInPlace` holds, a sync flush has just been
+   * completed and the open block goes on. Otherwise this ends the open block, without waiting for its output.
+   */
+  changeFilters(settings: EncoderSettings): void
+}
+
+export type BlocksOpener = (onBlock: BlockListener) => BlocksEncoder
+
+/** What writes one whole stream. Only .xz and raw LZMA2 can change their filters. */
+export interface FormatEncoder extends Partial<Pick<BlocksEncoder, 'changeFilters'>> {
+  stage: Stage
+}
 
 /** A zip payload starts with the version of the LZMA SDK whose format it has. Readers ignore it. */
 const ZIP_SDK_VERSION = [9, 20]
@@ -21,21 +34,21 @@ export function formatEncoderMemory(settings: EncoderSettings): number {
   return settings.format === 'xz' ? blockSequenceMemory(settings) : chainEncoderMemory(settings.chain)
 }
 
-/** The stage that writes one whole stream of `settings.format`. */
 export function createFormatEncoder(
   settings: EncoderSettings,
   memory: Memory,
   openBlocks?: BlocksOpener,
-): Stage {
+): FormatEncoder {
   const { format, chain, checkId, size } = settings
   if (format === 'xz') {
     const index = new IndexEncoder()
     const onBlock = index.add.bind(index)
     const blocks = openBlocks?.(onBlock) ?? new BlockSequenceEncoder(settings, memory, onBlock)
-    return new FramedEncoder(encodeStreamHeader(checkId), blocks, (): Uint8Array => index.finish(checkId))
+    const stage = new FramedEncoder(encodeStreamHeader(checkId), blocks, () => index.finish(checkId))
+    return { stage, changeFilters: (next) => blocks.changeFilters(next) }
   }
   const body = createChainEncoder(chain, memory, settings.endMarker)
-  if (format === 'raw') return body
+  if (format === 'raw') return { stage: body, changeFilters: (next) => body.setProperties?.(next.chain.lzma) }
   // Readers recognise an .lzma file by its round dictionary size.
   const properties = writeProperties({
     ...chain.lzma,
@@ -45,5 +58,5 @@ export function createFormatEncoder(
     format === 'zip'
       ? ZIP_SDK_VERSION.concat(littleEndian(LZMA1_PROPERTIES_SIZE, 2), properties)
       : properties.concat(size === undefined ? new Array<number>(8).fill(0xff) : littleEndian(size, 8))
-  return new FramedEncoder(new Uint8Array(header), body)
+  return { stage: new FramedEncoder(new Uint8Array(header), body) }
 }

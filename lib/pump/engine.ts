@@ -1,5 +1,6 @@
 import type { Action } from '../actions.js'
 import type { XzDecoder } from '../core/xz-decoder.js'
+import type { EncoderSettings } from '../formats/encoder-settings.js'
 import type { Buffers } from '../stage.js'
 
 /** What a pump drives: a coder of the core, or one that has workers do the coding. */
@@ -19,6 +20,11 @@ export interface Engine {
   run(io: Buffers, action: Action): boolean
   /** Frees everything. It may be called twice, and the counts stay readable. */
   close(): void
+}
+
+export interface EncoderEngine extends Engine {
+  /** Gives the input after this call other filters. */
+  useSettings(settings: EncoderSettings): void
 }
 
 export interface DecoderEngine extends Engine {

@@ -5,7 +5,7 @@ import {
 } from '../core/encoder-options.js'
 import { CANNOT_FLUSH, XzEncoder } from '../core/xz-encoder.js'
 import { optionsError } from '../errors.js'
-import type { Engine } from '../pump/engine.js'
+import type { EncoderEngine } from '../pump/engine.js'
 import { encoderThreads, withThreadBlocks } from '../threads/encoder-sizing.js'
 import { checkInteger, checkNames } from '../validate.js'
 import {
@@ -16,8 +16,9 @@ import {
   type XzCompressorOptions,
 } from './options.js'
 
-export interface CompressionPlan extends StreamPlan<Engine> {
-  canFlush: boolean
+export interface CompressionPlan extends StreamPlan<EncoderEngine> {
+  /** It checks flushes and new filters, also where threads do the work. */
+  engine: XzEncoder
 }
 
 /** Timers take a longer delay for 1 ms. */
@@ -32,17 +33,21 @@ export function planCompression(options: XzCompressorOptions): CompressionPlan {
   const flushTimeout = checkInteger('flushTimeout', streamOptions.flushTimeout, 0, MAX_TIMEOUT)
   const coreOptions: XzEncoderOptions = workers ? withThreadBlocks(given) : given
   const engine = new XzEncoder(coreOptions)
-  const { canFlush } = engine
-  if (flushTimeout !== undefined && !canFlush)
+  if (flushTimeout !== undefined && !engine.canFlush)
     throw optionsError(`Option flushTimeout is no use here: ${CANNOT_FLUSH}`)
 
-  const plan: CompressionPlan = { engine, canFlush, chunkSize, signal, onProgress, flushTimeout }
+  const plan: CompressionPlan = { engine, chunkSize, signal, onProgress, flushTimeout }
   const count = workers && encoderThreads(resolveEncoderOptions(coreOptions), workers)
   if (count) {
     plan.threading = {
       count,
-      start: async (wake: () => void): Promise<Engine> =>
-        (await import('../threads/start-encoder.js')).startEncoder(coreOptions, count, wake),
+      start: async (wake) => {
+        const { startEncoder } = await import('../threads/start-encoder.js')
+        const threaded = await startEncoder(coreOptions, count, wake)
+        // The filters may have been updated before the first byte.
+        threaded.useSettings(engine.settings)
+        return threaded
+      },
     }
   }
   return plan

@@ -1,5 +1,6 @@
 import type { FlushAction } from '../actions.js'
 import type { XzDecoder } from '../core/xz-decoder.js'
+import type { FilterChain } from '../filters/filter.js'
 
 /** What every stream object tells about its work. */
 export interface XzStreamStatus {
@@ -30,4 +31,9 @@ export interface XzCompressorControls extends XzStreamStatus {
    * the block. The promise resolves once that output is ready to be read.
    */
   flush(action?: FlushAction): Promise<void>
+  /**
+   * Sets the filters for all that is written after this call. In .xz that starts a new block, unless only `lc`,
+   * `lp` and `pb` change. Filters that are refused reject the promise, and the stream goes on as it was.
+   */
+  updateFilters(filters: FilterChain | 'auto'): Promise<void>
 }

@@ -1,5 +1,6 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { XzError } from '../errors.js'
+import type { EncoderSettings } from '../formats/encoder-settings.js'
 import type { Backend } from '../memory/memory.js'
 import { throwUncaught } from '../pump/host.js'
 import { type Buffers, copyBytes } from '../stage.js'
@@ -103,6 +104,12 @@ export class Job implements Tenant {
     this.queuedInput += count
     if (mayWait) this.gatheredLength += count
     else this.sendInput(target, action)
+  }
+
+  /** Gives later input of an 'encode' job other filters. */
+  useSettings(settings: EncoderSettings): void {
+    this.sendGathered()
+    this.send({ type: 'settings', id: this.id, settings })
   }
 
   /** Moves output into `io`, as far as there is any and it fits. */

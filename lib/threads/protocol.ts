@@ -26,6 +26,7 @@ export interface MemorySpec {
 export type Command =
   | { type: 'open'; id: number; spec: JobSpec; credit: number; memorySpec: MemorySpec }
   | { type: 'input'; id: number; bytes: Uint8Array<ArrayBuffer>; action: Action }
+  | { type: 'settings'; id: number; settings: EncoderSettings }
   | { type: 'credit'; id: number; credit: number }
   | { type: 'close'; id: number }
 

@@ -1,12 +1,13 @@
 import { type Action, LZMA_RUN } from '../actions.js'
-import type { DecoderEngine } from '../pump/engine.js'
+import type { EncoderSettings } from '../formats/encoder-settings.js'
+import type { DecoderEngine, EncoderEngine } from '../pump/engine.js'
 import type { Buffers } from '../stage.js'
 import type { Job } from './job.js'
 import { type JobQueue, streamedLimits } from './job-queue.js'
 import type { JobSpec } from './protocol.js'
 
 /** A whole coder on one worker, for the formats that have no blocks. It only frees the calling thread. */
-export class RemoteCoder implements DecoderEngine {
+export class RemoteCoder implements DecoderEngine, EncoderEngine {
   totalOut: number = 0
   readonly threads: number = 1
   private readonly job: Job
@@ -53,6 +54,10 @@ export class RemoteCoder implements DecoderEngine {
     if (!this.hasSentAction) job.write(io, 0, action)
     this.hasSentAction = !job.isIdle || job.hasOutput
     return !this.hasSentAction
+  }
+
+  useSettings(settings: EncoderSettings): void {
+    this.job.useSettings(settings)
   }
 
   close(): void {

@@ -1,23 +1,21 @@
 import { resolveEncoderOptions, type XzEncoderOptions } from '../core/encoder-options.js'
 import { XzEncoder } from '../core/xz-encoder.js'
-import type { BlockListener } from '../formats/xz/block-encoder.js'
 import type { Backend } from '../memory/memory.js'
-import type { Engine } from '../pump/engine.js'
-import type { Stage } from '../stage.js'
+import type { EncoderEngine } from '../pump/engine.js'
 import { JobQueue } from './job-queue.js'
 import { poolLimit, startPool } from './pool.js'
 import { RemoteCoder } from './remote-coder.js'
 import { ThreadedBlocks } from './threaded-blocks.js'
 
 /** The core's encoder writes the stream around the blocks, which workers make. */
-class ThreadedEncoder extends XzEncoder implements Engine {
+class ThreadedEncoder extends XzEncoder implements EncoderEngine {
   constructor(
     options: XzEncoderOptions,
     private readonly queue: JobQueue,
   ) {
     super(options)
     const settings = resolveEncoderOptions(options)
-    this.openBlocks = (onBlock: BlockListener): Stage => new ThreadedBlocks(settings, queue, onBlock)
+    this.openBlocks = (onBlock) => new ThreadedBlocks(settings, queue, onBlock)
   }
 
   override get backend(): Backend | undefined {
@@ -38,7 +36,7 @@ export async function startEncoder(
   { cache, ...options }: XzEncoderOptions,
   threads: number,
   wake: () => void,
-): Promise<Engine> {
+): Promise<EncoderEngine> {
   await startPool()
   const queue = new JobQueue(
     threads,

@@ -26,6 +26,7 @@ port.addEventListener('message', ({ data: command }: MessageEvent<Command>): voi
   const job = jobs.get(command.id)
   if (command.type === 'open') jobs.set(command.id, new HostedJob(command, reply))
   else if (command.type === 'input') job?.write(command.bytes, command.action)
+  else if (command.type === 'settings') job?.useSettings(command.settings)
   else if (command.type === 'credit') job?.addCredit(command.credit)
   else {
     job?.close()

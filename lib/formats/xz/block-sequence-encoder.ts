@@ -2,7 +2,7 @@ import { type Action, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../../actio
 import { canSyncFlush } from '../../filters/filter.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Buffers, Stage } from '../../stage.js'
-import type { EncoderSettings } from '../encoder-settings.js'
+import { changesInPlace, type EncoderSettings } from '../encoder-settings.js'
 import { AutoBlockEncoder, autoBlockMemory } from './auto-block-encoder.js'
 import { BlockEncoder, blockEncoderMemory, type BlockListener } from './block-encoder.js'
 
@@ -18,14 +18,15 @@ export class BlockSequenceEncoder implements Stage {
   private stretch: Stage | undefined = undefined
   /** How much more input the open stretch takes; 0 while it is being finished. */
   private room: number = 0
-  private readonly syncFlushes: boolean
 
   constructor(
-    private readonly settings: EncoderSettings,
+    private settings: EncoderSettings,
     private readonly memory: Memory,
     private readonly onBlock: BlockListener,
-  ) {
-    this.syncFlushes = settings.blockSize === undefined && canSyncFlush(settings.chain)
+  ) {}
+
+  private get syncFlushes(): boolean {
+    return this.settings.blockSize === undefined && canSyncFlush(this.settings.chain)
   }
 
   code(io: Buffers, action: Action): boolean {
@@ -42,6 +43,14 @@ export class BlockSequenceEncoder implements Stage {
       if (io.inputLeft > 0 && io.shouldPause()) return false
     }
     return action !== LZMA_RUN
+  }
+
+  changeFilters(settings: EncoderSettings): void {
+    const { stretch } = this
+    if (this.room > 0 && stretch instanceof BlockEncoder && changesInPlace(this.settings, settings)) {
+      stretch.setProperties(settings.chain.lzma)
+    } else this.room = 0
+    this.settings = settings
   }
 
   close(): void {

@@ -1,21 +1,22 @@
 import { finished } from '#stream'
 import { type FlushAction, LZMA_RUN, LZMA_SYNC_FLUSH } from '../../actions.js'
-import type { Engine } from '../../pump/engine.js'
+import type { FilterChain } from '../../filters/filter.js'
+import type { EncoderEngine } from '../../pump/engine.js'
 import { type CompressionPlan, planCompression } from '../compression-plan.js'
-import { flushPromise } from '../flush.js'
+import {
+  type CompressorRequest,
+  filtersRequest,
+  flushRequest,
+  requestPromise,
+} from '../compressor-requests.js'
 import { type Callback, CodingTransform } from './coding-transform.js'
 import { withCallback } from './conversions.js'
 import { splitOptions } from './transform-settings.js'
 import type { TransformSettings, XzCompressor, XzCompressorTransformOptions } from './types.js'
 
-interface FlushRequest {
-  action: FlushAction
-  isComplete: boolean
-}
-
-class CompressorTransform extends CodingTransform<Engine> implements XzCompressor {
-  /** A flush is an empty write, so that it keeps its place among the others. Its buffer marks it. */
-  private readonly flushes: WeakMap<ArrayBufferLike, FlushRequest> = new WeakMap()
+class CompressorTransform extends CodingTransform<EncoderEngine> implements XzCompressor {
+  /** The requests under way, by the buffer of the empty write that stands for each. */
+  private readonly requests: WeakMap<ArrayBufferLike, CompressorRequest> = new WeakMap()
 
   constructor(
     private readonly plan: CompressionPlan,
@@ -26,39 +27,45 @@ class CompressorTransform extends CodingTransform<Engine> implements XzCompresso
 
   flush(action: FlushAction | Callback = LZMA_SYNC_FLUSH, callback?: Callback): Promise<void> {
     if (typeof action === 'function') return this.flush(LZMA_SYNC_FLUSH, action)
-    const promise = flushPromise(
-      this.plan.canFlush,
-      action,
-      (resolve: () => void, reject: Callback): void => {
-        if (this.writableFinished) return resolve()
-        if (this.writableEnded) {
-          finished(this, { readable: false }, (error): void => (error ? reject(error) : resolve()))
-          return
-        }
-        const marker = new Uint8Array(0)
-        const request: FlushRequest = { action, isComplete: false }
-        this.flushes.set(marker.buffer, request)
-        this.write(marker, (error?: Error | null): void => {
-          if (request.isComplete) resolve()
-          else reject(this.errored ?? error ?? destroyedError())
-        })
-      },
-    )
-    return withCallback(promise, callback)
+    return this.request(() => flushRequest(this.plan.engine, action), callback)
+  }
+
+  updateFilters(filters: FilterChain | 'auto', callback?: Callback): Promise<void> {
+    return this.request(() => filtersRequest(this.plan.engine, filters), callback)
   }
 
   override _write(chunk: Uint8Array, _encoding: BufferEncoding, callback: Callback): void {
-    const request = chunk.length === 0 ? this.flushes.get(chunk.buffer) : undefined
+    const request = chunk.length === 0 ? this.requests.get(chunk.buffer) : undefined
     if (!request) return this.submit(chunk, LZMA_RUN, callback)
-    this.submit(chunk, request.action, (error?: Error | null): void => {
-      request.isComplete = !this.destroyed
+    this.submit(chunk, request.action, (error) => {
+      if (!this.destroyed) {
+        this.requests.delete(chunk.buffer)
+        request.onComplete?.(this.pump.engine)
+      }
       callback(error)
     })
+  }
+
+  private request(make: () => CompressorRequest, callback?: Callback): Promise<void> {
+    const promise = requestPromise(make, (request, resolve, reject) => {
+      if (this.writableFinished) return resolve()
+      if (this.writableEnded) {
+        finished(this, { readable: false }, (error) => (error ? reject(error) : resolve()))
+        return
+      }
+      const marker = new Uint8Array(0)
+      this.requests.set(marker.buffer, request)
+      this.write(marker, (error?: Error | null) => {
+        if (this.requests.has(marker.buffer)) reject(this.errored ?? error ?? destroyedError())
+        else resolve()
+      })
+    })
+    return withCallback(promise, callback)
   }
 }
 
 function destroyedError(): Error {
-  const error = new Error('The stream was destroyed before the flush was complete')
+  const error = new Error('The stream was destroyed before the call was complete')
   return Object.assign(error, { code: 'ERR_STREAM_DESTROYED' })
 }
 

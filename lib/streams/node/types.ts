@@ -1,5 +1,6 @@
 import type { Transform, TransformOptions } from 'node:stream'
 import type { FlushAction } from '../../actions.js'
+import type { FilterChain } from '../../filters/filter.js'
 import type { XzCompressorOptions, XzDecompressorOptions } from '../options.js'
 import type { XzDecompressorStatus, XzStreamStatus } from '../status.js'
 
@@ -34,6 +35,11 @@ export interface XzCompressor extends Transform, XzStreamStatus {
    */
   flush(action?: FlushAction, callback?: (error?: Error | null) => void): Promise<void>
   flush(callback: (error?: Error | null) => void): Promise<void>
+  /**
+   * Sets the filters for all that is written after this call. In .xz that starts a new block, unless only `lc`,
+   * `lp` and `pb` change. Filters that are refused reject the promise, and the stream goes on as it was.
+   */
+  updateFilters(filters: FilterChain | 'auto', callback?: (error?: Error | null) => void): Promise<void>
 }
 
 /** A Node `Transform` that decompresses. */

@@ -1,7 +1,13 @@
 import { type FlushAction, LZMA_SYNC_FLUSH } from '../../actions.js'
-import type { Engine } from '../../pump/engine.js'
+import type { FilterChain } from '../../filters/filter.js'
+import type { EncoderEngine } from '../../pump/engine.js'
 import { type CompressionPlan, planCompression } from '../compression-plan.js'
-import { flushPromise } from '../flush.js'
+import {
+  type CompressorRequest,
+  filtersRequest,
+  flushRequest,
+  requestPromise,
+} from '../compressor-requests.js'
 import { refuseCallback } from '../one-shot.js'
 import type { XzCompressorOptions } from '../options.js'
 import { type PairStreamClass, subclassOnDemand } from './pair-stream.js'
@@ -12,18 +18,27 @@ type CompressorClass = new (classes: StreamClasses, plan: CompressionPlan) => Xz
 
 const compressorClass = /* @__PURE__ */ subclassOnDemand(
   (Base: PairStreamClass): CompressorClass =>
-    class XzCompressorStream extends Base<Engine> {
+    class XzCompressorStream extends Base<EncoderEngine> {
       constructor(
         classes: StreamClasses,
         private readonly plan: CompressionPlan,
       ) {
-        super(new StreamPair(classes, plan))
+        super(new StreamPair<EncoderEngine>(classes, plan))
       }
 
       flush(action: FlushAction = LZMA_SYNC_FLUSH, callback?: unknown): Promise<void> {
+        return this.request(() => flushRequest(this.plan.engine, action), callback)
+      }
+
+      updateFilters(filters: FilterChain | 'auto', callback?: unknown): Promise<void> {
+        return this.request(() => filtersRequest(this.plan.engine, filters), callback)
+      }
+
+      private request(make: () => CompressorRequest, callback: unknown): Promise<void> {
         refuseCallback(callback)
-        return flushPromise(this.plan.canFlush, action, (resolve, reject): void =>
-          this.pair.flush(action, resolve, reject),
+        const { pair } = this
+        return requestPromise(make, ({ action, onComplete }, resolve, reject) =>
+          pair.afterWrites(action, () => onComplete?.(pair.pump.engine), resolve, reject),
         )
       }
     },

@@ -38,7 +38,7 @@ export class StreamPair<E extends Engine> implements Sink {
   /** How many writes were made on `writable`, and how many of them it has passed on. */
   private writesMade: number = 0
   private writesSeen: number = 0
-  /** Flushes that wait for earlier writes which are still inside `writable`. */
+  /** Flushes and changes of filters that wait for earlier writes which are still inside `writable`. */
   private readonly held: { afterWrite: number; start: () => void }[] = []
   private readonly text: SurrogateJoiner = new SurrogateJoiner()
   private finished: Promise<void> | undefined = undefined
@@ -73,9 +73,15 @@ export class StreamPair<E extends Engine> implements Sink {
     this.pump.watchSignal()
   }
 
-  /** Runs `action` behind all the writes made so far. */
-  flush(action: Action, resolve: () => void, reject: (reason: unknown) => void): void {
-    const start = (): void => void (this.finished ?? this.submit(NO_BYTES, action)).then(resolve, reject)
+  /** Runs `action` behind all the writes made so far, and calls `onComplete` before any later one starts. */
+  afterWrites(
+    action: Action,
+    onComplete: () => void,
+    resolve: () => void,
+    reject: (reason: unknown) => void,
+  ): void {
+    const start = (): void =>
+      void (this.finished ?? this.submit(NO_BYTES, action, onComplete)).then(resolve, reject)
     if (this.failure || this.finished || this.writesSeen === this.writesMade) start()
     else this.held.push({ afterWrite: this.writesMade, start })
   }
@@ -96,7 +102,7 @@ export class StreamPair<E extends Engine> implements Sink {
     this.failure ??= { reason }
     this.pump.stop()
     this.target.error(this.failure.reason)
-    this.startHeldFlushes()
+    this.startHeld()
     this.deliver()
   }
 
@@ -124,7 +130,7 @@ export class StreamPair<E extends Engine> implements Sink {
     this.endText()
     this.finished = this.submit(NO_BYTES, LZMA_FINISH)
     // A write after the close was counted, but will never be passed on.
-    this.startHeldFlushes()
+    this.startHeld()
     return this.finished
   }
 
@@ -133,15 +139,17 @@ export class StreamPair<E extends Engine> implements Sink {
     if (half) this.pump.write(toBytes(half), LZMA_RUN)
   }
 
-  private startHeldFlushes(): void {
+  private startHeld(): void {
     for (const { start } of this.held.splice(0)) start()
   }
 
-  private submit(input: Uint8Array, action: Action): Promise<void> {
+  private submit(input: Uint8Array, action: Action, onComplete?: () => void): Promise<void> {
     return new Promise((resolve: () => void, reject: (reason: unknown) => void): void => {
-      this.pump.write(input, action, (completed: boolean): void =>
-        completed ? resolve() : reject(this.failure?.reason),
-      )
+      this.pump.write(input, action, (completed) => {
+        if (!completed) return reject(this.failure?.reason)
+        onComplete?.()
+        resolve()
+      })
     })
   }
 

@@ -1,7 +1,10 @@
-import type { Action } from '../../actions.js'
+import { type Action, LZMA_RUN } from '../../actions.js'
 import { XzError } from '../../errors.js'
+import type { EncoderSettings } from '../../formats/encoder-settings.js'
+import type { EncoderEngine } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
 import { Pump, type Sink } from '../../pump/pump.js'
+import { NO_BYTES } from '../../stage.js'
 import { type Command, type Report, workerError } from '../protocol.js'
 import { createJobCoder, type JobCoder } from './job-coder.js'
 
@@ -30,6 +33,11 @@ export class HostedJob implements Sink {
     this.pump.write(input, action, (completed: boolean): void => {
       if (completed) this.report().inputsDone++
     })
+  }
+
+  /** An empty write keeps the change in its place among the inputs. */
+  useSettings(settings: EncoderSettings): void {
+    this.pump.write(NO_BYTES, LZMA_RUN, () => (this.coder.engine as EncoderEngine).useSettings(settings))
   }
 
   addCredit(credit: number): void {

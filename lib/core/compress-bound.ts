@@ -1,0 +1,58 @@
+import { checkSize } from '../checks/check.js'
+import { CELL_SIZE } from '../filters/auto/filter-chooser.js'
+import { fitDictionary } from '../filters/chain.js'
+import { Chunk } from '../filters/lzma2-chunk.js'
+import type { EncoderSettings } from '../formats/encoder-settings.js'
+import { checkInteger, checkNames } from '../validate.js'
+import { ENCODER_OPTION_NAMES, resolveEncoderOptions, type XzEncoderOptions } from './encoder-options.js'
+
+/** Threads cut the input into blocks, or a block into segments, no more often than this. */
+const SHORTEST_THREAD_SHARE = 256 << 10
+/**
+ * LZMA2 stores a chunk that would grow, so only the headers add to the length. A chunk that the encoder tries to
+ * compress takes 6000 bytes or more, as no byte codes to more than ten, and one short stored chunk may follow it.
+ */
+const INPUT_PER_CHUNK_HEADER = 4096
+/** The longest header that we write (48), the end of LZMA2 (1), padding (3) and the record in the index (18). */
+const BLOCK_OVERHEAD = 70
+/** The stream's header and footer (24), and the index without its records (17). */
+const STREAM_OVERHEAD = 41
+/** The header of .lzma or zip, the end marker, and the range coder's first and last bytes. */
+const LZMA1_OVERHEAD = 64
+/** Over any run of binary decisions, an adaptive probability costs about 1.023 bits for each at worst. */
+const BITS_PER_DECISION = 1.05
+
+/**
+ * The most bytes that `length` bytes of input can compress to with these options, on any number of threads, if
+ * there is no flush and no change of filters. For LZMA2 it is less than 1% above a long input. LZMA1 cannot
+ * store data as it is, so the bound for .lzma and zip is about twice the length.
+ */
+export function compressBound(
+  length: number,
+  options: XzEncoderOptions & { threads?: number | 'auto' } = {},
+): number {
+  checkInteger('length', length ?? null, 0)
+  checkNames(options, [...ENCODER_OPTION_NAMES, 'threads'])
+  const { threads, ...encoderOptions } = options
+  const settings = resolveEncoderOptions(encoderOptions)
+  if (settings.chain.lzma.id === 'lzma1') return lzma1Bound(length, settings)
+  const blocks = mostBlocks(length, settings)
+  // The end of a block or of a segment can cut a chunk short, and the stored chunk before it.
+  const cuts = blocks + Math.floor(length / SHORTEST_THREAD_SHARE)
+  const lzma2 = length + (Math.floor(length / INPUT_PER_CHUNK_HEADER) + 2 * cuts) * Chunk.MaxHeader
+  if (settings.format === 'raw') return lzma2 + 1
+  return lzma2 + blocks * (BLOCK_OVERHEAD + checkSize(settings.checkId)) + STREAM_OVERHEAD
+}
+
+function mostBlocks(
+  length: number,
+  { blockSize = SHORTEST_THREAD_SHARE, choosesFilters }: EncoderSettings,
+): number {
+  return 1 + Math.floor(length / blockSize) + (choosesFilters ? Math.floor(length / CELL_SIZE) : 0)
+}
+
+/** The dearest symbol is a match of two bytes: 12 decisions, and one for each further bit of its distance. */
+function lzma1Bound(length: number, { chain }: EncoderSettings): number {
+  const decisionsPerByte = (12 + Math.log2(fitDictionary(chain, length).lzma.dictSize)) / 2
+  return Math.ceil((length * decisionsPerByte * BITS_PER_DECISION) / 8) + LZMA1_OVERHEAD
+}
