@@ -29,3 +29,9 @@ export function checkName(id: number): FoundCheck {
 export function checkSize(id: number): number {
   return id === 0 ? 0 : 4 << Math.floor((id - 1) / 3)
 }
+
+/** What a kernel gets in one call. */
+export const enum Piece {
+  /** Small enough that a copy is still in the processor's cache when it is read. A multiple of SHA-256's blocks. */
+  Size = 32 << 10,
+}

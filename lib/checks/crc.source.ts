@@ -1,5 +1,6 @@
 import { fields, scratch, WASM } from '../kernels/language.source.js'
-import { byteAt, wordAt } from '../kernels/window.source.js'
+import { byteAt, window, wordAt } from '../kernels/window.source.js'
+import { Piece } from './check.js'
 
 /** The remainder so far. CRC32 has only the low half. */
 export const remainder = fields({ low: 0, high: 0 })
@@ -16,6 +17,14 @@ const enum Sliced {
   MinLength = 32,
 }
 
+const enum Fold {
+  /** No gap of {@link fold} is longer. */
+  Span = 976,
+}
+
+/** `Fold.Span` zeros, and then the bytes that {@link fold} has taken away. */
+const folded: Uint8Array = scratch(Uint8Array, Fold.Span + Piece.Size)
+
 /** Entry `256 * n + byte` is the remainder of `byte` followed by `n` zero bytes. */
 const table32: Int32Array = scratch(Int32Array, 16 * 256)
 /** The same with two elements for each entry, the low half first. */
@@ -26,6 +35,7 @@ const isFilled: Uint8Array = scratch(Uint8Array, 2)
 export function prepare(): void {
   isFilled[0] = 0
   isFilled[1] = 0
+  for (let at = 0; at < Fold.Span; at++) folded[at] = 0
 }
 
 /** The definition: divides by the polynomial, a bit at a time. */
@@ -82,9 +92,55 @@ function wordRemainder32(word: number, following: number): number {
   )
 }
 
-/** Goes on with the CRC32 over the first `length` bytes of the window. */
+/** @inline */
+function foldedBefore(at: number, gap: number): v128 {
+  return read<v128>(folded, at + (Fold.Span - gap))
+}
+
+/**
+ * Shortens the first `length` bytes of the window to about `Fold.Span` that have the same remainder, and returns
+ * where those start. This takes only XOR, 16 bytes at a time, so it is for WebAssembly only.
+ *
+ * A byte, together with copies of it at certain gaps after it, is a multiple of the polynomial. So the byte can be
+ * taken away, if it is added to the bytes at those gaps. The gaps are from a search for multiples with few terms.
+ */
+function fold(length: number, isCrc64: number): number {
+  let start = 0
+  if (WASM) {
+    if (length >= 2 * Fold.Span) {
+      const end = length & ~15
+      start = end - Fold.Span
+      window.setInt32(0, wordAt(0) ^ remainder.low, true)
+      window.setInt32(4, wordAt(4) ^ remainder.high, true)
+      remainder.low = 0
+      remainder.high = 0
+      for (let at = 0; at < end; at += 16) {
+        let sum: v128 = read<v128>(window, at)
+        if (isCrc64 !== 0) {
+          sum = v128.xor(sum, v128.xor(foldedBefore(at, 974), foldedBefore(at, 925)))
+          sum = v128.xor(sum, v128.xor(foldedBefore(at, 780), foldedBefore(at, 754)))
+          sum = v128.xor(sum, v128.xor(foldedBefore(at, 720), foldedBefore(at, 692)))
+          sum = v128.xor(sum, v128.xor(foldedBefore(at, 384), foldedBefore(at, 283)))
+          sum = v128.xor(sum, foldedBefore(at, 272))
+        } else {
+          sum = v128.xor(sum, v128.xor(foldedBefore(at, 307), foldedBefore(at, 252)))
+          sum = v128.xor(sum, v128.xor(foldedBefore(at, 214), foldedBefore(at, 197)))
+          sum = v128.xor(sum, foldedBefore(at, 163))
+        }
+        if (at < start) write<v128>(folded, at + Fold.Span, sum)
+        else {
+          write<v128>(window, at, sum)
+          write<v128>(folded, at + Fold.Span, i32x4.splat(0))
+        }
+      }
+    }
+  }
+  return start
+}
+
+/** Goes on with the CRC32 over the first `length` bytes of the window, which it may overwrite. */
 export function updateCrc32(length: number): void {
-  let at = 0
+  let at = fold(length, 0)
   if (length >= Sliced.MinLength) {
     if (isFilled[0] === 0) fillTable(table32, 0, Polynomial.Crc32, 0)
     let low = remainder.low
@@ -105,7 +161,7 @@ export function updateCrc32(length: number): void {
 
 /** The same for CRC64. JavaScript has no 64-bit integers to speak of, and does best with 8 bytes a round. */
 export function updateCrc64(length: number): void {
-  let at = 0
+  let at = fold(length, 1)
   if (length >= Sliced.MinLength) {
     if (isFilled[1] === 0) fillTable(table64, 1, Polynomial.Crc64Low, Polynomial.Crc64High)
     let low = remainder.low

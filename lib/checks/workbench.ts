@@ -2,10 +2,8 @@ import { Arena } from '../kernels/arena.js'
 import { sharedCache } from '../memory/buffer-cache.js'
 import { Memory } from '../memory/memory.js'
 import { copyBytes } from '../stage.js'
+import { Piece } from './check.js'
 import { type Kernels, Own, program, type Registers } from './program.generated.js'
-
-/** Small enough that a copy is still in the processor's cache when it is read. A multiple of SHA-256's blocks. */
-const PIECE_SIZE = 16 << 10
 
 /** An arena that all checks of a thread share: each brings its state, and takes it away again. */
 export type Workbench = Arena<Kernels, Registers>
@@ -15,11 +13,11 @@ let wasmBench: WeakRef<Workbench> | undefined
 
 export function workbench(prefersWasm: boolean): Workbench {
   if (!prefersWasm || typeof WeakRef === 'undefined') {
-    return (scriptBench ??= new Arena(program, new Memory(false, 'js'), [PIECE_SIZE]))
+    return (scriptBench ??= new Arena(program, new Memory(false, 'js'), [Piece.Size]))
   }
   let bench = wasmBench?.deref()
   if (!bench)
-    wasmBench = new WeakRef((bench = new Arena(program, new Memory(sharedCache, 'auto'), [PIECE_SIZE])))
+    wasmBench = new WeakRef((bench = new Arena(program, new Memory(sharedCache, 'auto'), [Piece.Size])))
   return bench
 }
 
@@ -31,9 +29,9 @@ export function feed(
   start: number,
   end: number,
 ): void {
-  bench.reserve(Own.window, PIECE_SIZE)
-  for (let at = start; at < end; at += PIECE_SIZE) {
-    const length = Math.min(end - at, PIECE_SIZE)
+  bench.reserve(Own.window, Piece.Size)
+  for (let at = start; at < end; at += Piece.Size) {
+    const length = Math.min(end - at, Piece.Size)
     copyBytes(bytes, at, bench.arrays[Own.window], 0, length)
     bench.kernels[kernel](length)
   }

@@ -58,6 +58,24 @@ for (const backend of BACKENDS) {
   })
 }
 
+t.test('WebAssembly shortens a long input before it divides, to the same remainder', async (t) => {
+  const inputs = [1951, 1952, 1953, 1967, 1968, 4000, 32_767, 32_768, 32_769, 34_720].map((length) =>
+    long.subarray(0, length),
+  )
+  const whole = (check: Check, bytes: Uint8Array) => {
+    check.update(bytes, 0, bytes.length)
+    return Buffer.from(Array.from(check.digest()))
+  }
+  t.same(
+    inputs.map((bytes) => whole(new Crc(32, true), bytes).readUInt32LE()),
+    inputs.map((bytes) => zlibCrc32(bytes)),
+  )
+  t.same(
+    inputs.map((bytes) => whole(new Crc(64, true), bytes).readBigUInt64LE()),
+    inputs.map(slowCrc64),
+  )
+})
+
 t.test('our SHA-256 serves where the platform has none', async (t) => {
   t.notOk(createSha256() instanceof Sha256)
   t.intercept(process, 'getBuiltinModule', { value: undefined })
