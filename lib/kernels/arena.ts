@@ -94,6 +94,7 @@ export class Arena<Kernels, Registers> {
       this.arrays[own] = instance.bytes.subarray(this.addresses[own], this.addresses[own] + byteLength)
       memory.used += byteLength - old.length
     } else {
+      scripts.get(this.program)!.evict?.()
       const outgrown = this.arrays[own]
       this.borrow(own, memory.bytes(byteLength))
       this.arrays[own].set(outgrown)
@@ -163,7 +164,10 @@ export class Arena<Kernels, Registers> {
   }
 
   private vacate(instance: Instance | undefined, arrays: readonly Uint8Array[]): void {
-    if (!instance) return arrays.forEach((bytes: Uint8Array): void => this.memory.release(bytes))
+    if (!instance) {
+      scripts.get(this.program)?.evict?.()
+      return arrays.forEach((bytes: Uint8Array): void => this.memory.release(bytes))
+    }
     const used = arrays.reduce((sum: number, { length }: Uint8Array): number => sum + length, 0)
     this.memory.used -= used
     instance.byteLength = Math.max(instance.byteLength, used)

@@ -32,6 +32,19 @@ export function owned<T extends Elements>(Type: new (length: number) => T, mostL
   return new Type(mostLength)
 }
 
+/**
+ * Declares the one `owned` array that is used most. JavaScript keeps it in a place that all coders take turns
+ * in, because an engine can then compile its address and length into the kernels. That place starts with
+ * `usualLength`. Only kernels may read and write the array.
+ */
+export function resident<T extends Elements>(
+  Type: new (length: number) => T,
+  mostLength: number,
+  usualLength: number,
+): T {
+  return new Type(Math.max(mostLength, usualLength))
+}
+
 /** Declares the one array of bytes that each coder has, and that grows with the data. */
 export function growingBytes(): DataView {
   return new DataView(new ArrayBuffer(UNTRANSLATED_ROOM))

@@ -7,6 +7,8 @@ interface ViewClass {
 /** The JavaScript form of a program. One serves all coders of a thread. */
 export interface Script<Kernels> {
   staging?: Uint8Array
+  /** Writes the `resident` array back to the coder that used it last. Needed before that one is copied or released. */
+  evict?(): void
   /** The kernels, set to work on one coder's fields and arrays. */
   bind(fields: Int32Array, arrays: ArrayBufferView[]): Kernels
 }

@@ -1,4 +1,4 @@
-import { fields, owned, WASM } from '../kernels/language.source.js'
+import { fields, resident, WASM } from '../kernels/language.source.js'
 import { Probability, Table } from './constants.js'
 
 /** What encoder and decoder both know about the data so far, besides the probabilities. */
@@ -14,8 +14,12 @@ export const model = fields({
   positionMask: 0,
 })
 
-/** Laid out by `Table`. The format allows `lc + lp` to be 12. */
-export const probabilities: Uint16Array = owned(Uint16Array, Table.Literal + (Table.LiteralSize << 12) + 8)
+/** Laid out by `Table`. The format allows `lc + lp` to be 12, and LZMA2 allows 4. */
+export const probabilities: Uint16Array = resident(
+  Uint16Array,
+  Table.Literal + (Table.LiteralSize << 12) + 8,
+  Table.Literal + (Table.LiteralSize << 4) + 8,
+)
 
 /** Forgets everything. */
 export function resetModel(lc: number, lp: number, pb: number): void {

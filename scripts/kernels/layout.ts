@@ -17,6 +17,8 @@ export interface Place {
   type: ArrayType
   /** How many elements, fields or tables it has. */
   length: number
+  /** Of the `owned` array that was declared with `resident`. */
+  usualLength?: number
   fieldNames: string[]
   /** Its first index among all fields, or among a coder's arrays. */
   index: number
@@ -31,13 +33,28 @@ export interface Layout {
 
 const CACHE_LINE = 64
 /** In JavaScript a program's arrays share one scope, with each other and with these. */
-const RESERVED_NAMES = ['arrays', 'clz32', 'enter', 'fields', 'imul', 'leave', 'max', 'min', 'noArrays']
+const RESERVED_NAMES = [
+  'arrays',
+  'clz32',
+  'enter',
+  'fields',
+  'imul',
+  'leave',
+  'max',
+  'min',
+  'noArrays',
+  'evict',
+  'home',
+  'moveIn',
+  'tenant',
+]
 
 function describe(checker: ts.TypeChecker, declaration: ts.VariableDeclaration, isExported: boolean): Place {
   const call = declaration.initializer
-  const kind = call && ts.isCallExpression(call) && KINDS.find((name) => name === call.expression.getText())
+  const callee = call && ts.isCallExpression(call) && call.expression.getText()
+  const kind = callee === 'resident' ? 'owned' : KINDS.find((name) => name === callee)
   if (!kind) refuse(declaration, `A kernel's state must be declared with one of ${KINDS.join(', ')}`)
-  const [first, second] = (call as ts.CallExpression).arguments
+  const [first, second, third] = (call as ts.CallExpression).arguments
   const place = { kind, name: declaration.name.getText(), isExported, fieldNames: [], index: 0, address: 0 }
   if (kind === 'growingBytes') return { ...place, type: 'DataView', length: 0 }
   if (kind === 'fields') {
@@ -46,10 +63,12 @@ function describe(checker: ts.TypeChecker, declaration: ts.VariableDeclaration, 
     )
     return { ...place, type: 'Int32Array', length: fieldNames.length, fieldNames }
   }
-  const length = constantOf(checker, second ?? first) ?? refuse(declaration, 'The length must be a constant')
+  const lengthOf = (node: ts.Expression): number =>
+    +(constantOf(checker, node) ?? refuse(declaration, 'The length must be a constant'))
+  const length = lengthOf(second ?? first)
   const type = second ? first.getText() : 'Int32Array'
   if (!(type in ELEMENT_SIZES)) refuse(first, 'Not an array that a kernel can use')
-  return { ...place, type: type as ArrayType, length: +length }
+  return { ...place, type: type as ArrayType, length, usualLength: third && lengthOf(third) }
 }
 
 /** Lays out all the state that `exports` lead to. Exported fields come first, so a coder finds them at 0. */
@@ -74,7 +93,10 @@ export function layOut(checker: ts.TypeChecker, exports: readonly ts.Declaration
   const ordered = [...places.values()].sort((a, b) => rank(a) - rank(b))
   const ofKind = (...kinds: Place['kind'][]): Place[] => ordered.filter(({ kind }) => kinds.includes(kind))
   const arrayNames = new Set(RESERVED_NAMES)
-  for (const [declaration, { kind, name }] of places) {
+  for (const [declaration, { kind, name, usualLength }] of places) {
+    if (usualLength && ordered.filter((place) => place.usualLength).length > 1) {
+      refuse(declaration!, 'A second resident')
+    }
     if (kind.startsWith('growing') && ofKind(kind).length > 1) refuse(declaration!, `A second ${kind}`)
     if (kind.startsWith('field')) continue
     if (arrayNames.has(name)) refuse(declaration!, 'This name is taken')

@@ -46,13 +46,26 @@ const isOwn = ({ kind }: Place): boolean => kind === 'owned' || kind === 'growin
 const parametersOf = ({ parameters }: ts.FunctionDeclaration, type: string): string =>
   parameters.map(({ name }) => name.getText() + type).join(', ')
 
+/** The place of the `resident` array. V8 takes a property for a constant until it is first replaced. */
+const homeOf = ({ type, usualLength }: Place): string => `
+  const home$$ = { array: new ${type}(${usualLength}) };
+  let tenant$$: ${type} | undefined;
+  function evict$(): void { tenant$$?.set(home$$.array.subarray(0, tenant$$.length)); tenant$$ = undefined; }
+  function moveIn$(array: ${type}): void {
+    evict$();
+    if (array.length > home$$.array.length) home$$.array = new ${type}(array.length);
+    home$$.array.set((tenant$$ = array));
+  }`
+
 /**
  * Everything lies in one function, for two reasons. Engines compile a closure's constants into its code, but
  * not a module's once a bundler has made them variables. And a thread that uses WebAssembly never compiles it.
  */
 function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): string {
   const functions = translate(entry, script).map(({ head, body, used }) => {
-    const arrays = used.filter(isOwn).map((own) => `const ${own.name}$ = arrays$[${own.index}];\n`)
+    const arrays = used
+      .filter(isOwn)
+      .map((own) => `const ${own.name}$ = ${own.usualLength ? 'home$$.array' : `arrays$[${own.index}]`};\n`)
     // V8 treats a closure's constant as fixed only if it is read before any loop.
     const shared = [...new Set(body.match(/\w+\$(?!\w)/g))].filter(
       (name) => name !== 'arrays$' && !used.some((own) => isOwn(own) && `${own.name}$` === name),
@@ -70,16 +83,21 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
     const call = `${name}(${parametersOf(declaration, '')})`
     return `${name}: (${parametersOf(declaration, ': number')}) => (enter$(ownFields$, ownArrays$), leave$(ownFields$, ${call})),`
   })
+  const resident = places.find(({ usualLength }) => usualLength)
   return `script() {
     const { clz32: clz32$$, imul: imul$$, max: max$$, min: min$$ } = Math;
     const fields$$ = new Int32Array(new ArrayBuffer(${4 * entry.layout.fieldCount}));
     const noArrays$: ArrayBufferView[] = [];
     let arrays$ = noArrays$;
     ${scratch.join('\n')}
-    function enter$(fields: Int32Array, arrays: ArrayBufferView[]): void { fields$$.set(fields); arrays$ = arrays; }
+    ${resident ? homeOf(resident) : ''}
+    function enter$(fields: Int32Array, arrays: ArrayBufferView[]): void {
+      fields$$.set(fields); arrays$ = arrays;
+      ${resident ? `if (arrays[${resident.index}] !== tenant$$) moveIn$(arrays[${resident.index}]);` : ''}
+    }
     function leave$<T>(fields: Int32Array, result: T): T { fields.set(fields$$); arrays$ = noArrays$; return result; }
     ${functions.join('\n')}
-    return { ${staging ? `staging: ${staging.name}$$,` : ''} bind: (ownFields$, ownArrays$) => ({\n${methods.join('\n')}\n}) };
+    return { ${staging ? `staging: ${staging.name}$$,` : ''} ${resident ? 'evict: evict$,' : ''} bind: (ownFields$, ownArrays$) => ({\n${methods.join('\n')}\n}) };
   }`
 }
 

@@ -85,6 +85,11 @@ const REFUSALS: [string, string, string?][] = [
   ['Not an array that a kernel can use', 'a = more[0]', 'const more = owned(Float64Array, 4)'],
   ['A field is a plain name and 0', 'a = more.b', 'const more = fields({ b: 1 })'],
   ['A field is a plain name and 0', 'a = more.b', "const more = fields({ 'b': 0 })"],
+  [
+    'A second resident',
+    'a = one[two[0]]',
+    'const one = resident(Int32Array, 4, 2), two = resident(Int32Array, 4, 2)',
+  ],
   ['A second growingBytes', 'a = more.getUint8(window.getUint8(0))', 'const more = growingBytes()'],
   ['This name is taken', 'a = min[0]', 'const min = scratch(Int32Array, 4)'],
   ['This name is taken', 'a = table[other[0]]', "import { table as other } from './other.js'"],

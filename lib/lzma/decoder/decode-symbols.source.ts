@@ -74,12 +74,11 @@ export function decodeSymbols(inLimit: number): void {
       write<u16>(probabilities, place, adapted(probability, ifZero))
       return ifZero
     } else {
-      const ifZero = +!isBelow(code, bound) - 1
-      const rest = range - bound
-      range = rest ^ ((bound ^ rest) & ifZero)
-      code = code - bound + (bound & ifZero)
-      probabilities[place] = adapted(probability, ifZero)
-      return ifZero
+      const bit = +!isBelow(code, bound)
+      range = bound + ((range - bound - bound) & -bit)
+      code -= bound & -bit
+      probabilities[place] = adapted(probability, bit - 1)
+      return bit - 1
     }
   }
 
