@@ -35,14 +35,12 @@ interface Lanes {
   (...lanes: number[]): v128
   splat(value: number): v128
   replace_lane(lanes: v128, index: number, value: number): v128
+  /** Picks lanes of `a` by constant indexes. */
+  shuffle(a: v128, b: v128, ...indexes: number[]): v128
   add: Lanewise
   sub: Lanewise
   mul: Lanewise
   eq: Lanewise
-  ne: Lanewise
-  lt_s: Lanewise
-  lt_u: Lanewise
-  min_s: Lanewise
   min_u: Lanewise
   shl: Shift
   shr_s: Shift
@@ -53,20 +51,12 @@ interface Lanes {
 
 declare const v128: {
   and: Lanewise
-  andnot: Lanewise
   or: Lanewise
   xor: Lanewise
-  not(bits: v128): v128
-  bitselect(ifOne: v128, ifZero: v128, mask: v128): v128
 }
 declare const i8x16: Lanes & {
-  /** Picks bytes of `a` by constant indexes. */
-  shuffle(a: v128, b: v128, ...indexes: number[]): v128
   swizzle(bytes: v128, indexes: v128): v128
 }
 declare const i16x8: Lanes & { extract_lane_u(lanes: v128, index: number): number }
 declare const i32x4: Lanes & {
-  extract_lane(lanes: v128, index: number): number
-  extend_low_i16x8_u(lanes: v128): v128
-  extend_high_i16x8_u(lanes: v128): v128
 }

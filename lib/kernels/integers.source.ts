@@ -23,6 +23,11 @@ export function greater(a: number, b: number): number {
   return WASM ? Math.max(a, b) : a - ((a - b) & ((a - b) >> 31))
 }
 
+/** `a / b`, rounded towards 0. `b` must be positive. */
+export function quotient(a: number, b: number): number {
+  return WASM ? a / b : (a / b) | 0
+}
+
 /** How many of the lowest bits are 0. */
 export function trailingZeros(value: number): number {
   return WASM ? ctz<number>(value) : 32 - Math.clz32(~value & (value - 1))

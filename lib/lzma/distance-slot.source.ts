@@ -1,3 +1,5 @@
+import { lesser } from '../kernels/integers.source.js'
+
 /** How many bits of a distance follow its slot. */
 export function extraBitCount(distance: number): number {
   return 30 - Math.clz32(distance | 2)
@@ -8,7 +10,7 @@ export function distanceSlot(distance: number): number {
   return (extraBitCount(distance) << 1) + (distance >>> extraBitCount(distance))
 }
 
-/** Which of the four trees of slots goes with a length: `min(length - 2, 3)`, without a branch. */
+/** Which of the four trees of slots goes with a length. */
 export function lengthState(length: number): number {
-  return 3 + ((length - 5) & ((length - 5) >> 31))
+  return lesser(length - 2, 3)
 }

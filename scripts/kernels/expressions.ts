@@ -229,7 +229,9 @@ export class ExpressionTranslator {
     if (operator === '&&' || operator === '||') {
       return `(${this.condition(node.left, names)} ${operator} ${this.condition(node.right, names)})`
     }
-    const isDivision = operator === '/' && this.dialect.isWasm && this.isPrimitive(node)
+    // JavaScript keeps the fraction, so there a division must be cut at once, as in `(a / b) | 0`.
+    const isWhole = (): boolean => this.dialect.isWasm || /^\(.*\) \| 0$/.test(node.parent.parent.getText())
+    const isDivision = operator === '/' && this.isPrimitive(node) && isWhole()
     if (!(operator in OPERATORS) && !isDivision) refuse(node, `Cannot translate ${operator} in an expression`)
     // Only the JavaScript body of a primitive may ask for an unsigned number.
     const isUnsigned = operator === '>>>' && node.right.getText() === '0'

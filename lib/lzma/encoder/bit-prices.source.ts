@@ -34,15 +34,51 @@ export function bitPrice(index: number, bit: number): number {
   return priceOfChance[probabilities[index] ^ (-bit & (Probability.One - 1))]
 }
 
-/**
- * The price of the byte at `position` as a literal, for a state and last distance that need not be the model's.
- */
+// The prices below are for a state and a last distance that need not be the model's.
+
+function stateContext(state: number, position: number): number {
+  return (state << 4) | (position & model.positionMask)
+}
+
+/** The price of a symbol's first bit, which is 0 for a literal. */
+export function isLiteralPrice(state: number, position: number, bit: number): number {
+  return bitPrice(Table.IsLiteral + stateContext(state, position), bit)
+}
+
+export function newDistancePrice(state: number, position: number): number {
+  return isLiteralPrice(state, position, 1) + bitPrice(Table.IsNewDistance + state, 0)
+}
+
+function anyRepPrice(state: number, position: number): number {
+  return isLiteralPrice(state, position, 1) + bitPrice(Table.IsNewDistance + state, 1)
+}
+
+/** The price of saying that a symbol uses the last distance, for one byte or for more. */
+export function rep0Price(state: number, position: number, isLong: number): number {
+  return (
+    anyRepPrice(state, position) +
+    bitPrice(Table.IsRep0 + state, 0) +
+    bitPrice(Table.IsShortRep + stateContext(state, position), isLong)
+  )
+}
+
+/** The same for the distance of `rank` 1, 2 or 3. */
+export function olderRepPrice(state: number, position: number, rank: number): number {
+  return (
+    anyRepPrice(state, position) +
+    bitPrice(Table.IsRep0 + state, 1) +
+    bitPrice(Table.IsRep1 + state, rank >> 1) +
+    (bitPrice(Table.IsRep2 + state, rank & 1) & -(rank >> 1))
+  )
+}
+
+/** The price of the byte at `position` as a literal. */
 export function literalPrice(state: number, position: number, rep0: number): number {
   const table = literalTable(position, byteAt(position - 1))
   const byte = byteAt(position)
   const predicted = byteAt(position - rep0 - 1)
   const surprises = literalSurprises(byte, predicted, state)
-  let sum = bitPrice(Table.IsLiteral + (state << 4) + (position & model.positionMask), 0)
+  let sum = isLiteralPrice(state, position, 0)
   if (WASM) {
     const lanes = literalDecisions(table, byte, predicted, surprises)
     const offsets = v128.and(lanes, i16x8.splat(-2))

@@ -1,9 +1,11 @@
+import { quotient } from '../../kernels/integers.source.js'
 import { isLadder, skipUnmatched } from '../finders/ladder.source.js'
 import { resetModel } from '../model.source.js'
 import { Distance, Length } from '../constants.js'
 import { prepareBitPrices } from './bit-prices.source.js'
 import { Lookahead, Segment } from './limits.js'
 import { looksRandom } from './looks-random.source.js'
+import { parseChain } from './parse-chain.source.js'
 import { parseFast } from './parse-fast.source.js'
 import { prepareGraph } from './parse-graph.source.js'
 import { parseOptimally } from './parse-optimally.source.js'
@@ -11,6 +13,7 @@ import { expirePrices, refreshPrices } from './price-tables.source.js'
 import { codeDecisions } from './range-encoder.source.js'
 import { registers } from './registers.source.js'
 import { writeLiteral, writeMatch } from './symbol-writer.source.js'
+import { judgeSegment, Parser, trials } from './trials.source.js'
 
 export function prepare(): void {
   prepareBitPrices()
@@ -26,19 +29,24 @@ export function resetEncoder(lc: number, lp: number, pb: number): void {
 /** See `LzmaEncoder.encode`. */
 export function encodeSegments(softLimit: number, hardLimit: number, stop: number): void {
   do {
-    const fitting = ((hardLimit - registers.outputLength - Segment.MaxTail) * Segment.InputPerKib) >> 10
+    const fitting = quotient(hardLimit - registers.outputLength - Segment.MaxTail, Segment.MaxExpansion)
     const horizon = Math.max(
       1,
       Math.min(fitting, Math.min(Segment.MaxHorizon, registers.end - registers.position)),
     )
+    const start = registers.position
+    const outputStart = registers.outputLength
     // The very first byte has nothing before it, not even for a rep.
     if (registers.position === 0) writeLiteral()
-    else if (registers.isOptimal === 0) parseFast(horizon)
+    else if (trials.parser === Parser.Chain) parseChain(horizon)
+    else if (trials.parser === Parser.Longest || registers.isOptimal === 0)
+      parseFast(horizon, trials.parser === Parser.Longest)
     else {
       refreshPrices()
       parseOptimally(horizon)
     }
     codeDecisions()
+    judgeSegment(registers.position - start, registers.outputLength - outputStart)
   } while (registers.position < stop && registers.outputLength < softLimit)
 }
 

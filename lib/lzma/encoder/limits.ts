@@ -7,8 +7,8 @@ export const enum Segment {
   /** A match, a literal and another match may be chosen as one step, and so cross the horizon together. */
   MaxOvershoot = 2 * Length.Max + 1,
   MaxLength = MaxHorizon + MaxOvershoot,
-  /** The horizon that surely fits in 1 KiB of output: the longest symbol has 20 bytes, and stands for two or more. */
-  InputPerKib = 102,
+  /** The most output for each byte of the horizon: the longest symbol stands for two bytes or more. */
+  MaxExpansion = 10,
   /** The most output for the step that crosses the horizon, and the range coder's last bytes. */
   MaxTail = 64,
 }
@@ -30,15 +30,17 @@ export const enum RangeOutput {
 
 /** Where each group starts in the table of prices. */
 export const enum Priced {
-  /** By length state and slot, with the slot's even bits. */
+  /** A row for each slot, with the slot's even bits: for the lengths 2, 3 and 4, then repeated for longer ones. */
   Slot = 0,
+  SlotRow = 8,
   /** The bits after the slot: by distance below 128, then by the lowest four bits. */
-  ExtraBits = Slot + 4 * 64,
+  ExtraBits = Slot + 64 * SlotRow,
   /** A row by length for each position state. */
   MatchLength = ExtraBits + Distance.FirstAligned + 16,
   LengthRow = Length.Max + 1,
   RepLength = MatchLength + 16 * LengthRow,
-  Size = RepLength + 16 * LengthRow,
+  /** With room for a wide load at the last length. */
+  Size = RepLength + 16 * LengthRow + 4,
 }
 
 /** The two tables of a hash chain or a binary tree. */
@@ -54,6 +56,7 @@ export const enum Batch {
   Size = 4096,
   /** A batch's results are columns with a row for each position. The padding holds an end mark, and spreads the cache sets. */
   ColumnSize = Size + 16,
+  MaxHashLength = 80,
   MaxRungs = 10,
   MaxColumns = 12,
 }

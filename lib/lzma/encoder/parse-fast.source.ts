@@ -1,42 +1,51 @@
-import { pairAt } from '../../kernels/window.source.js'
+import { byteAt, pairAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
 import { findMatches } from '../finders/find-matches.source.js'
 import { commonLength, matchDistances, matchLengths } from '../finders/matches.source.js'
 import { model } from '../model.source.js'
+import { literalPrice, rep0Price } from './bit-prices.source.js'
 import { registers } from './registers.source.js'
 import { writeLiteral, writeMatch } from './symbol-writer.source.js'
 
-/** Rough prices, in quarters of a bit. */
+/** Rough prices, in 16ths of a bit. */
 const enum Estimate {
-  Literal = 23,
-  /** A match costs this, and its distance's bits. */
-  Match = 26,
-  Rep = 24,
-  OlderRep = 28,
-  OldestRep = 32,
-  /** What the next position must save on top, for a match to be given up. */
-  Delay = 12,
+  Literal = 84,
+  /** What one more byte in a match is worth. It is less than a literal, as the next match might have covered it. */
+  MatchedByte = 58,
+  /** A match costs this, and some for each bit of its distance. */
+  Match = 104,
+  DistanceBit = 18,
+  Rep = 96,
+  OlderRep = 112,
+  OldestRep = 128,
+  /** How much better the next position's match must be, for a match to be given up. */
+  Delay = 38,
+  NoMatch = -0x10000,
 }
 
-/** Takes the match that saves the most by a rough estimate, unless the next position offers a better one. */
-export function parseFast(horizon: number): void {
+/**
+ * Takes the match that is worth the most by a rough estimate, unless the next position offers a better one.
+ * With `favoursLength`, the longest match is the best, whatever its distance.
+ */
+export function parseFast(horizon: number, favoursLength: boolean): void {
+  const byteWorth = favoursLength ? 8 * Estimate.MatchedByte : Estimate.MatchedByte
   let position = registers.position
   const stop = position + horizon
 
-  // The best match at `position`, and what it saves over literals.
-  let saving = 0
+  // The best match at `position`; its length is 0 if there is none.
+  let worth = 0
   let length = 0
   let distance = 0
-  // The same for the position before, if its symbol is not written yet.
-  let heldSaving = 0
+  // The same for the position before, if that match is still a choice.
+  let heldWorth = 0
   let heldLength = 0
   let heldDistance = 0
 
-  /** Keeps a match if it saves more than the best so far, without a branch to mispredict. */
+  /** Keeps a match if it beats both literals and the best so far, without a branch to mispredict. */
   function consider(newLength: number, newDistance: number, price: number): void {
-    const gain = newLength * Estimate.Literal - price - saving
-    const ifBetter = (0 - gain) >> 31
-    saving += gain & ifBetter
+    const gain = newLength * byteWorth - price - worth
+    const ifBetter = (-gain & (price - newLength * Math.max(byteWorth, Estimate.Literal))) >> 31
+    worth += gain & ifBetter
     length += (newLength - length) & ifBetter
     distance += (newDistance - distance) & ifBetter
   }
@@ -48,37 +57,62 @@ export function parseFast(horizon: number): void {
     }
   }
 
-  function weigh(limit: number): void {
-    const count = findMatches(position, limit)
-    for (let i = 0; i < count; i++) {
-      const found = matchDistances[i]
-      consider(matchLengths[i], found, Estimate.Match + ((32 - Math.clz32(found)) << 2))
-    }
-    considerRep(model.rep0, Estimate.Rep, limit)
-    considerRep(model.rep1, Estimate.OlderRep, limit)
-    considerRep(model.rep2, Estimate.OldestRep, limit)
-    considerRep(model.rep3, Estimate.OldestRep, limit)
-  }
-
   while (position < stop) {
-    saving = 0
-    if (position + Length.Min <= registers.end) weigh(Math.min(Length.Max, registers.end - position))
+    worth = Estimate.NoMatch
+    length = 0
+    let isRep = false
+    const limit = Math.min(Length.Max, registers.end - position)
+    if (limit >= Length.Min) {
+      const count = findMatches(position, limit)
+      for (let i = 0; i < count; i++) {
+        const found = matchDistances[i]
+        consider(matchLengths[i], found, Estimate.Match + (32 - Math.clz32(found)) * Estimate.DistanceBit)
+      }
+      const newWorth = worth
+      considerRep(model.rep0, Estimate.Rep, limit)
+      considerRep(model.rep1, Estimate.OlderRep, limit)
+      considerRep(model.rep2, Estimate.OldestRep, limit)
+      considerRep(model.rep3, Estimate.OldestRep, limit)
+      isRep = worth > newWorth && !favoursLength
+    }
 
-    if (heldSaving > 0 && saving <= heldSaving + Estimate.Delay) {
-      writeMatch(heldLength, heldDistance)
+    if (heldLength > 0 && worth <= heldWorth + Estimate.Delay) {
+      writeUpToMatch(position - 1, heldLength, heldDistance)
       position += heldLength - 1
-      heldSaving = 0
-      continue
+      heldLength = 0
+    } else if (length > 0 && (isRep || length >= registers.niceLen || position + 1 === stop)) {
+      writeUpToMatch(position, length, distance)
+      position += length
+      heldLength = 0
+    } else {
+      heldWorth = worth
+      heldLength = length
+      heldDistance = distance
+      position++
     }
-    if (heldSaving > 0 || saving === 0) writeLiteral()
-    heldSaving = saving
-    heldLength = length
-    heldDistance = distance
-    position++
-    if (saving > 0 && (length >= registers.niceLen || position === stop)) {
-      writeMatch(length, distance)
-      position += length - 1
-      heldSaving = 0
-    }
+  }
+  writeSingleBytes(position)
+}
+
+/** Writes what is left before a match, and the match. That may turn out to start earlier than it was found. */
+function writeUpToMatch(foundAt: number, length: number, distance: number): void {
+  const end = foundAt + length
+  let start = foundAt
+  if (start > registers.position) {
+    const earliest = Math.max(registers.position, Math.max(end - Length.Max, distance + 1))
+    while (start > earliest && byteAt(start - 1) === byteAt(start - distance - 2)) start--
+    writeSingleBytes(start)
+  }
+  writeMatch(end - start, distance)
+}
+
+/** Writes each byte up to `end` as a literal, or as a short rep where that is cheaper. */
+export function writeSingleBytes(end: number): void {
+  const rep0 = model.rep0
+  for (let position = registers.position; position < end; position++) {
+    const isRepeated = byteAt(position) === byteAt(position - rep0 - 1)
+    if (isRepeated && rep0Price(model.state, position, 0) <= literalPrice(model.state, position, rep0))
+      writeMatch(1, rep0)
+    else writeLiteral()
   }
 }

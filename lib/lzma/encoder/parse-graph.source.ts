@@ -1,8 +1,10 @@
 import { lesser } from '../../kernels/integers.source.js'
-import { scratch } from '../../kernels/language.source.js'
+import { scratch, WASM } from '../../kernels/language.source.js'
+import { lengthState } from '../distance-slot.source.js'
 import { model } from '../model.source.js'
 import { Price } from './bit-prices.source.js'
 import { Segment } from './limits.js'
+import { prices } from './price-tables.source.js'
 import { writeLiteral, writeMatch } from './symbol-writer.source.js'
 
 // The ways to code one segment. A node is an offset into the segment; an edge is a literal or a match that
@@ -41,6 +43,8 @@ export const enum Edge {
 
 /** For each node, the lowest price found so far plus the edge that arrives for it. One `min` updates both. */
 export const arrivals: Int32Array = scratch(Int32Array, Graph.NodeCount)
+/** For each node, the distance of the latest match that was found to end there. */
+export const endingMatches: Int32Array = scratch(Int32Array, Graph.NodeCount)
 /** The last four distances of each node that was settled. */
 export const nodeReps: Int32Array = scratch(Int32Array, 4 * (Segment.MaxHorizon + 1))
 
@@ -50,7 +54,7 @@ export const path: Int32Array = scratch(Int32Array, Segment.MaxHorizon + 2)
 
 /** Due before the first segment. After that, {@link writePath} leaves every node unreached. */
 export function prepareGraph(): void {
-  for (let node = 0; node < Graph.NodeCount; node++) arrivals[node] = Graph.Unreached
+  clearNodes(Graph.NodeCount - 4)
 }
 
 /**
@@ -92,6 +96,42 @@ export function offer(node: number, arrival: number): void {
 }
 
 /**
+ * Offers a match from the node `from` at each length from `shortest` to `longest`. An arrival is `base`, plus the
+ * price of the length in `lengthRow`, plus that of the distance's slot in `slotRow` unless this is -1.
+ * @inline
+ */
+export function offerLengths(
+  from: number,
+  shortest: number,
+  longest: number,
+  base: number,
+  lengthRow: number,
+  slotRow: number,
+): void {
+  let length = shortest
+  if (WASM) {
+    let unwanted = i32x4.sub(i32x4.splat(longest - shortest), i32x4(0, 1, 2, 3))
+    do {
+      let offers = i32x4.add(i32x4.splat(base), read<v128>(prices, 4 * (lengthRow + length)))
+      if (slotRow !== -1) offers = i32x4.add(offers, read<v128>(prices, 4 * (slotRow + lengthState(length))))
+      // All bits set is the largest unsigned number, so lanes past the longest length never win.
+      offers = v128.or(offers, i32x4.shr_s(unwanted, 31))
+      const at = 4 * (from + length)
+      write<v128>(arrivals, at, i32x4.min_u(offers, read<v128>(arrivals, at)))
+      unwanted = i32x4.sub(unwanted, i32x4.splat(4))
+      length += 4
+    } while (length <= longest)
+  } else {
+    for (; length <= longest; length++) {
+      offer(
+        from + length,
+        base + prices[lengthRow + length] + (slotRow === -1 ? 0 : prices[slotRow + lengthState(length)]),
+      )
+    }
+  }
+}
+
+/**
  * Works out the last four distances of a node whose arrival is final, and returns its state.
  * @inline
  */
@@ -130,5 +170,17 @@ export function writePath(last: number, furthest: number): void {
     }
     if (end > node) writeMatch(end - node, distance)
   }
-  for (let node = 1; node <= furthest; node++) arrivals[node] = Graph.Unreached
+  clearNodes(furthest)
+}
+
+function clearNodes(last: number): void {
+  for (let node = 0; node <= last; node += WASM ? 4 : 1) {
+    if (WASM) {
+      write<v128>(arrivals, 4 * node, i32x4.splat(Graph.Unreached))
+      write<v128>(endingMatches, 4 * node, i32x4.splat(Graph.Unreached))
+    } else {
+      arrivals[node] = Graph.Unreached
+      endingMatches[node] = Graph.Unreached
+    }
+  }
 }

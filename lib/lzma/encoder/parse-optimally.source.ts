@@ -1,21 +1,30 @@
 import { trailingZeros } from '../../kernels/integers.source.js'
 import { byteAt, pairAt } from '../../kernels/window.source.js'
-import { Distance, Length, State, Table } from '../constants.js'
+import { Distance, Length, State } from '../constants.js'
 import { distanceSlot, lengthState } from '../distance-slot.source.js'
 import { findMatches } from '../finders/find-matches.source.js'
 import { isTree } from '../finders/hashed-finder.source.js'
 import { commonLength, matchDistances, matchLengths } from '../finders/matches.source.js'
 import { model } from '../model.source.js'
 import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.source.js'
-import { bitPrice, literalPrice, Price } from './bit-prices.source.js'
+import {
+  isLiteralPrice,
+  literalPrice,
+  newDistancePrice,
+  olderRepPrice,
+  Price,
+  rep0Price,
+} from './bit-prices.source.js'
 import { Priced } from './limits.js'
 import {
   arrivals,
   beginGraph,
   defineEdge,
+  endingMatches,
   Graph,
   nodeReps,
   offer,
+  offerLengths,
   Rank,
   settle,
   writePath,
@@ -30,13 +39,23 @@ const enum Limit {
   LastEdgeCount = Graph.MaxEdges - 3 * Length.Max - 16,
 }
 
+/** A node is not visited if the next one costs less than a margin more. */
+const enum Skip {
+  Margin = Price.OneBit / 2,
+  /** Deep inside a match, where it goes on for more than `LongAhead` bytes, hardly anything better starts. */
+  LongMargin = (5 * Price.OneBit) / 2,
+  LongAhead = 16,
+  TreeMargin = Price.OneBit / 32,
+}
+
 /**
  * Codes one segment in the cheapest way: the shortest path through a graph of priced literals and matches.
  * Nodes are visited in order. The segment ends at a node that every path goes through, or at the horizon.
  */
 export function parseOptimally(horizon: number): void {
   // A tree searches a position in order to insert it, so little is saved by leaving one out.
-  const skipMargin = isTree() ? Price.OneBit >> 5 : Price.OneBit >> 1
+  const margin = isTree() ? Skip.TreeMargin : Skip.Margin
+  const longMargin = isTree() ? Skip.TreeMargin : Skip.LongMargin
   const start = registers.position
   let edgeCount = 1
   /** The last node that an edge reaches. */
@@ -52,10 +71,6 @@ export function parseOptimally(horizon: number): void {
   /** The longest rep or match from it so far. */
   let longest = 0
 
-  function stateContext(someState: number, at: number): number {
-    return (someState << 4) | (at & model.positionMask)
-  }
-
   function lengthRow(rows: number, at: number): number {
     return rows + (at & model.positionMask) * Priced.LengthRow
   }
@@ -64,42 +79,9 @@ export function parseOptimally(horizon: number): void {
     return Math.min(Length.Max, registers.end - at)
   }
 
-  function notLiteralPrice(someState: number, at: number): number {
-    return bitPrice(Table.IsLiteral + stateContext(someState, at), 1)
-  }
-
-  /** The price of saying that a symbol uses the last distance, for one byte or for more. */
-  function rep0Price(someState: number, at: number, isLong: number): number {
-    return (
-      notLiteralPrice(someState, at) +
-      bitPrice(Table.IsNewDistance + someState, 1) +
-      bitPrice(Table.IsRep0 + someState, 0) +
-      bitPrice(Table.IsShortRep + stateContext(someState, at), isLong)
-    )
-  }
-
-  function olderRepPrice(rank: number): number {
-    return (
-      notLiteralPrice(state, position) +
-      bitPrice(Table.IsNewDistance + state, 1) +
-      bitPrice(Table.IsRep0 + state, 1) +
-      bitPrice(Table.IsRep1 + state, rank >> 1) +
-      (bitPrice(Table.IsRep2 + state, rank & 1) & -(rank >> 1))
-    )
-  }
-
-  function newDistancePrice(someState: number, at: number): number {
-    return notLiteralPrice(someState, at) + bitPrice(Table.IsNewDistance + someState, 0)
-  }
-
   function extraBitsPrice(distance: number): number {
     const ifAligned = (Distance.FirstAligned - 1 - distance) >> 31
     return prices[Priced.ExtraBits + (Distance.FirstAligned & ifAligned) + (distance & (~ifAligned | 15))]
-  }
-
-  /** The part of a match's price that depends on its length. */
-  function lengthAndSlotPrice(row: number, length: number, slot: number): number {
-    return prices[row + length] + prices[Priced.Slot + (lengthState(length) << 6) + slot]
   }
 
   /**
@@ -143,11 +125,10 @@ export function parseOptimally(horizon: number): void {
       const rank = trailingZeros(matchingRanks)
       const distance = nodeReps[(node << 2) + rank]
       const length = commonLength(position - distance - 1, position, lengthLimit(position))
-      const base = price + (rank === 0 ? rep0Price(state, position, 1) : olderRepPrice(rank))
+      const base = price + (rank === 0 ? rep0Price(state, position, 1) : olderRepPrice(state, position, rank))
       const row = lengthRow(Priced.RepLength, position)
       defineEdge(edgeCount, node, distance, rank, stateAfterRep(state), -1)
-      for (let cut: number = Length.Min; cut <= length; cut++)
-        offer(node + cut, base + prices[row + cut] + edgeCount)
+      offerLengths(node, Length.Min, length, base + edgeCount, row, -1)
       edgeCount++
       offerResumption(length, distance, rank, stateAfterRep(state), base + prices[row + length])
       longest = Math.max(longest, length)
@@ -165,15 +146,12 @@ export function parseOptimally(horizon: number): void {
     const extraBits = extraBitsPrice(distance)
     const base = (arrivals[from] & Graph.PriceMask) + newDistancePrice(fromState, start + from) + extraBits
     const row = lengthRow(Priced.MatchLength, start + from)
-    const slot = distanceSlot(distance)
-    let total = 0
+    const slotRow = Priced.Slot + distanceSlot(distance) * Priced.SlotRow
+    const length = end - from
     defineEdge(edgeCount, from, distance, Rank.NewDistance, stateAfterMatch(fromState), -1)
-    for (let length = reached + 1 - from; length <= end - from; length++) {
-      total = base + lengthAndSlotPrice(row, length, slot)
-      offer(from + length, total + edgeCount)
-    }
+    offerLengths(from, reached + 1 - from, length, base + edgeCount, row, slotRow)
     edgeCount++
-    return total
+    return base + prices[row + length] + prices[slotRow + lengthState(length)]
   }
 
   function agreesBefore(someNode: number, distance: number): boolean {
@@ -204,9 +182,12 @@ export function parseOptimally(horizon: number): void {
       const length = matchLengths[i]
       if (length <= longest) continue
       const distance = matchDistances[i]
-      const priceAfter = offerMatch(node, state, distance, node + longest, node + length)
+      const end = node + length
+      const priceAfter = offerMatch(node, state, distance, node + longest, end)
       offerResumption(length, distance, Rank.NewDistance, stateAfterMatch(state), priceAfter)
-      offerEarlierStart(distance, node + length)
+      // A match that an earlier node has found too has had its best start offered there.
+      if (endingMatches[end] !== distance) offerEarlierStart(distance, end)
+      endingMatches[end] = distance
       longest = length
     }
   }
@@ -220,7 +201,7 @@ export function parseOptimally(horizon: number): void {
       edgeCount++
     } else offerResumption(0, rep0, Rank.Literal, state, price)
 
-    if (price + bitPrice(Table.IsLiteral + stateContext(state, position), 0) < arrivals[node + 1]) {
+    if (price + isLiteralPrice(state, position, 0) < arrivals[node + 1]) {
       const bytePrice = literalPrice(state, position, rep0)
       defineEdge(edgeCount, node, rep0, Rank.Literal, stateAfterLiteral(state), node)
       offer(node + 1, price + bytePrice + edgeCount)
@@ -247,7 +228,11 @@ export function parseOptimally(horizon: number): void {
     last = furthest
     node++
     // Where the next node costs next to nothing more, a match from here could as well start there.
-    while (node < furthest && arrivals[node + 1] - arrivals[node] < skipMargin) node++
+    while (
+      node < furthest &&
+      arrivals[node + 1] - arrivals[node] < (furthest - node > Skip.LongAhead ? longMargin : margin)
+    )
+      node++
   } while (
     (node < furthest || node < Limit.MinSegment) &&
     node < horizon &&

@@ -1,4 +1,4 @@
-import { owned, scratch, WASM } from '../../kernels/language.source.js'
+import { fields, owned, scratch, WASM } from '../../kernels/language.source.js'
 import { Distance, Length, LengthTable, Table } from '../constants.js'
 import { distanceSlot, extraBitCount } from '../distance-slot.source.js'
 import { model } from '../model.source.js'
@@ -11,27 +11,30 @@ export const prices: Int32Array = owned(Int32Array, Priced.Size)
 
 /** Probabilities drift slowly, so prices are worked out again only after this many symbols of their kind. */
 const enum Refresh {
-  Interval = 64,
+  Interval = 40,
 }
+
+/** The counts of `written` at the last refresh. */
+const refreshed = fields({ matches: 0, reps: 0 })
 
 /** The price of reaching each node of one tree. */
 const nodePrices: Int32Array = scratch(Int32Array, 512)
 
 /** Has the next {@link refreshPrices} renew everything. */
 export function expirePrices(): void {
-  written.matches = Refresh.Interval
-  written.reps = Refresh.Interval
+  refreshed.matches = written.matches - Refresh.Interval
+  refreshed.reps = written.reps - Refresh.Interval
 }
 
 /** @inline */
 export function refreshPrices(): void {
-  if (written.matches >= Refresh.Interval) {
-    written.matches = 0
+  if (written.matches - refreshed.matches >= Refresh.Interval) {
+    refreshed.matches = written.matches
     priceLengths(Table.MatchLength, Priced.MatchLength)
     priceDistances()
   }
-  if (written.reps >= Refresh.Interval) {
-    written.reps = 0
+  if (written.reps - refreshed.reps >= Refresh.Interval) {
+    refreshed.reps = written.reps
     priceLengths(Table.RepLength, Priced.RepLength)
   }
 }
@@ -55,10 +58,14 @@ function priceLengths(table: number, rows: number): void {
 }
 
 function priceDistances(): void {
-  for (let tree = 0; tree < 4 * 64; tree += 64) {
-    priceTree(Table.DistanceSlot + tree, 64, 0, Priced.Slot + tree)
-    for (let slot: number = Distance.FirstAlignedSlot; slot < 64; slot++) {
-      prices[Priced.Slot + tree + slot] += ((slot >> 1) - 5) * Price.OneBit
+  for (let tree = 0; tree < 4; tree++) {
+    priceNodes(Table.DistanceSlot + 64 * tree, 64, 0)
+    for (let slot = 0; slot < 64; slot++) {
+      const evenBits = slot < Distance.FirstAlignedSlot ? 0 : (slot >> 1) - 5
+      const price = nodePrices[64 + slot] + evenBits * Price.OneBit
+      // The last tree's price stays in the rest of the row, which only wide loads reach.
+      if (WASM) write<v128>(prices, 4 * (Priced.Slot + slot * Priced.SlotRow + tree), i32x4.splat(price))
+      else prices[Priced.Slot + slot * Priced.SlotRow + tree] = price
     }
   }
   for (let first = 0; first < Distance.FirstAligned; first += 1 << extraBitCount(first)) {

@@ -9,7 +9,7 @@ import { literalDecision, literalDecisions, literalSurprises, staggered } from '
 import { Decision, decisions, queue } from './range-encoder.source.js'
 import { registers } from './registers.source.js'
 
-/** Symbols written so far, for those who keep prices up to date. They may set the counts. */
+/** How many matches with a new distance, and how many long reps, have been written, modulo 2 ** 32. */
 export const written = fields({ matches: 0, reps: 0 })
 
 export function writeLiteral(): void {

@@ -1,62 +1,44 @@
+// The positions that are being inserted into a ladder, and a hash of the bytes at each. A row is the offset of a
+// position in the batch.
 import { rotateLeft } from '../../kernels/integers.source.js'
 import { scratch, WASM } from '../../kernels/language.source.js'
 import { window, wordAt } from '../../kernels/window.source.js'
 import { Batch } from '../encoder/limits.js'
 import { Hash } from './matches.source.js'
 
-// The positions that are being inserted into a ladder, and a hash of the bytes at each.
+/** By row. A long hash is made of the shorter ones of later rows, so there are more rows than the batch has. */
+export const hashes: Int32Array = scratch(Int32Array, Batch.ColumnSize + Batch.MaxHashLength)
+/** The rows that the rungs take, once they take only a sample. */
+export const sample: Int32Array = scratch(Int32Array, Batch.ColumnSize)
 
-export const hashes: Int32Array = scratch(Int32Array, Batch.ColumnSize)
-export const positions: Int32Array = scratch(Int32Array, Batch.ColumnSize)
-
-/** The words at `position` and at the three positions after it. */
-function fourWordsAt(position: number): v128 {
-  return i8x16.swizzle(read<v128>(window, position), i8x16(0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6))
-}
-
-/** Starts with `count` positions from `start` on, and hashes of their first `length` bytes: at most 4. */
-export function beginBatch(start: number, count: number, length: number): void {
+/** Hashes the first `length` bytes, at most 4, at `count` positions from `start` on. */
+export function beginHashes(start: number, count: number, length: number): void {
   const unusedBits = 32 - 8 * length
   if (WASM) {
-    let four = i32x4.add(i32x4.splat(start), i32x4(0, 1, 2, 3))
-    for (let i = 0; i < count; i += 4) {
-      write<v128>(positions, 4 * i, four)
-      four = i32x4.add(four, i32x4.splat(4))
-      write<v128>(
-        hashes,
-        4 * i,
-        i32x4.mul(i32x4.shl(fourWordsAt(start + i), unusedBits), i32x4.splat(Hash.Multiplier)),
-      )
+    for (let row = 0; row < count; row += 4) {
+      const bytes = read<v128>(window, start + row)
+      const words = i8x16.shuffle(bytes, bytes, 0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6)
+      write<v128>(hashes, 4 * row, i32x4.mul(i32x4.shl(words, unusedBits), i32x4.splat(Hash.Multiplier)))
     }
   } else {
-    for (let i = 0; i < count; i++) {
-      positions[i] = start + i
-      hashes[i] = Math.imul(wordAt(start + i) << unusedBits, Hash.Multiplier)
+    for (let row = 0; row < count; row++)
+      hashes[row] = Math.imul(wordAt(start + row) << unusedBits, Hash.Multiplier)
+  }
+}
+
+/** Has the first `count` hashes cover `more` further bytes, which may be as many as they cover now. */
+export function lengthenHashes(count: number, more: number): void {
+  if (WASM) {
+    const multiplier = i32x4.splat(Hash.Multiplier)
+    for (let at = 0; at < 4 * count; at += 16) {
+      const first = read<v128>(hashes, at)
+      const rotated = v128.or(i32x4.shl(first, 13), i32x4.shr_u(first, 19))
+      write<v128>(hashes, at, i32x4.mul(i32x4.add(rotated, read<v128>(hashes, at + 4 * more)), multiplier))
     }
-  }
-}
-
-/** Makes hashes of `from` bytes into hashes of `to` bytes. `isDense`: the positions follow each other. */
-export function lengthenHashes(count: number, from: number, to: number, isDense: boolean): void {
-  for (let offset = from; offset < to; offset += 4) {
-    const mask = -1 >>> (8 * Math.max(0, offset + 4 - to))
-    if (WASM && isDense) mixDenseWords(count, positions[0] + offset, mask)
-    else mixWords(count, offset, mask)
-  }
-}
-
-function mixWords(count: number, offset: number, mask: number): void {
-  for (let i = 0; i < count; i++) {
-    const hash = hashes[i]
-    hashes[i] = Math.imul(rotateLeft(hash, 13) + (wordAt(positions[i] + offset) & mask), Hash.Multiplier)
-  }
-}
-
-function mixDenseWords(count: number, start: number, mask: number): void {
-  for (let i = 0; i < count; i += 4) {
-    const old = read<v128>(hashes, 4 * i)
-    const rotated = v128.or(i32x4.shl(old, 13), i32x4.shr_u(old, 19))
-    const words = v128.and(fourWordsAt(start + i), i32x4.splat(mask))
-    write<v128>(hashes, 4 * i, i32x4.mul(i32x4.add(rotated, words), i32x4.splat(Hash.Multiplier)))
+  } else {
+    for (let row = 0; row < count; row++) {
+      const first = hashes[row]
+      hashes[row] = Math.imul(rotateLeft(first, 13) + hashes[row + more], Hash.Multiplier)
+    }
   }
 }

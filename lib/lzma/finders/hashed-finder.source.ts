@@ -2,15 +2,20 @@
 // dictionary to earlier ones. Positions are stored as stamps, `origin + position` modulo 2 ** 32. A head counts
 // only if the bytes it points to have its hash, so neither old contents nor wrapping can mislead.
 import { isBelow } from '../../kernels/integers.source.js'
+import { scratch } from '../../kernels/language.source.js'
 import { byteAt, wordAt } from '../../kernels/window.source.js'
 import { HashedTable, Lookahead } from '../encoder/limits.js'
 import { registers } from '../encoder/registers.source.js'
 import { commonLength, Hash, matchDistances, matchLengths, tables } from './matches.source.js'
-import { recordMatch, search, searchChain, searchTree } from './search-links.source.js'
+import { recordMatch, search, searchChain, searchTree, slotBefore } from './search-links.source.js'
 
-/** How many positions have their head and first node fetched at once. */
 const enum Fetch {
+  /** How many positions have the start of their search fetched at once. */
   Ahead = 32,
+  /** How many nodes of a tree that is. */
+  Depth = 12,
+  /** A walk ends at a node that agrees for this many bytes. */
+  Compared = 16,
 }
 
 export function isTree(): boolean {
@@ -70,23 +75,28 @@ function visit(position: number, pending: number): void {
   const bits = search.bits
 
   /** Returns how far back the latest position with the same hash is, or `ringSize` if there is none. */
-  function swapHead(table: number, tableBits: number, length: number): number {
+  function swapHead(table: number, tableBits: number, length: number, isWanted: boolean): number {
     const hash = hashAt(position, length, tableBits)
     const back = (stamp - heads[table + hash]) | 0
     if (search.inserts !== 0) heads[table + hash] = stamp
-    const isInReach = back > pending && back <= position && back < search.ringSize
+    const isInReach = isWanted && back > pending && back <= position && back < search.ringSize
     return isInReach && hashAt(position - back, length, tableBits) === hash ? back : search.ringSize
   }
 
   if ((nextSlot & (Fetch.Ahead - 1)) === 0 && search.inserts !== 0) fetchAhead(position)
   const shortBits = Math.min(bits, HashedTable.ShortHeadBits)
   for (let length = 2; length < search.hashLength; length++) {
-    const shortBack = swapHead((1 << bits) + ((length - 2) << shortBits), shortBits, length)
-    if (shortBack === search.ringSize || search.bestLength >= limit) continue
+    const shortBack = swapHead(
+      (1 << bits) + ((length - 2) << shortBits),
+      shortBits,
+      length,
+      search.bestLength < limit,
+    )
+    if (shortBack === search.ringSize) continue
     const found = commonLength(position - shortBack, position, limit)
     recordMatch(found, shortBack)
   }
-  const back = swapHead(0, bits, search.hashLength)
+  const back = swapHead(0, bits, search.hashLength, true)
   if (isTree()) searchTree(position, nextSlot + pending, back, limit)
   else searchChain(position, nextSlot + pending, back, limit)
   if (search.inserts === 0) return
@@ -94,17 +104,50 @@ function visit(position: number, pending: number): void {
   search.nextSlot = nextSlot + 1 === search.ringSize ? 0 : nextSlot + 1
 }
 
-/** Loads, side by side, what the next searches would each have to wait for at their start. */
+/** For each walk that {@link fetchAhead} is on: the position that it is for, and the one that it has come to. */
+const walkers: Int32Array = scratch(Int32Array, Fetch.Ahead)
+const visited: Int32Array = scratch(Int32Array, Fetch.Ahead)
+
+/**
+ * A search waits for one cache miss after another. This takes the first steps of the next searches side by side,
+ * so that their misses overlap. It changes nothing, and may go astray.
+ */
 function fetchAhead(position: number): void {
   const heads = tables[HashedTable.Heads]
   const links = tables[HashedTable.Links]
   const nextSlot = search.nextSlot
-  const reach = Math.min(position, nextSlot) + 1
-  let fetched = 0
+  const ringSize = search.ringSize
+  const stamp = (registers.origin + position) | 0
+  const reach = Math.min(position, ringSize - 1)
+  let count = 0
+
+  function goOn(walker: number, nodeStamp: number, mayGoOn: number): void {
+    const back = (stamp - nodeStamp) | 0
+    walkers[count] = walker
+    visited[count] = back
+    count += +isBelow(back - 1, reach) & mayGoOn
+  }
+
   for (let ahead = position; ahead < position + Fetch.Ahead; ahead++) {
-    const back = (registers.origin + position - heads[hashAt(ahead, search.hashLength, search.bits)]) | 0
-    const nearBack = back & -+isBelow(back, reach)
-    fetched |= byteAt(position - nearBack) | links[(nextSlot - nearBack) << search.isTree]
+    goOn(ahead, heads[hashAt(ahead, search.hashLength, search.bits)], 1)
+  }
+  let fetched = 0
+  for (let left = isTree() ? Fetch.Depth : 0; count > 0; left--) {
+    const walking = count
+    // The shorter a loop, the more of its cache misses overlap.
+    for (let i = 0; i < walking; i++) {
+      const back = visited[i]
+      fetched |= byteAt(position - back) | links[slotBefore(nextSlot, back, ringSize) << search.isTree]
+    }
+    if (left === 0) break
+    count = 0
+    for (let i = 0; i < walking; i++) {
+      const walker = walkers[i]
+      const back = visited[i]
+      const length = commonLength(position - back, walker, Fetch.Compared)
+      const isLarger = +(byteAt(position - back + length) < byteAt(walker + length))
+      goOn(walker, links[(slotBefore(nextSlot, back, ringSize) << 1) + isLarger], +(length < Fetch.Compared))
+    }
   }
   search.fetched = fetched
 }

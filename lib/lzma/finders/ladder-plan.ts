@@ -12,21 +12,23 @@ interface LadderShape {
   sampled: readonly number[]
   /** The largest table has this many bits fewer than the dictionary: 2 to stay in cache, or to bound the memory. */
   slack: number
+  /** The same for the first of the sampled rungs. Each further one is half as large. */
+  sampledSlack: number
 }
 
 /** By depth, from 3 on. */
 const SHAPES: readonly LadderShape[] = [
-  { dense: [4, 7], sampled: [16], slack: 2 },
-  { dense: [3, 5, 8], sampled: [20], slack: 2 },
-  { dense: [3, 4, 6, 10], sampled: [24], slack: 1 },
-  { dense: [3, 4, 6, 10], sampled: [18, 36], slack: 1 },
-  { dense: [2, 3, 4, 6, 10], sampled: [18, 36], slack: 1 },
-  { dense: [2, 3, 4, 6, 9], sampled: [14, 24, 48], slack: 1 },
-  { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 24, 48], slack: 1 },
-  { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [24, 48], slack: 2 },
+  { dense: [4, 7], sampled: [16], slack: 2, sampledSlack: 2 },
+  { dense: [3, 6], sampled: [14, 48], slack: 2, sampledSlack: 2 },
+  { dense: [3, 5, 8], sampled: [16, 64], slack: 1, sampledSlack: 1 },
+  { dense: [3, 4, 6, 10], sampled: [20, 64], slack: 1, sampledSlack: 1 },
+  { dense: [2, 3, 4, 6, 10], sampled: [20, 56], slack: 1, sampledSlack: 1 },
+  { dense: [2, 3, 4, 6, 9], sampled: [14, 28, 64], slack: 1, sampledSlack: 1 },
+  { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 32, 72], slack: 1, sampledSlack: 2 },
+  { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [32, 80], slack: 2, sampledSlack: 2 },
 ]
 const FIRST_DEPTH = 3
-const DEFAULT_DEPTH = 8
+const DEFAULT_DEPTH = 9
 const MAX_DICT_BITS = 27
 /** A table doubles in place. It gets more room only at every third doubling. */
 const ROOM_STEP_BITS = 3
@@ -35,18 +37,19 @@ const ROOM_STEP_BITS = 3
 function mostBits(length: number, dictBits: number): number {
   if (length <= 4) return Math.min(dictBits - 3, [12, 17, 21][length - 2])
   if (length === 5) return Math.min(dictBits - 2, 23)
-  return length === 6 ? dictBits - 2 : dictBits
+  return length <= 7 ? dictBits - 2 : dictBits
 }
 
 /** The depth of a ladder is its count of rungs, as near as there is a shape for. */
 export function planLadder({ dictSize, depth }: LzmaSettings): FinderPlan {
-  const { dense, sampled, slack } =
+  const { dense, sampled, slack, sampledSlack } =
     SHAPES[Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), SHAPES.length - 1)]
   const dictBits = Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS)
-  const fullBits = dictBits - slack
   const lengths = [...dense, ...sampled]
   const tableBits = lengths.map((length: number, rung: number): number =>
-    rung < dense.length ? Math.min(fullBits, mostBits(length, dictBits)) : fullBits - (rung - dense.length),
+    rung < dense.length
+      ? Math.min(dictBits - slack, mostBits(length, dictBits))
+      : dictBits - sampledSlack - (rung - dense.length),
   )
   const fixedSize = (lengths.length + sampled.length) * Batch.ColumnSize * Int32Array.BYTES_PER_ELEMENT
 

@@ -5,15 +5,16 @@
 // A long match need not be found at its first byte, so the upper rungs take only a sample of the positions.
 // Any other position borrows the candidate of the next one in the sample.
 //
-// A batch in which a short pattern only goes on repeating, a run, is neither inserted nor searched. A copy of
-// something further back is inserted, since later matches would lose by finding the older place.
+// A batch that only repeats what lies at one distance, a copy, is not searched. It goes into the top rung alone,
+// which is enough to find it again. Where the distance is short, as in a run of zeros, it goes into none.
 import { greater, isBelow } from '../../kernels/integers.source.js'
 import { fieldList, fields, scratch } from '../../kernels/language.source.js'
 import { byteAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
 import { Batch } from '../encoder/limits.js'
 import { registers } from '../encoder/registers.source.js'
-import { beginBatch, lengthenHashes } from './batch.source.js'
+import { model } from '../model.source.js'
+import { beginHashes, lengthenHashes } from './batch.source.js'
 import { commonLength, matchDistances, matchLengths, tables } from './matches.source.js'
 import { cells, fillRung, growRung, thinBatch } from './rung.source.js'
 
@@ -21,6 +22,12 @@ const enum Rung {
   FirstBits = 10,
   /** Random bytes do not repeat at this length, while most data that LZMA can shrink does. */
   ScoutLength = 6,
+}
+
+const enum Copy {
+  LeastLength = 256,
+  /** A copy often goes on after a small change, so the batches after one start this short, and double. */
+  NextBatch = 512,
 }
 
 const ladder = fields({
@@ -32,9 +39,11 @@ const ladder = fields({
   /** The stamp, `origin + position`, of the batch's first position. */
   batchStamp: 0,
   batchLength: 0,
-  isRun: 0,
-  /** The distance of the run, or else a guess at one that goes on into the next batch; valid or not. */
-  runDistance: 0,
+  isCopy: 0,
+  /** How much shorter than `Batch.Size` the next batch is, unless it is a copy. */
+  shortening: 0,
+  /** The distance of the copy, or else a guess at one that goes on into the next batch; valid or not. */
+  copyDistance: 0,
 })
 
 /** For each rung: how many bytes it hashes, the bits of its table now and at most, and how many positions it has taken. */
@@ -56,7 +65,7 @@ export function addRung(length: number, mostBits: number, isDense: number): void
   ladder.rungCount++
   ladder.denseCount += isDense
   ladder.scout += +(length < Rung.ScoutLength)
-  ladder.runDistance = -1
+  ladder.copyDistance = -1
 }
 
 /** A table has two to four entries for each position. The rungs differ, so that no two grow in the same step. */
@@ -82,9 +91,9 @@ function rowOf(position: number): number {
 export function findOnLadder(position: number, limit: number): number {
   let row = rowOf(position)
   if (row >= ladder.batchLength) row = catchUp(row)
-  if (ladder.isRun !== 0) {
+  if (ladder.isCopy !== 0) {
     matchLengths[0] = limit
-    matchDistances[0] = ladder.runDistance
+    matchDistances[0] = ladder.copyDistance
     return 1
   } else return searchLadder(row, position, limit)
 }
@@ -141,7 +150,7 @@ export function skipUnmatched(position: number): number {
   if (row > ladder.batchLength) row = catchUp(row)
   if (row < ladder.batchLength) return hasMatchFrom(row) ? 0 : ladder.batchLength - row
   nextBatch()
-  if (ladder.isRun !== 0) return 0
+  if (ladder.isCopy !== 0) return 0
   climb(ladder.scout, ladder.scout + 1, -1)
   if (!hasMatchFrom(0)) return ladder.batchLength
   climb(0, ladder.rungCount, ladder.scout)
@@ -153,22 +162,44 @@ function catchUp(row: number): number {
   while (row >= ladder.batchLength) {
     row -= ladder.batchLength
     nextBatch()
-    if (ladder.isRun === 0) climb(0, ladder.rungCount, -1)
+    if (ladder.isCopy === 0) climb(0, ladder.rungCount, -1)
   }
   return row
 }
 
+/** How far the bytes from `start` on repeat those at a distance, valid or not. */
+function repeatedLength(start: number, distance: number): number {
+  if (!isBelow(distance, Math.min(start, registers.dictSize))) return 0
+  const length = commonLength(
+    start - distance - 1,
+    start,
+    Math.min(Batch.Size + Length.Max, registers.end - start),
+  )
+  return length
+}
+
+/** Moves on to the next batch. A copy is dealt with here; any other is the caller's to insert. */
 function nextBatch(): void {
   ladder.batchStamp = (ladder.batchStamp + ladder.batchLength) | 0
   const start = batchStart()
-  ladder.batchLength = Math.min(Batch.Size, registers.end - start)
-  ladder.isRun = 0
+  let repeated = repeatedLength(start, ladder.copyDistance)
+  const repeatedByRep = repeatedLength(start, model.rep0)
+  if (repeatedByRep > repeated) {
+    repeated = repeatedByRep
+    ladder.copyDistance = model.rep0
+  }
   // A match of the greatest length must fit at the batch's last position too.
-  const length = Batch.Size + Length.Max
-  const reach = Math.min(Batch.Size, Math.min(start, registers.dictSize))
-  if (isBelow(ladder.runDistance, reach) && start + length <= registers.end) {
-    const repeated = commonLength(start - ladder.runDistance - 1, start, length)
-    ladder.isRun = +(repeated === length)
+  const copyLength = repeated - Length.Max
+  ladder.isCopy = +(copyLength >= Copy.LeastLength)
+  if (ladder.isCopy === 0) {
+    ladder.batchLength = Math.min(Batch.Size - ladder.shortening, registers.end - start)
+    ladder.shortening = Math.max(0, 2 * ladder.shortening - Batch.Size)
+  } else {
+    const distance = ladder.copyDistance
+    ladder.batchLength = copyLength
+    ladder.shortening = Batch.Size - Copy.NextBatch
+    if (distance >= Batch.Size) climb(ladder.rungCount - 1, ladder.rungCount, -1)
+    ladder.copyDistance = distance
   }
 }
 
@@ -177,15 +208,19 @@ function climb(first: number, end: number, done: number): void {
   let count = ladder.batchLength
   let hashed = Math.min(rungLengths[0], 4)
   let column = 0
-  beginBatch(batchStart(), count, hashed)
+  // The bytes that the longest hash of the last position covers.
+  const covered = count + rungLengths[end - 1]
+  beginHashes(batchStart(), covered - hashed, hashed)
   for (let rung = 0; rung < end; rung++) {
-    const isDense = rung < ladder.denseCount
-    if (!isDense) {
-      count = thinBatch(count, column)
+    if (rung >= ladder.denseCount) {
+      count = thinBatch(count, column, rung === ladder.denseCount)
       column += Batch.ColumnSize
     }
-    lengthenHashes(count, hashed, rungLengths[rung], isDense)
-    hashed = rungLengths[rung]
+    while (hashed < rungLengths[rung]) {
+      const more = Math.min(hashed, rungLengths[rung] - hashed)
+      hashed += more
+      lengthenHashes(covered - hashed, more)
+    }
     if (rung >= first && rung !== done) insertBatch(rung, count, column)
     column += Batch.ColumnSize
   }
@@ -198,13 +233,13 @@ function insertBatch(rung: number, count: number, column: number): void {
     if (bits > rungBits[rung]) growRung(tables[rung], rungBits[rung], bits)
     rungBits[rung] = bits
   }
-  fillRung(tables[rung], rungBits[rung], count, column)
-  if (count > 0) ladder.runDistance = cells[column + count - 1]
+  fillRung(tables[rung], rungBits[rung], ladder.batchStamp, ladder.batchLength, count, column)
+  if (count > 0) ladder.copyDistance = cells[column + count - 1]
 }
 
 /** No rung up to the scout thins, so its rows are positions. */
 function hasMatchFrom(firstRow: number): boolean {
-  if (ladder.isRun !== 0) return true
+  if (ladder.isCopy !== 0) return true
   const start = batchStart()
   const column = ladder.scout * Batch.ColumnSize
   for (let row = firstRow; row < ladder.batchLength; row++) {

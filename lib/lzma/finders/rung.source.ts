@@ -1,10 +1,9 @@
 // One table of a ladder: the latest position for each hash. An entry is the position's stamp plus a scrambled
 // copy of the hash. The difference of two entries is thus their distance if the hashes are equal, and most likely
 // far too large if not, so a collision is seen without a look at the window.
-import { owned } from '../../kernels/language.source.js'
+import { owned, scratch, WASM } from '../../kernels/language.source.js'
 import { Batch } from '../encoder/limits.js'
-import { registers } from '../encoder/registers.source.js'
-import { hashes, positions } from './batch.source.js'
+import { hashes, sample } from './batch.source.js'
 import { Hash } from './matches.source.js'
 
 /**
@@ -20,60 +19,117 @@ const enum Cached {
   NearBits = 14,
 }
 
+/** By row: where in the table the position goes, in bytes, and its entry. */
+const slots: Int32Array = scratch(Int32Array, Batch.ColumnSize)
+const entries: Int32Array = scratch(Int32Array, Batch.ColumnSize)
+
 /** Takes a table from `2 ** oldBits` entries, or from none, to `2 ** bits`. */
 export function growRung(table: Int32Array, oldBits: number, bits: number): void {
   if (oldBits === 0) table[0] = 0
   // A slot is the top bits of a hash, so each old entry stands for all the slots that it splits into.
-  for (let slot = (1 << bits) - 1; slot > 0; slot--) table[slot] = table[slot >> (bits - oldBits)]
+  const added = bits - oldBits
+  if (WASM && added === 1) {
+    for (let at = (2 << bits) - 16; at >= 0; at -= 16) {
+      const old = read<v128>(table, at)
+      write<v128>(table, 2 * at + 16, i32x4.shuffle(old, old, 2, 2, 3, 3))
+      write<v128>(table, 2 * at, i32x4.shuffle(old, old, 0, 0, 1, 1))
+    }
+  } else for (let slot = (1 << bits) - 1; slot > 0; slot--) table[slot] = table[slot >> added]
 }
 
 /**
- * Inserts the batch into a table of `2 ** bits` entries. Writes the distance to each position's predecessor to
+ * Inserts a batch of `length` positions, whose first has `stamp`, into a table of `2 ** bits` entries. If `count`
+ * is less, it inserts only that many, which the sample lists. Writes the distance to each one's predecessor to
  * the cells from `column` on, and -1 after the last.
  */
-export function fillRung(table: Int32Array, bits: number, count: number, column: number): void {
+export function fillRung(
+  table: Int32Array,
+  bits: number,
+  stamp: number,
+  length: number,
+  count: number,
+  column: number,
+): void {
   const shift = 32 - bits
-  const origin = registers.origin
 
-  // The distances of the batch before tell whether this one will miss the cache. They affect only the speed.
-  let farCount = 0
-  if (bits >= Cached.FirstLargeBits) {
-    for (let i = 0; i < count; i += 64) farCount += +(cells[column + i] >>> Cached.NearBits !== 0)
+  function insert(i: number, row: number): void {
+    if (WASM) {
+      const slot = slots[row]
+      const entry = entries[row]
+      cells[column + i] = entry + ~read<number>(table, slot)
+      write<number>(table, slot, entry)
+    } else {
+      const hash = hashes[row]
+      const entry = (Math.imul(hash, Hash.Multiplier) + stamp + row) | 0
+      cells[column + i] = entry + ~table[hash >>> shift]
+      table[hash >>> shift] = entry
+    }
   }
 
-  // The shorter a loop, the more of its cache misses overlap, so this one only loads. The store keeps it alive.
-  if (farCount > count >> 8) {
-    let touched = 0
+  // The shorter the loop that loads from the table, the more of its cache misses overlap.
+  if (WASM) {
+    let stamps = i32x4.add(i32x4.splat(stamp), i32x4(0, 1, 2, 3))
+    const four = i32x4.splat(4)
+    const multiplier = i32x4.splat(Hash.Multiplier)
+    for (let at = 0; at < 4 * length; at += 16) {
+      const hash = read<v128>(hashes, at)
+      write<v128>(slots, at, i32x4.shl(i32x4.shr_u(hash, shift), 2))
+      write<v128>(entries, at, i32x4.add(i32x4.mul(hash, multiplier), stamps))
+      stamps = i32x4.add(stamps, four)
+    }
+  } else if (bits >= Cached.FirstLargeBits) touchAhead(table, shift, length, count, column)
+
+  if (count < length) for (let i = 0; i < count; i++) insert(i, sample[i])
+  else if (WASM) {
+    let at = 0
+    for (; at + 16 <= 4 * count; at += 16) {
+      // unrolled
+      for (let next = 0; next < 4; next++) {
+        const slot = read<number>(slots, at + 4 * next)
+        const entry = read<number>(entries, at + 4 * next)
+        write<number>(cells, 4 * column + at + 4 * next, entry + ~read<number>(table, slot))
+        write<number>(table, slot, entry)
+      }
+    }
+    for (let i = at >> 2; i < count; i++) insert(i, i)
+  } else for (let i = 0; i < count; i++) insert(i, i)
+  cells[column + count] = -1
+}
+
+/** Only loads what {@link fillRung} is about to need. That affects nothing but the speed. */
+function touchAhead(table: Int32Array, shift: number, length: number, count: number, column: number): void {
+  // The distances of the batch before tell whether this one will miss the cache.
+  let farCount = 0
+  for (let i = 0; i < count; i += 64) farCount += +(cells[column + i] >>> Cached.NearBits !== 0)
+  if (farCount <= count >> 8) return
+  let touched = 0
+  if (count < length) for (let i = 0; i < count; i++) touched |= table[hashes[sample[i]] >>> shift]
+  else {
     for (let i = 0; i + 4 <= count; i += 4) {
       // unrolled
       for (let next = 0; next < 4; next++) touched |= table[hashes[i + next] >>> shift]
     }
-    cells[column + count] = touched
   }
-
-  for (let i = 0; i < count; i++) {
-    const hash = hashes[i]
-    const slot = hash >>> shift
-    const entry = (Math.imul(hash, Hash.Multiplier) + origin + positions[i]) | 0
-    cells[column + i] = entry + ~table[slot]
-    table[slot] = entry
-  }
-  cells[column + count] = -1
+  // The store keeps the loads alive.
+  cells[column + count] = touched
 }
 
 /**
- * Keeps about half of the batch, and returns their count. The hash decides, so equal bytes are kept in every
- * place or in none. The column gets, for each old row, the new row of the first kept one from there on.
+ * Keeps about half of `count` rows in the sample, and returns how many. `isFirst`: they are all of the batch. The
+ * hash decides, so equal bytes are kept in every place or in none. The column gets, for each one, the index in the
+ * sample of the first kept row from there on.
  */
-export function thinBatch(count: number, column: number): number {
+export function thinBatch(count: number, column: number, isFirst: boolean): number {
   let kept = 0
-  for (let i = 0; i < count; i++) {
-    const hash = hashes[i]
+
+  function thin(i: number, row: number): void {
     cells[column + i] = kept
-    hashes[kept] = hash
-    positions[kept] = positions[i]
-    kept += 1 + (hash >> 31)
+    sample[kept] = row
+    kept += hashes[row] >>> 31
   }
+
+  if (isFirst) for (let i = 0; i < count; i++) thin(i, i)
+  else for (let i = 0; i < count; i++) thin(i, sample[i])
   cells[column + count] = kept
   return kept
 }

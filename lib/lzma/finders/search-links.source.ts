@@ -46,7 +46,7 @@ export function recordMatch(length: number, back: number): void {
   }
 }
 
-function slotBefore(slot: number, back: number, ringSize: number): number {
+export function slotBefore(slot: number, back: number, ringSize: number): number {
   return slot - back + (((slot - back) >> 31) & ringSize)
 }
 
