@@ -7,9 +7,18 @@ const program = fileURLToPath(new URL('../programs/run-kernels.ts', import.meta.
 const runKernels = (kind: string) =>
   JSON.parse(execFileSync(process.execPath, ['--import=tsx', program, kind], { encoding: 'utf8', env: {} }))
 
-t.test("the kernels' sources, run as written, give the same bytes as both back ends", async (t) => {
-  const { backends, results } = runKernels('source')
+// This throws if a kernel leaves an array, or breaks a rule of invariants.ts.
+const { backends, results, damaged, watchedCalls } = runKernels('source')
+
+t.test("the kernels' sources, run as written, keep their invariants", async (t) => {
   t.same(backends, ['source'])
   t.ok(results.every(({ isRestored }: { isRestored: boolean }) => isRestored))
-  for (const backend of BACKENDS) t.same(runKernels(backend), { backends: [backend], results }, backend)
+  for (const { code, message } of damaged) t.match(code, /^LZMA_(DATA|BUF)_ERROR$/, message)
+  t.ok(Object.keys(watchedCalls).length > 0)
+  for (const [name, count] of Object.entries(watchedCalls)) t.ok(count, `${name} was checked`)
+})
+
+t.test('both back ends give the same bytes and errors as the sources', async (t) => {
+  for (const backend of BACKENDS)
+    t.same(runKernels(backend), { backends: [backend], results, damaged }, backend)
 })

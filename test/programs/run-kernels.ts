@@ -8,7 +8,7 @@ const hook = `export const resolve = (name, context, next) =>
 if (isSource) register(`data:text/javascript,${encodeURIComponent(hook)}`)
 
 const { XzDecoder, XzEncoder } = await import('../../lib/core.js')
-const { codeAll } = await import('../helpers/core.js')
+const { attempt, codeAll } = await import('../helpers/core.js')
 const { sha256 } = await import('../helpers/data.js')
 const { mixedBytes } = await import('../helpers/mixed.js')
 
@@ -16,7 +16,9 @@ const { mixedBytes } = await import('../helpers/mixed.js')
 Object.assign(process, { getBuiltinModule: undefined })
 
 const backend = isSource ? 'js' : (process.argv[2] as 'js' | 'wasm')
-const plain = mixedBytes(60_000)
+// A column of rising numbers puts the parser in a rut, so that the others get their trials.
+const column = Int32Array.from({ length: 6000 }, (_, row) => 12 * row)
+const plain = Buffer.concat([mixedBytes(40_000), new Uint8Array(column.buffer)])
 const backends = new Set<unknown>()
 const results = (
   [
@@ -33,4 +35,15 @@ const results = (
   backends.add(encoder.backend).add(decoder.backend)
   return { hash: sha256(packed), isRestored }
 })
-console.log(JSON.stringify({ backends: [...backends], results }))
+
+// Damage leads the decoder to symbols that no encoder writes.
+const sound = codeAll(new XzEncoder({ format: 'lzma', preset: 1, backend }), plain.subarray(0, 8000))
+const damaged = Array.from({ length: 20 }, (_, round) => {
+  const file = Buffer.from(sound)
+  file[20 + round * 37] ^= 1 << (round % 8)
+  const { output, error } = attempt(new XzDecoder({ backend }), file)
+  return { hash: sha256(output), code: error?.code, message: error?.message }
+})
+
+const { watchedCalls } = isSource ? await import('../lzma/checked-sources.js') : { watchedCalls: undefined }
+console.log(JSON.stringify({ backends: [...backends], results, damaged, watchedCalls }))

@@ -1,8 +1,8 @@
-// Stands in for lib/kernels/arena.ts, and runs the kernels' sources as they are written.
+// Stands in for lib/kernels/arena.ts, and runs the kernels' sources as they are written, with their invariants checked.
 import { readdirSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
-import { buildSync } from 'esbuild'
 import type { Memory } from '../../lib/memory/memory.js'
+import { bundleSources } from '../lzma/checked-sources.js'
 
 type Exports = Record<string, unknown>
 
@@ -18,16 +18,7 @@ const generated = await Promise.all(
 )
 
 // A source keeps its state in its module, so each arena evaluates them all anew.
-const contents = `export default [${paths.map((path) => `require(${JSON.stringify(`./${path}`)})`)}]`
-const [bundle] = buildSync({
-  stdin: { contents, resolveDir: lib },
-  bundle: true,
-  globalName: 'sources',
-  write: false,
-}).outputFiles
-const loadSources = new Function(`${bundle.text}; return sources.default`) as () => Exports[]
-
-const bytesOf = ({ buffer }: ArrayBufferView) => new Uint8Array(buffer)
+const loadSources = await bundleSources(paths.map((path) => `${lib}/${path}`))
 
 export class Arena {
   /** As with WebAssembly, the kernels cannot work on a caller's array. */
@@ -36,7 +27,7 @@ export class Arena {
   readonly registers: unknown
   readonly staging: unknown
   readonly arrays: Uint8Array[]
-  private readonly rooms: Uint8Array[]
+  private readonly rooms: (ArrayBufferView & { BYTES_PER_ELEMENT?: number })[]
 
   constructor(program: unknown, memory: Memory) {
     const sources = loadSources()
@@ -47,15 +38,20 @@ export class Arena {
     this.rooms = Object.values(generated[index].Own)
       .filter((name) => typeof name === 'string')
       .flatMap((name) => sources.find((source) => name in source)![name] as ArrayBufferView)
-      .map(bytesOf)
-    this.arrays = this.rooms.map((room) => room.subarray(0, 0))
+    this.arrays = this.rooms.map((_, own) => this.bytesOf(own, 0))
     ;(this.kernels.prepare as () => void)()
     Object.assign(memory, { backend: 'source' })
   }
 
   reserve(own: number, byteLength: number) {
-    if (byteLength > this.arrays[own].length)
-      this.arrays[own] = new Uint8Array(this.rooms[own].buffer, 0, byteLength)
+    if (byteLength > this.arrays[own].length) this.arrays[own] = this.bytesOf(own, byteLength)
+  }
+
+  /** The start of an array, which from now on is all that the kernels may index. */
+  private bytesOf(own: number, byteLength: number) {
+    const room = this.rooms[own]
+    Object.assign(room, { reserved: byteLength / (room.BYTES_PER_ELEMENT ?? 1) })
+    return new Uint8Array(room.buffer, 0, byteLength)
   }
 
   close() {}

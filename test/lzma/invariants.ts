@@ -1,0 +1,143 @@
+// What the kernels promise each other. This file is bundled with their sources when those run as written, and
+// puts each check around the function that it names. The kernels that ship know nothing of it.
+import {
+  Distance,
+  Length,
+  Probability,
+  Range,
+  State,
+  SymbolSize,
+  Table,
+  Trial,
+} from '../../lib/lzma/constants.js'
+import { window } from '../../lib/kernels/window.source.js'
+import * as symbols from '../../lib/lzma/decoder/decode-symbols.source.js'
+import { registers as decoder } from '../../lib/lzma/decoder/registers.source.js'
+import * as trial from '../../lib/lzma/decoder/try-symbol.source.js'
+import * as segments from '../../lib/lzma/encoder/encode-segments.source.js'
+import { Segment } from '../../lib/lzma/encoder/limits.js'
+import * as chain from '../../lib/lzma/encoder/parse-chain.source.js'
+import * as fast from '../../lib/lzma/encoder/parse-fast.source.js'
+import { arrivals, Graph } from '../../lib/lzma/encoder/parse-graph.source.js'
+import * as optimal from '../../lib/lzma/encoder/parse-optimally.source.js'
+import { queue } from '../../lib/lzma/encoder/range-encoder.source.js'
+import { registers as encoder } from '../../lib/lzma/encoder/registers.source.js'
+import * as writer from '../../lib/lzma/encoder/symbol-writer.source.js'
+import * as finder from '../../lib/lzma/finders/find-matches.source.js'
+import { matchDistances, matchLengths } from '../../lib/lzma/finders/matches.source.js'
+import { model, probabilities } from '../../lib/lzma/model.source.js'
+
+/** How often each watched function has run, in all arenas. */
+declare const watchedCalls: Record<string, number>
+
+/** `check` gets a function that makes the call, and then the arguments. */
+function watch(module, name: string, check: (call: () => number, ...args: number[]) => void) {
+  const kernel = module[name]
+  watchedCalls[name] ??= 0
+  module.replaceKernel(name, (...args: number[]) => {
+    let result
+    watchedCalls[name]++
+    check(() => (result = kernel(...args)), ...args)
+    return result
+  })
+}
+
+function holds(isTrue: boolean, invariant: string) {
+  if (!isTrue) throw new Error(`A kernel breaks the rule that ${invariant}`)
+}
+
+const isBetween = (value: number, least: number, most: number) => value >= least && value <= most
+
+const windowBytes = Buffer.from(window.buffer)
+
+function checkMatch(position: number, length: number, distance: number) {
+  holds(isBetween(distance, 0, Math.min(position, encoder.dictSize) - 1), 'a match starts in the dictionary')
+  holds(position + length <= encoder.end, 'a match ends in the input')
+  const source = position - distance - 1
+  holds(
+    windowBytes.compare(windowBytes, source, source + length, position, position + length) === 0,
+    'a match repeats the bytes at its distance',
+  )
+}
+
+/** Those of the first literal table and before it, which every `lc` and `lp` has. */
+const commonProbabilities = () => probabilities.subarray(0, Table.Literal + Table.LiteralSize)
+
+function checkModel() {
+  holds(isBetween(model.state, 0, State.MatchThenRep), 'there are twelve states')
+  const least = (1 << Probability.MoveBits) - 1
+  for (const probability of commonProbabilities()) {
+    holds(isBetween(probability, least, Probability.One - least), 'no bit becomes certain')
+  }
+}
+
+let lastSearched = -1
+watch(finder, 'findMatches', (call, position, limit) => {
+  holds(encoder.origin + position > lastSearched, 'the positions of searches rise')
+  lastSearched = encoder.origin + position
+  const count = call()
+  for (let i = 0; i < count; i++) {
+    const least = i === 0 ? Length.Min : matchLengths[i - 1] + 1
+    holds(isBetween(matchLengths[i], least, limit), 'each match is longer than the last, up to the limit')
+    checkMatch(position, matchLengths[i], matchDistances[i])
+  }
+})
+
+watch(writer, 'writeMatch', (call, length, distance) => {
+  holds(isBetween(length, distance === model.rep0 ? 1 : Length.Min, Length.Max), 'a match has a valid length')
+  if (distance !== Distance.EndMarker) checkMatch(encoder.position, length, distance)
+  call()
+})
+
+function checkParser(call: () => void, horizon: number) {
+  const start = encoder.position
+  call()
+  holds(
+    isBetween(encoder.position - start, 1, horizon + Segment.MaxOvershoot),
+    'a segment is not empty, and ends soon after its horizon',
+  )
+}
+
+watch(chain, 'parseChain', checkParser)
+watch(fast, 'parseFast', checkParser)
+watch(optimal, 'parseOptimally', (call, horizon) => {
+  checkParser(call, horizon)
+  holds(
+    arrivals.subarray(1, Segment.MaxLength).every((arrival) => arrival === Graph.Unreached),
+    'the graph, which all encoders share, is left empty',
+  )
+})
+
+watch(segments, 'encodeSegments', (call, _softLimit, hardLimit) => {
+  call()
+  holds(encoder.position <= encoder.end, 'only input is coded')
+  holds(encoder.outputLength <= hardLimit, 'the output stays within the hard limit')
+  holds(queue.length === 0, 'no decision is left in scratch memory')
+  holds((encoder.range & Range.TopByte) !== 0, 'the range is normalised')
+  checkModel()
+})
+
+watch(symbols, 'decodeSymbols', (call, inLimit) => {
+  const lastStart = Math.max(decoder.inPos, inLimit)
+  holds(decoder.pendingLength === 0, 'a pending match is copied before the next symbol')
+  call()
+  holds(decoder.inPos <= lastStart + SymbolSize.Max, 'no symbol reads more than the most')
+  holds(decoder.position <= decoder.limit, 'the output stays within the run')
+  holds(isBetween(decoder.pendingLength, 0, Length.Max), 'a pending match has a valid length')
+})
+
+watch(trial, 'trySymbol', (call) => {
+  const stateNow = () => [
+    decoder.range,
+    decoder.code,
+    decoder.inPos,
+    decoder.position,
+    ...Object.values(model),
+  ]
+  const [state, before] = [stateNow().join(), commonProbabilities().slice()]
+  if (call() === Trial.Decoded) return checkModel()
+  holds(
+    stateNow().join() === state && before.every((probability, at) => probability === probabilities[at]),
+    'a symbol that fails its trial leaves no trace',
+  )
+})
