@@ -80,6 +80,10 @@ t.test('a second stream needs no new memory, and an idle process keeps none', as
   const roundTrip = () => decompressSync(compressSync(text))
   roundTrip()
   const { length } = memories
+  t.ok(
+    memories.some(({ memory }) => memory.deref()),
+    'the first one has left a memory',
+  )
   roundTrip()
   t.equal(memories.length, length)
   await collectGarbage()

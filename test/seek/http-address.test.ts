@@ -67,6 +67,7 @@ t.test("the caller's credentials stay with the URL's origin", async (t) => {
   t.ok(await readsRight(file, 0))
   const secrets = ['authorization', 'cookie', 'x-api-key']
   t.same(namesSeen(site.front, secrets), secrets)
+  t.ok(site.first.requests.length > 0 && site.second.requests.length > 0, 'both mirrors were asked')
   t.same([...namesSeen(site.first, secrets), ...namesSeen(site.second, secrets)], [])
   t.ok(site.first.requests.every(({ headers }) => headers['user-agent'] === 'tester'))
 })

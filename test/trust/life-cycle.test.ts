@@ -22,16 +22,18 @@ const file = node.compressSync(plain, { preset: 0, blockSize: 200_000 })
 const damaged = Buffer.from(file)
 damaged[file.length - 300] ^= 1
 
-const { live } = watchWorkers()
+const { live, worked } = watchWorkers()
 const strays: unknown[] = []
 process.on('unhandledRejection', (reason) => strays.push(reason))
 
 const flushTimers = new Set()
+let hasSeenFlushTimer = false
 const { setTimeout: realSet, clearTimeout: realClear } = globalThis
 Object.assign(globalThis, {
   setTimeout(task, ms, ...rest) {
     const timer = realSet(task, ms, ...rest)
     if (ms === NEVER_MS) flushTimers.add(timer.unref())
+    hasSeenFlushTimer ||= flushTimers.size > 0
     return timer
   },
   clearTimeout: (timer) => (flushTimers.delete(timer), realClear(timer)),
@@ -144,6 +146,11 @@ for (const [name, entry] of Object.entries({ node, web, polyfill })) {
     })
   }
 }
+
+t.test('there were flush timers and workers to leave behind', async (t) => {
+  t.ok(hasSeenFlushTimer)
+  t.ok(worked.size > 0)
+})
 
 // A worker exits only once it has no job.
 t.test('no worker is left', (t) => t.resolves(until(() => live.size === 0)))
