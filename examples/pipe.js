@@ -4,7 +4,7 @@ import { createReadStream, createWriteStream } from 'node:fs'
 import { createXzCompressor, createXzDecompressor } from 'xz-streams'
 
 const [from, to] = process.argv.slice(2)
-const coder = from.endsWith('.xz') ? createXzDecompressor() : createXzCompressor({ preset: 6 })
+const transform = from.endsWith('.xz') ? createXzDecompressor() : createXzCompressor({ preset: 6 })
 
 // pipe() does not pass errors on, so each stream needs a listener. pipeline() does that for you.
 function fail(error) {
@@ -14,8 +14,8 @@ function fail(error) {
 
 createReadStream(from)
   .on('error', fail)
-  .pipe(coder)
+  .pipe(transform)
   .on('error', fail)
   .pipe(createWriteStream(to))
   .on('error', fail)
-  .on('finish', () => console.log(`${coder.bytesRead} bytes in, ${coder.bytesWritten} bytes out`))
+  .on('finish', () => console.log(`${transform.bytesRead} bytes in, ${transform.bytesWritten} bytes out`))

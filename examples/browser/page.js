@@ -1,5 +1,6 @@
 // In an application with a bundler, import from 'xz-streams/web'.
 import { createXzCompressor, createXzDecompressor } from '../../dist/web.js'
+import { sampleFile } from './sample.js'
 import { tarMembers } from './tar-members.js'
 
 /** The result is held by the browser until it is saved, so a small file must not be able to ask for any amount. */
@@ -30,21 +31,37 @@ function showStatus(text, isError = false) {
   element('cancel').disabled = !job
 }
 
+/** `share` is from 0 to 1, or undefined when there is no work to tell of. */
+function showProgress(share) {
+  element('progress').value = share ?? 0
+  element('percent').textContent = share === undefined ? '' : `${Math.floor(100 * share)} %`
+}
+
 function clearResult() {
   URL.revokeObjectURL(element('save').href)
   element('result').hidden = element('members').hidden = true
-  element('progress').value = 0
+  showProgress(undefined)
 }
 
-function showResult(result, name, plainSize, compressedSize, seconds) {
-  element('progress').value = 1
+function showResult(result, isCompressed, seconds) {
+  const growth = result.size / file.size
+  const ratio = isCompressed ? `${(100 * growth).toFixed(1)} %` : `${growth.toFixed(1)} times`
+  showProgress(1)
   element('size').textContent = formatSize(result.size)
-  element('ratio').textContent = plainSize ? `${((100 * compressedSize) / plainSize).toFixed(1)} %` : 'n/a'
-  element('speed').textContent = `${formatSize(plainSize / seconds)}/s`
+  element('ratio-name').textContent = isCompressed ? 'Compressed to' : 'Expanded'
+  element('ratio').textContent = file.size && result.size ? ratio : 'n/a'
+  element('speed').textContent = `${formatSize((isCompressed ? file : result).size / seconds)}/s`
   Object.assign(element('save'), {
     href: URL.createObjectURL(result),
-    download: name,
-    textContent: `Save ${name}`,
+    download: result.name,
+    textContent: `Save ${result.name}`,
+  })
+  Object.assign(element('reverse'), {
+    textContent: isCompressed ? 'Decompress it' : 'Compress it',
+    onclick() {
+      choose(result)
+      run(!isCompressed)
+    },
   })
   element('result').hidden = false
 }
@@ -69,10 +86,11 @@ async function showMembers(archive, signal) {
 async function run(compresses) {
   const { signal } = (job = new AbortController())
   const { name, size } = file
-  const onProgress = ({ bytesRead }) => (element('progress').value = size ? bytesRead / size : 0)
+  const onProgress = ({ bytesRead }) => showProgress(size ? bytesRead / size : 0)
   // A small file is done before a worker has started.
   const options = { signal, onProgress, threads: size > 500_000 ? 'auto' : 1 }
   clearResult()
+  showProgress(0)
   showStatus(compresses ? 'Compressing…' : 'Decompressing…')
   try {
     const start = performance.now()
@@ -86,11 +104,11 @@ async function run(compresses) {
       .pipeThrough(coder)
       .pipeTo(new WritableStream({ write: (chunk) => void chunks.push(chunk) }))
     const seconds = (performance.now() - start) / 1000
-    const result = new Blob(chunks, { type: 'application/octet-stream' })
+    const resultName = compresses ? `${name}.xz` : plainName(name)
+    const result = new File(chunks, resultName, { type: 'application/octet-stream' })
     if (!compresses) await showMembers(result, signal)
     signal.throwIfAborted()
-    if (compresses) showResult(result, `${name}.xz`, size, result.size, seconds)
-    else showResult(result, plainName(name), result.size, size, seconds)
+    showResult(result, compresses, seconds)
     job = undefined
     showStatus(`Done in ${seconds.toFixed(2)} s.`)
   } catch (error) {
@@ -122,6 +140,7 @@ element('picker').addEventListener('change', ({ target }) => {
   // So that picking the same file again is a change.
   target.value = ''
 })
+element('sample').addEventListener('click', () => choose(sampleFile()))
 element('compress').addEventListener('click', () => run(true))
 element('decompress').addEventListener('click', () => run(false))
 element('cancel').addEventListener('click', () => stop('Cancelled.'))

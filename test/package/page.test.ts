@@ -44,6 +44,21 @@ t.test('the page in examples/browser', needs('chromium', 'xz', 'tar'), async (t)
     t.match(await page.textContent('#speed'), /^[\d.]+ [kM]?B\/s$/)
   })
 
+  await t.test('has a sample, and takes the result back again', async (t) => {
+    await page.click('#sample')
+    await page.selectOption('#preset', '1')
+    await press('#compress')
+    const packed = (await save()).bytes
+    t.same(await page.locator('#ratio-name, #percent').allTextContents(), ['100 %', 'Compressed to'])
+    await press('#reverse')
+    const { name, bytes } = await save()
+    t.equal(name, 'weather.csv')
+    t.ok(bytes.length > 1e6 && sameBytes(bytes, unxz(packed)))
+    t.equal(await page.textContent('#ratio-name'), 'Expanded')
+    t.equal(await page.textContent('#ratio'), `${(bytes.length / packed.length).toFixed(1)} times`)
+    await page.selectOption('#preset', '6')
+  })
+
   await t.test('decompresses a dropped file', async (t) => {
     await page.evaluate(`{
       const dataTransfer = new DataTransfer()
@@ -87,12 +102,15 @@ t.test('the page in examples/browser', needs('chromium', 'xz', 'tar'), async (t)
       if (value === 0) return
       observer.disconnect()
       globalThis.cancelledAt = value
+      globalThis.shownThen = document.getElementById('percent').textContent
       document.getElementById('cancel').click()
     }).observe(document.getElementById('progress'), { attributes: true })`)
     await pick('large', textBytes(4 << 20))
     await press('#compress')
     t.equal(await page.textContent('#status'), 'Cancelled.')
-    t.ok((await page.evaluate<number>('cancelledAt')) < 1)
+    const cancelledAt = await page.evaluate<number>('cancelledAt')
+    t.ok(cancelledAt < 1)
+    t.equal(await page.evaluate('shownThen'), `${Math.floor(100 * cancelledAt)} %`)
     t.notOk(await page.isVisible('#save'))
 
     await pick('empty', Buffer.alloc(0))
