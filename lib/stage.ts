@@ -91,3 +91,14 @@ export interface Stage {
   /** Gives back the stage's arrays. It may be called twice; nothing else may be called after it. */
   close(): void
 }
+
+/** Runs `stage` on at most `count` bytes of the input. */
+export function codeAtMost(stage: Stage, io: Buffers, count: number, action: Action): boolean {
+  const { inEnd } = io
+  if (count < io.inputLeft) io.inEnd = io.inPos + count
+  try {
+    return stage.code(io, action)
+  } finally {
+    io.inEnd = inEnd
+  }
+}

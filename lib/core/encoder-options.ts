@@ -14,7 +14,10 @@ export interface XzEncoderOptions extends CacheOption {
   extreme?: boolean
   /** The integrity check of an .xz stream. The default is `'crc64'`. */
   check?: CheckName
-  /** Input bytes for each .xz block. With it, block headers carry both sizes. The default is one block. */
+  /**
+   * The bytes of input in each .xz block. Block headers then carry both sizes. `Infinity` writes one block without
+   * them, also with `threads`. The default is one block on one thread, and three dictionaries on several.
+   */
   blockSize?: number
   /**
    * The exact length of the input; any other length fails with `LZMA_PROG_ERROR`. It shrinks the dictionary
@@ -54,7 +57,9 @@ export function resolveEncoderOptions(options: XzEncoderOptions = {}): EncoderSe
   checkNames(options, ENCODER_OPTION_NAMES)
   const format = checkChoice('format', options.format, ['xz', 'lzma', 'raw', 'zip'] as const) ?? 'xz'
   const check = checkChoice('check', options.check, CHECK_NAMES)
-  const blockSize = checkInteger('blockSize', options.blockSize, 1)
+  const hasSegments = options.blockSize !== undefined
+  const blockSize =
+    options.blockSize === Infinity ? undefined : checkInteger('blockSize', options.blockSize, 1)
   const size = checkInteger('size', options.size, 0)
   const endMarker = checkBoolean('endMarker', options.endMarker)
   const choosesFilters = options.filters === 'auto'
@@ -63,7 +68,7 @@ export function resolveEncoderOptions(options: XzEncoderOptions = {}): EncoderSe
   if (format !== 'xz') {
     if (check && check !== 'none')
       throw optionsError(`Option check must be 'none' for format '${format}', which has no check`)
-    if (blockSize) throw optionsError("Option blockSize is only for format 'xz'")
+    if (hasSegments) throw optionsError("Option blockSize is only for format 'xz'")
     if (choosesFilters) throw optionsError("Option filters can be 'auto' only for format 'xz'")
   }
   if (endMarker !== undefined && chain.lzma.id !== 'lzma1') {
@@ -78,6 +83,7 @@ export function resolveEncoderOptions(options: XzEncoderOptions = {}): EncoderSe
     choosesFilters,
     checkId: CHECK_IDS[check ?? 'crc64'],
     blockSize,
+    hasSegments,
     size,
     endMarker: endMarker ?? (format !== 'lzma' || size === undefined),
     memlimit: resolveMemlimit(options.memlimit),

@@ -9,7 +9,7 @@ import {
   formatEncoderMemory,
 } from '../formats/format-encoder.js'
 import { packProperties } from '../lzma/properties.js'
-import type { Buffers, Stage } from '../stage.js'
+import { type Buffers, codeAtMost, type Stage } from '../stage.js'
 import { Coder } from './coder.js'
 import { resolveEncoderOptions, type XzEncoderOptions } from './encoder-options.js'
 
@@ -129,14 +129,7 @@ export class XzEncoder extends Coder {
 
   /** Returns whether no flush is open any more. One that is comes before any new input. */
   private completeFlush(stage: Stage, io: Buffers): boolean {
-    if (this.openFlush === undefined) return true
-    const { inEnd } = io
-    io.inEnd = io.inPos
-    try {
-      if (stage.code(io, this.openFlush)) this.openFlush = undefined
-    } finally {
-      io.inEnd = inEnd
-    }
+    if (this.openFlush !== undefined && codeAtMost(stage, io, 0, this.openFlush)) this.openFlush = undefined
     return this.openFlush === undefined
   }
 

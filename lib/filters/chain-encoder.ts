@@ -8,6 +8,7 @@ import type { EncoderChain, Prefilter } from './filter.js'
 import { Lzma1Encoder } from './lzma1-encoder.js'
 import { Lzma2Encoder } from './lzma2-encoder.js'
 import { Lzma2Storer, STORER_MEMORY } from './lzma2-storer.js'
+import type { SegmentEncoder } from './segments.js'
 
 /** With LZMA2 it takes `LZMA_SYNC_FLUSH`, which leaves out the few bytes that a branch filter holds back. */
 export interface ChainEncoder extends Stage {
@@ -20,15 +21,29 @@ export function createChainEncoder(
   memory: Memory,
   endMarker: boolean = true,
 ): ChainEncoder {
-  return prefilters.reduceRight(
-    (sink: ChainEncoder, filter: Prefilter): ChainEncoder => new PrefilterEncoder(filter, sink, memory),
-    createLastEncoder(lzma, memory, endMarker),
+  const last =
+    lzma.id === 'lzma1' ? new Lzma1Encoder(lzma, memory, { endMarker }) : createLzma2Encoder(lzma, memory)
+  return withPrefilters(prefilters, last, memory)
+}
+
+export function withPrefilters(
+  prefilters: readonly Prefilter[],
+  last: ChainEncoder,
+  memory: Memory,
+): ChainEncoder {
+  return prefilters.reduceRight<ChainEncoder>(
+    (sink, filter) => new PrefilterEncoder(filter, sink, memory),
+    last,
   )
 }
 
-function createLastEncoder(lzma: EncoderChain['lzma'], memory: Memory, endMarker: boolean): ChainEncoder {
-  if (lzma.id === 'lzma1') return new Lzma1Encoder(lzma, memory, { endMarker })
-  return lzma.isStored ? new Lzma2Storer(memory) : new Lzma2Encoder(lzma, memory)
+/** The first `history` bytes of its input are not written: the decoder has them from the segments before. */
+export function createLzma2Encoder(
+  lzma: EncoderChain['lzma'],
+  memory: Memory,
+  history: number = 0,
+): SegmentEncoder {
+  return lzma.isStored ? new Lzma2Storer(memory) : new Lzma2Encoder(lzma, memory, history)
 }
 
 export function chainEncoderMemory({ prefilters, lzma }: EncoderChain): number {

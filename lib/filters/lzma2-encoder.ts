@@ -30,16 +30,26 @@ export class Lzma2Encoder implements Stage {
   private bodyPos: number = 0
   private bodyEnd: number = 0
 
-  constructor(settings: LzmaSettings, memory: Memory) {
+  constructor(settings: LzmaSettings, memory: Memory, history: number = 0) {
     this.lzma = new LzmaEncoder(settings, memory)
+    this.lzma.window.historyLeft = history
     this.properties = settings
-    this.nextControl = settings.presetDict?.length ? Control.LzmaWithProperties : Control.LzmaAfterDictReset
+    this.nextControl =
+      history || settings.presetDict?.length ? Control.LzmaWithProperties : Control.LzmaAfterDictReset
   }
 
   /** Changes lc, lp and pb from the next chunk on. Only before any input, or after a completed flush. */
   setProperties(properties: LzmaProperties): void {
     this.properties = properties
     this.nextControl = Math.max(this.nextControl, Control.LzmaWithProperties)
+  }
+
+  /** Goes on as an encoder would that got the input so far as its `history`. */
+  startSegment(): void {
+    if (this.lzma.window.taken === 0) return
+    this.lzma.restart()
+    this.nextControl = Control.LzmaWithProperties
+    this.isStoring = false
   }
 
   code(io: Buffers, action: Action): boolean {

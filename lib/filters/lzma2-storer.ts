@@ -36,6 +36,9 @@ export class Lzma2Storer implements Stage {
     }
   }
 
+  /** Storing is too quick to share out, so a block is one segment. */
+  startSegment(): void {}
+
   close(): void {
     this.memory.release(this.chunk)
   }

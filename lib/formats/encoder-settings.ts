@@ -13,6 +13,8 @@ export interface EncoderSettings {
   checkId: number
   /** With it, block headers carry both sizes. */
   blockSize?: number
+  /** Option `blockSize` was given, if only as `Infinity`, so blocks are cut as threads need them. */
+  hasSegments: boolean
   size?: number
   endMarker: boolean
   memlimit: number

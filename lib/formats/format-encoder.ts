@@ -6,7 +6,7 @@ import type { Memory } from '../memory/memory.js'
 import type { Stage } from '../stage.js'
 import type { EncoderSettings } from './encoder-settings.js'
 import { FramedEncoder } from './framed-encoder.js'
-import type { BlockListener } from './xz/block-encoder.js'
+import { BlockEncoder, type BlockListener } from './xz/block-encoder.js'
 import { BlockSequenceEncoder, blockSequenceMemory } from './xz/block-sequence-encoder.js'
 import { IndexEncoder } from './xz/index-encoder.js'
 import { encodeStreamHeader } from './xz/stream-flags.js'
@@ -43,7 +43,9 @@ export function createFormatEncoder(
   if (format === 'xz') {
     const index = new IndexEncoder()
     const onBlock = index.add.bind(index)
-    const blocks = openBlocks?.(onBlock) ?? new BlockSequenceEncoder(settings, memory, onBlock)
+    const blocks =
+      openBlocks?.(onBlock) ??
+      new BlockSequenceEncoder(settings, memory, (block) => new BlockEncoder(block, memory, onBlock))
     const stage = new FramedEncoder(encodeStreamHeader(checkId), blocks, () => index.finish(checkId))
     return { stage, changeFilters: (next) => blocks.changeFilters(next) }
   }

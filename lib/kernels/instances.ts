@@ -30,14 +30,24 @@ let leaseCount = 0
 /** Notices the instances of coders that were dropped without being closed. */
 let abandoned: FinalizationRegistry<void> | undefined
 
-function moduleOf(program: Compilable): WebAssembly.Module {
+/** The program's module, unless WebAssembly is refused. */
+export function compile(program: Compilable): WebAssembly.Module | undefined {
   try {
     if (!unavailable && !modules.has(program))
-      modules.set(program, new WebAssembly.Module(bytesOf(program.wasm)))
+      adoptModule(program, new WebAssembly.Module(bytesOf(program.wasm)))
   } catch (cause) {
     unavailable = { cause }
   }
-  const module = modules.get(program)
+  return modules.get(program)
+}
+
+/** Takes a module that another thread has compiled. */
+export function adoptModule(program: Compilable, module: WebAssembly.Module): void {
+  modules.set(program, module)
+}
+
+function moduleOf(program: Compilable): WebAssembly.Module {
+  const module = compile(program)
   if (module) return module
   const message = "This runtime refuses WebAssembly with SIMD; backend 'auto' would use JavaScript"
   throw new XzError('LZMA_OPTIONS_ERROR', message, unavailable)

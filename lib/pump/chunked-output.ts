@@ -11,12 +11,15 @@ let spare: Uint8Array | undefined
 export class ChunkedOutput implements Output {
   private readonly size: number
 
-  constructor(chunkSize: number) {
+  constructor(
+    chunkSize: number,
+    private readonly allocate: (size: number) => Uint8Array = (size) => new Uint8Array(size),
+  ) {
     this.size = Math.min(chunkSize, LARGEST_CHUNK)
   }
 
   open(io: Buffers): void {
-    io.setOutput(spare?.length === this.size ? spare : new Uint8Array(this.size))
+    io.setOutput(spare?.length === this.size ? spare : this.allocate(this.size))
     spare = undefined
   }
 

@@ -1,9 +1,10 @@
 import { LZMA_FINISH, LZMA_RUN } from '../actions.js'
+import { program } from '../lzma/decoder/program.generated.js'
 import { timeSlicer } from '../pump/time-slicer.js'
 import { Buffers } from '../stage.js'
 import { bufferedLimits, openBlockJob } from '../threads/block-job.js'
 import type { Job } from '../threads/job.js'
-import { JobQueue } from '../threads/job-queue.js'
+import { JobQueue, memorySpecOf } from '../threads/job-queue.js'
 import { startPool } from '../threads/pool.js'
 import type { BlockInput } from './block-input.js'
 import type { BlockRun, Piece } from './block-run.js'
@@ -38,10 +39,8 @@ class ThreadedRun implements BlockRun {
     private readonly settings: ReadSettings,
     firstBlockNumber: number,
   ) {
-    const { workers, memlimit, cache, backend } = settings
-    this.queue = new JobQueue(workers!, memlimit, { usesCache: cache !== false, backend }, (): void =>
-      this.wake?.(),
-    )
+    const { workers, memlimit } = settings
+    this.queue = new JobQueue(workers!, memlimit, memorySpecOf(settings, program), () => this.wake?.())
     this.draining = this.feeding = firstBlockNumber
   }
 
@@ -59,7 +58,7 @@ class ThreadedRun implements BlockRun {
       await takeTurn(timeSlicer(), signal)
       const { draining } = this
       try {
-        this.queue.drain(output, (): void => void this.draining++)
+        while (this.queue.first && this.queue.drainFirst(output)) this.draining++
       } catch (error) {
         // The fault may be in a later piece, which will meet it again.
         if (!isComplete()) throw error

@@ -1,3 +1,5 @@
+import type { CacheOption } from '../core/shared-options.js'
+import { compile } from '../kernels/instances.js'
 import type { Backend } from '../memory/memory.js'
 import type { Buffers } from '../stage.js'
 import { Job, type JobLimits, type JobOwner } from './job.js'
@@ -7,7 +9,7 @@ import { poolLimit } from './pool.js'
 import type { JobSpec, MemorySpec } from './protocol.js'
 
 /** The queues of a job that is streamed: enough to keep a worker busy between two reports. */
-export const STREAMED_INPUT = 1 << 20
+const STREAMED_INPUT = 1 << 20
 const STREAMED_OUTPUT = 2 << 20
 
 /** The limits of a job whose data passes through as it comes, given what its coder needs. */
@@ -19,9 +21,16 @@ export function streamedLimits(coderMemory: number): JobLimits {
   }
 }
 
+/** What the workers need to know of a stream's options, for jobs that run `program`. */
+export function memorySpecOf({ cache, backend }: CacheOption, program: { wasm: string }): MemorySpec {
+  return { usesCache: cache !== false, backend, module: backend === 'js' ? undefined : compile(program) }
+}
+
 /** One stream's jobs. They run side by side, and their output leaves in the order they were opened in. */
 export class JobQueue implements JobOwner {
   backend: Backend | undefined = undefined
+  /** What the stream holds besides its jobs. */
+  sharedMemory: number = 0
   private readonly jobs: Job[] = []
 
   constructor(
@@ -36,13 +45,17 @@ export class JobQueue implements JobOwner {
     return this.jobs[0]
   }
 
+  get length(): number {
+    return this.jobs.length
+  }
+
   get queuedInput(): number {
     return this.jobs.reduce((sum: number, job: Job): number => sum + job.queuedInput, 0)
   }
 
   /** How many jobs that need `memory` each can run at once. */
   threadsFor(memory: number): number {
-    return threadsWithin(this.memlimit, memory, Math.min(this.maxThreads, poolLimit()))
+    return threadsWithin(this.memlimit, memory, Math.min(this.maxThreads, poolLimit()), this.sharedMemory)
   }
 
   /** Opens a job, unless threads or memory are short. A stream can always have one, so none holds up another. */
@@ -53,16 +66,19 @@ export class JobQueue implements JobOwner {
     return job
   }
 
-  /** Writes the output that is due, and calls `onJobEnd` after the last of each job's. Throws a job's error. */
-  drain(io: Buffers, onJobEnd?: (job: Job) => void): void {
-    for (let job; (job = this.first); this.jobs.shift()) {
-      job.read(io)
-      if (job.hasOutput) return
-      if (job.error) throw job.error
-      if (!job.isFinished) return
-      job.close()
-      onJobEnd?.(job)
-    }
+  /** Writes the output that is due. Throws a job's error. */
+  drain(io: Buffers): void {
+    while (this.first && this.drainFirst(io));
+  }
+
+  /** The same for the first job alone. Returns whether that one has ended, and so has left the queue. */
+  drainFirst(io: Buffers): boolean {
+    const [job] = this.jobs
+    job.read(io)
+    if (job.hasOutput) return false
+    if (job.error) throw job.error
+    if (job.isFinished) this.jobs.shift()!.close()
+    return job.isFinished
   }
 
   close(): void {
@@ -71,7 +87,7 @@ export class JobQueue implements JobOwner {
 
   private hasRoomFor(memory: number): boolean {
     let running = 0
-    let used = memory
+    let used = memory + this.sharedMemory
     for (const job of this.jobs) {
       if (job.error) return false
       if (!job.isFinished) running++
@@ -81,6 +97,6 @@ export class JobQueue implements JobOwner {
     if (running >= Math.min(this.maxThreads, poolLimit()) || this.jobs.length >= 2 * this.maxThreads)
       return false
     if (this.memlimit !== Infinity) return used <= this.memlimit
-    return totalLeasedMemory() + memory <= defaultThreadMemory()
+    return totalLeasedMemory() + memory + this.sharedMemory <= defaultThreadMemory()
   }
 }

@@ -1,12 +1,13 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { XzError } from '../errors.js'
-import type { EncoderSettings } from '../formats/encoder-settings.js'
+import type { LzmaProperties } from '../lzma/properties.js'
 import type { Backend } from '../memory/memory.js'
 import { throwUncaught } from '../pump/host.js'
 import { type Buffers, copyBytes } from '../stage.js'
 import { Lease } from './lease.js'
+import { isParcel, keepParcels, PARCEL_SIZE, takeParcel } from './parcels.js'
 import { chooseWorker, poolSize } from './pool.js'
-import type { Tenant } from './pool-worker.js'
+import type { PoolWorker, Tenant } from './pool-worker.js'
 import {
   type Command,
   type JobSpec,
@@ -15,11 +16,6 @@ import {
   type Report,
   workerError,
 } from './protocol.js'
-
-/** The most input in one message. */
-const PIECE_SIZE = 256 << 10
-/** Input below this size is gathered while the worker has enough to do. */
-const GATHER_SIZE = 16 << 10
 
 export interface JobLimits {
   /** The most input that may wait for the worker. */
@@ -52,13 +48,16 @@ export class Job implements Tenant {
   private readonly outbox: Command[] = []
   /** The length of each input that the worker has not used up. */
   private readonly inputs: number[] = []
+  /** Input is gathered here while the worker has enough to do. */
   private gathered: Uint8Array<ArrayBuffer> | undefined = undefined
   private gatheredLength: number = 0
   private hasLastInput: boolean = false
-  private readonly chunks: Uint8Array[] = []
+  private readonly chunks: Uint8Array<ArrayBuffer>[] = []
   private chunkPosition: number = 0
   /** The worker's credit, once all reports and commands now under way have arrived. */
   private credit: number
+  /** Where the output came from. Its parcels go back there, also after the job has left. */
+  private sender: PoolWorker | undefined = undefined
 
   constructor(
     spec: JobSpec,
@@ -77,7 +76,7 @@ export class Job implements Tenant {
 
   /** How much input the next {@link write} may have. */
   get room(): number {
-    return this.error ? 0 : Math.min(PIECE_SIZE, this.limits.input - this.queuedInput)
+    return this.error ? 0 : Math.min(PARCEL_SIZE - this.gatheredLength, this.limits.input - this.queuedInput)
   }
 
   /** All input so far has been coded, and its output has arrived. */
@@ -96,24 +95,29 @@ export class Job implements Tenant {
 
   /** Takes `count` bytes, at most {@link room}, from the input of `io`. */
   write(io: Buffers, count: number, action: Action = LZMA_RUN): void {
-    const mayWait = action === LZMA_RUN && count < GATHER_SIZE && this.inputs.length > 1
-    if (!mayWait || this.gatheredLength + count > GATHER_SIZE) this.sendGathered()
-    const target = mayWait ? (this.gathered ??= new Uint8Array(GATHER_SIZE)) : new Uint8Array(count)
-    copyBytes(io.input, io.inPos, target, this.gatheredLength, count)
+    copyBytes(io.input, io.inPos, (this.gathered ??= takeParcel()), this.gatheredLength, count)
     io.inPos += count
     this.queuedInput += count
-    if (mayWait) this.gatheredLength += count
-    else this.sendInput(target, action)
+    this.gatheredLength += count
+    if (action !== LZMA_RUN || this.gatheredLength === PARCEL_SIZE || this.inputs.length <= 1)
+      this.sendInput(action)
   }
 
-  /** Gives later input of an 'encode' job other filters. */
-  useSettings(settings: EncoderSettings): void {
+  /** Says that no input follows the flush that was written last. */
+  endInput(): void {
+    this.hasLastInput = true
+    if (this.isIdle) this.lease.leaveWorker()
+  }
+
+  /** Changes lc, lp and pb of an encoder of LZMA2, for the input after this call. */
+  setProperties({ lc, lp, pb }: LzmaProperties): void {
     this.sendGathered()
-    this.send({ type: 'settings', id: this.id, settings })
+    this.send({ type: 'properties', id: this.id, properties: { lc, lp, pb } })
   }
 
   /** Moves output into `io`, as far as there is any and it fits. */
   read(io: Buffers): void {
+    const parcels: ArrayBuffer[] = []
     let freed = 0
     while (this.hasOutput && io.outputLeft > 0) {
       const [chunk] = this.chunks
@@ -122,10 +126,12 @@ export class Job implements Tenant {
       this.chunks.shift()
       this.chunkPosition = 0
       freed += chunk.length
+      if (isParcel(chunk.buffer)) parcels.push(chunk.buffer)
     }
     if (freed === 0) return
     this.credit += freed
-    this.send({ type: 'credit', id: this.id, credit: freed })
+    this.sender!.post({ type: 'credit', id: this.id, credit: freed, parcels })
+    this.updateBusy()
   }
 
   close(): void {
@@ -137,7 +143,9 @@ export class Job implements Tenant {
     for (const command of this.outbox.splice(0)) this.send(command)
   }
 
-  onReport({ chunks, inputsDone, status, error }: Report): void {
+  onReport({ chunks, inputsDone, parcels, status, error }: Report): void {
+    this.sender = this.lease.worker
+    keepParcels(parcels)
     for (const chunk of chunks) {
       this.chunks.push(chunk)
       this.credit -= chunk.length
@@ -176,12 +184,18 @@ export class Job implements Tenant {
   }
 
   private sendGathered(): void {
-    if (this.gatheredLength === 0) return
-    this.sendInput(this.gathered!.slice(0, this.gatheredLength), LZMA_RUN)
-    this.gatheredLength = 0
+    if (this.gatheredLength > 0) this.sendInput(LZMA_RUN)
   }
 
-  private sendInput(bytes: Uint8Array<ArrayBuffer>, action: Action): void {
+  private sendInput(action: Action): void {
+    let bytes = this.gathered!.subarray(0, this.gatheredLength)
+    // Parcels that are mostly empty would take more memory than the limit on input allows for.
+    if (bytes.length < PARCEL_SIZE / 2) {
+      bytes = bytes.slice()
+      keepParcels([this.gathered!.buffer])
+    }
+    this.gathered = undefined
+    this.gatheredLength = 0
     this.inputs.push(bytes.length)
     this.hasLastInput = action === LZMA_FINISH
     this.send({ type: 'input', id: this.id, bytes, action })

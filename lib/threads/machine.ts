@@ -20,10 +20,10 @@ export function defaultThreadMemory(): number {
   return (budget ??= Math.floor(processMemory() / 4))
 }
 
-/** How many of `wanted` threads fit in memory if each needs `memory`; at least one. */
-export function threadsWithin(memlimit: number, memory: number, wanted: number): number {
+/** How many of `wanted` threads fit in memory if each needs `memory`, on top of `shared`; at least one. */
+export function threadsWithin(memlimit: number, memory: number, wanted: number, shared: number): number {
   const available = memlimit === Infinity ? defaultThreadMemory() : memlimit
-  return Math.max(1, Math.min(wanted, Math.floor(available / memory)))
+  return Math.max(1, Math.min(wanted, Math.floor((available - shared) / memory)))
 }
 
 function processMemory(): number {

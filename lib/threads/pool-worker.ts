@@ -57,7 +57,9 @@ export class PoolWorker implements ThreadListener {
   }
 
   post(command: Command): void {
-    this.thread.post(command, command.type === 'input' ? [command.bytes.buffer] : [])
+    const transfer =
+      command.type === 'input' ? [command.bytes.buffer] : command.type === 'credit' ? command.parcels : []
+    if (!this.isGone) this.thread.post(command, transfer)
   }
 
   onReply(reply: Reply): void {

@@ -2,14 +2,15 @@ import type { Action } from '../actions.js'
 import type { XzDecoderOptions } from '../core/decoder-options.js'
 import type { XzEncoderOptions } from '../core/encoder-options.js'
 import { XzError, type XzErrorCode, type XzErrorDetails } from '../errors.js'
-import type { EncoderSettings } from '../formats/encoder-settings.js'
+import type { EncoderChain } from '../filters/filter.js'
 import type { BlockHeader } from '../formats/xz/block-header.js'
+import type { LzmaProperties } from '../lzma/properties.js'
 import type { DecoderEngine } from '../pump/engine.js'
 
 /** What a job codes: a part of an .xz stream, or all the data of a format that has no parts. */
 export type JobSpec =
   | { kind: 'decode-block'; header: BlockHeader; checkId: number; ignoreCheck: boolean; offset: number }
-  | { kind: 'encode-blocks'; settings: EncoderSettings }
+  | { kind: 'encode-segment'; lzma: EncoderChain['lzma']; history: number }
   | { kind: 'decode'; options: Omit<XzDecoderOptions, 'cache'> }
   | { kind: 'encode'; options: Omit<XzEncoderOptions, 'cache'> }
 
@@ -17,6 +18,8 @@ export type JobSpec =
 export interface MemorySpec {
   usesCache: boolean
   backend: XzDecoderOptions['backend']
+  /** The job's kernels. The calling thread keeps them, so what the engine has optimised outlasts the workers. */
+  module: WebAssembly.Module | undefined
 }
 
 /**
@@ -26,8 +29,8 @@ export interface MemorySpec {
 export type Command =
   | { type: 'open'; id: number; spec: JobSpec; credit: number; memorySpec: MemorySpec }
   | { type: 'input'; id: number; bytes: Uint8Array<ArrayBuffer>; action: Action }
-  | { type: 'settings'; id: number; settings: EncoderSettings }
-  | { type: 'credit'; id: number; credit: number }
+  | { type: 'properties'; id: number; properties: LzmaProperties }
+  | { type: 'credit'; id: number; credit: number; parcels: ArrayBuffer[] }
   | { type: 'close'; id: number }
 
 /** What a job's coder knows. Each kind of job fills in its own part. */
@@ -35,8 +38,6 @@ export interface JobStatus extends Partial<
   Pick<DecoderEngine, 'backend' | 'check' | 'format' | 'trailingBytes'>
 > {
   totalIn: number
-  /** The unpadded and the uncompressed size of each block made. */
-  blocks?: [number, number][]
 }
 
 /** What a job has done since its last report. */
@@ -45,6 +46,8 @@ export interface Report {
   chunks: Uint8Array<ArrayBuffer>[]
   /** How many inputs it has used up. All their output is in this report or an earlier one. */
   inputsDone: number
+  /** Those that the inputs came in. */
+  parcels: ArrayBuffer[]
   status: JobStatus
   /** An `XzError` in parts, as cloning would lose its class and its fields. It ends the job. */
   error?: { code: XzErrorCode; message: string } & XzErrorDetails

@@ -56,8 +56,9 @@ export class RemoteCoder implements DecoderEngine, EncoderEngine {
     return !this.hasSentAction
   }
 
+  /** Outside .xz, only lc, lp and pb can change. */
   useSettings(settings: EncoderSettings): void {
-    this.job.useSettings(settings)
+    this.job.setProperties(settings.chain.lzma)
   }
 
   close(): void {

@@ -1,7 +1,8 @@
 import { resolveDecoderOptions, type XzDecoderOptions } from '../core/decoder-options.js'
 import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
+import { program } from '../lzma/decoder/program.generated.js'
 import type { DecoderEngine } from '../pump/engine.js'
-import { JobQueue } from './job-queue.js'
+import { JobQueue, memorySpecOf } from './job-queue.js'
 import { startPool } from './pool.js'
 import { RemoteCoder } from './remote-coder.js'
 import { ThreadedDecoder } from './threaded-decoder.js'
@@ -15,12 +16,7 @@ export async function startDecoder(
 ): Promise<DecoderEngine> {
   await startPool()
   const settings = resolveDecoderOptions(options)
-  const queue = new JobQueue(
-    threads,
-    settings.memlimit,
-    { usesCache: cache !== false, backend: options.backend },
-    wake,
-  )
+  const queue = new JobQueue(threads, settings.memlimit, memorySpecOf({ ...options, cache }, program), wake)
   // No other format that is recognised starts with this byte.
   const isXz = settings.format === 'xz' || (settings.format === 'auto' && firstByte === XZ_MAGIC[0])
   // A function cannot go to a worker, and only .xz has checks to report.

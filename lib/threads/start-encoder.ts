@@ -1,21 +1,24 @@
 import { resolveEncoderOptions, type XzEncoderOptions } from '../core/encoder-options.js'
 import { XzEncoder } from '../core/xz-encoder.js'
+import { program } from '../lzma/encoder/program.generated.js'
 import type { Backend } from '../memory/memory.js'
 import type { EncoderEngine } from '../pump/engine.js'
-import { JobQueue } from './job-queue.js'
+import { JobQueue, memorySpecOf } from './job-queue.js'
 import { poolLimit, startPool } from './pool.js'
 import { RemoteCoder } from './remote-coder.js'
 import { ThreadedBlocks } from './threaded-blocks.js'
 
-/** The core's encoder writes the stream around the blocks, which workers make. */
+/** The core's encoder writes the stream around the LZMA2 data, which workers make. */
 class ThreadedEncoder extends XzEncoder implements EncoderEngine {
+  private blocks: ThreadedBlocks | undefined = undefined
+
   constructor(
     options: XzEncoderOptions,
     private readonly queue: JobQueue,
   ) {
     super(options)
     const settings = resolveEncoderOptions(options)
-    this.openBlocks = (onBlock) => new ThreadedBlocks(settings, queue, onBlock)
+    this.openBlocks = (onBlock) => (this.blocks = new ThreadedBlocks(settings, queue, this.memory, onBlock))
   }
 
   override get backend(): Backend | undefined {
@@ -23,7 +26,7 @@ class ThreadedEncoder extends XzEncoder implements EncoderEngine {
   }
 
   get queuedInput(): number {
-    return this.queue.queuedInput
+    return this.totalIn - (this.blocks?.coded ?? 0)
   }
 
   get threads(): number {
@@ -41,10 +44,10 @@ export async function startEncoder(
   const queue = new JobQueue(
     threads,
     options.memlimit ?? Infinity,
-    { usesCache: cache !== false, backend: options.backend },
+    memorySpecOf({ ...options, cache }, program),
     wake,
   )
   return options.blockSize
-    ? new ThreadedEncoder(options, queue)
+    ? new ThreadedEncoder({ ...options, cache: cache === false ? false : undefined }, queue)
     : new RemoteCoder({ kind: 'encode', options }, queue)
 }

@@ -1,68 +1,88 @@
-import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
+import { type Action, LZMA_FINISH } from '../actions.js'
 import type { EncoderSettings } from '../formats/encoder-settings.js'
 import type { BlocksEncoder } from '../formats/format-encoder.js'
-import type { BlockListener } from '../formats/xz/block-encoder.js'
-import { Buffers } from '../stage.js'
-import { encoderJobMemory } from './encoder-sizing.js'
-import type { Job } from './job.js'
-import { type JobQueue, STREAMED_INPUT } from './job-queue.js'
+import {
+  BlockBody,
+  BlockEncoder,
+  type BlockListener,
+  type BlockSettings,
+} from '../formats/xz/block-encoder.js'
+import { BlockSequenceEncoder } from '../formats/xz/block-sequence-encoder.js'
+import type { Memory } from '../memory/memory.js'
+import { type Buffers, codeAtMost } from '../stage.js'
+import { threadedMemory } from './encoder-sizing.js'
+import type { JobQueue } from './job-queue.js'
+import { SegmentJobs } from './segment-jobs.js'
 
 /**
- * Stands in for the encoder of a stream's blocks. Each `blockSize` bytes of input, or less up to a flush,
- * become a job. The core starts afresh at the same points, so the bytes are those of one thread.
+ * Encodes a stream's blocks as the core does, but with LZMA2 on workers. Input runs ahead through the filters and
+ * the check into jobs. Their output gets each block's header and end when its turn has come.
  */
 export class ThreadedBlocks implements BlocksEncoder {
-  /** The job that takes input, and how much more belongs to it. */
-  private job: Job | undefined = undefined
-  private left: number = 0
+  private readonly intake: BlockSequenceEncoder
+  /** The blocks whose output is still to come. */
+  private readonly pending: { jobs: SegmentJobs; frame: BlockEncoder }[] = []
+  /** The input of all the blocks before those. */
+  private codedBefore: number = 0
 
   constructor(
-    private settings: EncoderSettings,
+    settings: EncoderSettings,
     private readonly queue: JobQueue,
+    private readonly memory: Memory,
     private readonly onBlock: BlockListener,
-  ) {}
+  ) {
+    queue.sharedMemory = threadedMemory(settings).shared
+    this.intake = new BlockSequenceEncoder(settings, memory, (block) => this.openBlock(block))
+  }
+
+  /** How much input the workers have compressed. */
+  get coded(): number {
+    return this.pending.reduce((sum, { jobs }) => sum + jobs.coded, this.codedBefore)
+  }
 
   code(io: Buffers, action: Action): boolean {
-    this.queue.drain(io, ({ status }: Job): void => {
-      for (const sizes of status.blocks!) this.onBlock(...sizes)
-    })
-    while (io.inputLeft > 0) {
-      const job = this.job ?? this.openJob()
-      if (!job || job.room === 0) return false
-      this.write(job, io, Math.min(this.left, job.room, io.inputLeft))
-      if (io.inputLeft > 0 && io.shouldPause()) return false
-    }
-    if (action === LZMA_RUN) return false
-    this.endJob()
-    return !this.queue.first
+    let isTaken: boolean
+    let jobCount: number
+    // A job that leaves makes room for another, and no worker will say so.
+    do {
+      isTaken = this.intake.code(io, action)
+      jobCount = this.queue.length
+      this.drain(io)
+    } while (!isTaken && this.queue.length < jobCount)
+    return isTaken && this.pending.every(({ jobs }) => jobs.isFlushedOut)
   }
 
   changeFilters(settings: EncoderSettings): void {
-    this.endJob()
-    this.settings = settings
+    this.queue.sharedMemory = threadedMemory(settings).shared
+    this.intake.changeFilters(settings)
   }
 
   close(): void {
+    this.intake.close()
+    for (const { frame } of this.pending) frame.close()
     this.queue.close()
   }
 
-  private openJob(): Job | undefined {
-    const { settings, queue } = this
-    const memory = encoderJobMemory(settings)
-    // Only to reach the next block is it worth holding a whole block's input. Its output is bounded anyway.
-    const input = queue.maxThreads > 1 && memory <= settings.memlimit ? settings.blockSize! : STREAMED_INPUT
-    this.left = settings.blockSize!
-    return (this.job = queue.open({ kind: 'encode-blocks', settings }, { input, output: Infinity, memory }))
+  private openBlock(settings: BlockSettings): BlockBody {
+    const { memory } = this
+    const jobs = new SegmentJobs(settings.chain.lzma, settings.blockSize, this.queue, memory)
+    const body = new BlockBody(settings, memory, jobs)
+    const frame = new BlockEncoder(settings, memory, this.onBlock, body, {
+      code: (io) => jobs.drain(io),
+      close: () => jobs.close(),
+    })
+    this.pending.push({ jobs, frame })
+    return body
   }
 
-  private endJob(): void {
-    this.job?.write(new Buffers(), 0, LZMA_FINISH)
-    this.job = undefined
-  }
-
-  private write(job: Job, io: Buffers, count: number): void {
-    this.left -= count
-    job.write(io, count, this.left === 0 ? LZMA_FINISH : LZMA_RUN)
-    if (this.left === 0) this.job = undefined
+  private drain(io: Buffers): void {
+    for (
+      let first;
+      (first = this.pending[0]) && codeAtMost(first.frame, io, 0, LZMA_FINISH);
+      this.pending.shift()
+    ) {
+      this.codedBefore += first.jobs.coded
+      first.frame.close()
+    }
   }
 }

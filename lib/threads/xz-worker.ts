@@ -1,12 +1,13 @@
 // The entry of a worker.
 import type * as workerThreads from 'node:worker_threads'
 import { builtinModule } from '../pump/host.js'
-import type { Command, Reply } from './protocol.js'
+import { keepParcels } from './parcels.js'
+import type { Command, Reply, Report } from './protocol.js'
 import { HostedJob } from './worker/hosted-job.js'
 
 /** What a port of Node and the scope of a web worker have in common. */
 interface Port {
-  postMessage(reply: Reply): void
+  postMessage(reply: Reply, transfer?: ArrayBuffer[]): void
   addEventListener(type: 'message', listener: (event: MessageEvent<Command>) => void): void
 }
 
@@ -15,22 +16,25 @@ const port = (builtinModule<typeof workerThreads>('node:worker_threads')?.parent
 const jobs: Map<number, HostedJob> = new Map()
 
 /**
- * Output is cloned. Once a thread has detached any buffer, V8 checks for that at every access to a typed
- * array there, which costs a decoder more than the copy does.
+ * Once a thread has detached any buffer, V8 checks for that at every access to a typed array there. That costs
+ * kernels in JavaScript more than a copy of their output does.
  */
-function reply(message: Reply): void {
-  port.postMessage(message)
+function reply(report: Report): void {
+  if (report.status.backend !== 'wasm') port.postMessage({ ...report, parcels: [] })
+  else port.postMessage(report, [...report.parcels, ...report.chunks.map(({ buffer }) => buffer)])
 }
 
 port.addEventListener('message', ({ data: command }: MessageEvent<Command>): void => {
   const job = jobs.get(command.id)
   if (command.type === 'open') jobs.set(command.id, new HostedJob(command, reply))
   else if (command.type === 'input') job?.write(command.bytes, command.action)
-  else if (command.type === 'settings') job?.useSettings(command.settings)
-  else if (command.type === 'credit') job?.addCredit(command.credit)
-  else {
+  else if (command.type === 'properties') job?.setProperties(command.properties)
+  else if (command.type === 'credit') {
+    keepParcels(command.parcels)
+    job?.addCredit(command.credit)
+  } else {
     job?.close()
     jobs.delete(command.id)
   }
 })
-reply('ready')
+port.postMessage('ready')

@@ -25,6 +25,7 @@ const STRETCHES = {
   text: textBytes,
   noise: randomBytes,
   code: (length, seed) => branchyBytes('x86', length, seed),
+  zeros: (length) => Buffer.alloc(length),
   twoLetters: (length, seed) => randomBytes(length, seed).map((byte) => byte & 1),
   period: (length, seed) => Buffer.alloc(length, randomBytes(1 + (seed % 7 ? seed % 5 : seed % 600), seed)),
   farCopy: (length, seed, before) => Buffer.alloc(length, before.subarray(-4094 - (seed % 5))),
@@ -57,7 +58,7 @@ const prefilter = fc.oneof(
     .map(([id, offset]) => ({ id, startOffset: offset * ALIGNMENTS[id] })),
 )
 
-function encodings(longestStretch: number) {
+export function encodings(longestStretch: number) {
   const stretch = fc.record({
     kind: fc.constantFrom(...Object.keys(STRETCHES)),
     length: fc.oneof(between(0, 8), between(0, 600), between(0, 12_000), between(0, longestStretch)),
@@ -78,8 +79,12 @@ function encodings(longestStretch: number) {
   })
 }
 
-function optionsFor({ shape, preset, check, blockSize, prefilters, lzma, presetDictLength }, data: Buffer) {
-  if (shape === 'auto') return { preset, check, filters: 'auto' as const }
+function optionsFor(
+  { shape, hasSegments, preset, check, blockSize, prefilters, lzma, presetDictLength },
+  data: Buffer,
+) {
+  if (shape === 'auto')
+    return { preset, check, filters: 'auto' as const, blockSize: hasSegments ? blockSize : undefined }
   const last = { id: shape.endsWith('lzma1') || shape === 'lzma' ? 'lzma1' : 'lzma2', ...lzma }
   last.lp = Math.min(last.lp, 4 - last.lc)
   if (shape === 'lzma') return { preset, format: 'lzma' as const, filters: [last] }
@@ -90,7 +95,8 @@ function optionsFor({ shape, preset, check, blockSize, prefilters, lzma, presetD
   return { preset, format: 'raw' as const, filters }
 }
 
-function checkEncoding(plan) {
+/** Returns the file, and what it was made from. */
+export function checkEncoding(plan) {
   let data = Buffer.alloc(0)
   const pieces = plan.stretches.map(({ kind, length, seed }) => {
     const piece = STRETCHES[kind](length, seed, data.length > 0 ? data : Buffer.from('a'))
@@ -132,8 +138,10 @@ function checkEncoding(plan) {
     )
   }
   // The xz tool has no preset dictionaries.
-  if (filters?.at(-1).presetDict) return
-  assert.ok(sameBytes(unxz(file, ...(filters ? rawArguments(filters) : [])), data), 'xz reads it back')
+  if (!filters?.at(-1).presetDict) {
+    assert.ok(sameBytes(unxz(file, ...(filters ? rawArguments(filters) : [])), data), 'xz reads it back')
+  }
+  return { file, pieces, options }
 }
 
 function rawArguments(filters) {
@@ -145,4 +153,4 @@ function rawArguments(filters) {
 }
 
 export const roundTripsThroughXz = (longestStretch: number) =>
-  fc.property(encodings(longestStretch), checkEncoding)
+  fc.property(encodings(longestStretch), (plan) => void checkEncoding(plan))

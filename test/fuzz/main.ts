@@ -6,13 +6,15 @@ import fc from 'fast-check'
 import { compareWithXz } from './compare.js'
 import { roundTripsThroughXz } from './encodings.js'
 import { generateFile } from './files.js'
+import { cutsLikeOneThread } from './segments.js'
 
 const FILES_A_ROUND = 400
 const ENCODINGS_A_ROUND = 15
+const CUTS_A_ROUND = 4
 
 async function fuzz(minutes: number, firstSeed: number) {
   const tally: Record<string, number> = {}
-  const totals = { firstSeed, files: 0, encodings: 0, findings: 0, cpuSeconds: 0 }
+  const totals = { firstSeed, files: 0, encodings: 0, withSegments: 0, findings: 0, cpuSeconds: 0 }
   const report = () => console.log(new Date().toISOString(), JSON.stringify({ ...totals, ...tally }))
   let nextReport = 0
   for (const end = Date.now() + minutes * 60_000; Date.now() < end;) {
@@ -25,6 +27,14 @@ async function fuzz(minutes: number, firstSeed: number) {
       endOnFailure: true,
     })
     if (run.failed) findings.push(`encoding ${fc.stringify(run.counterexample)}: ${run.errorInstance}`)
+    const cutRun = await fc.check(cutsLikeOneThread(200_000), {
+      seed,
+      numRuns: CUTS_A_ROUND,
+      endOnFailure: true,
+    })
+    if (cutRun.failed)
+      findings.push(`segments ${fc.stringify(cutRun.counterexample)}: ${cutRun.errorInstance}`)
+    totals.withSegments += cutRun.numRuns
     for (const finding of findings) console.log(finding)
     totals.files += FILES_A_ROUND
     totals.encodings += run.numRuns

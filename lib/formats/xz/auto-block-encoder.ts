@@ -5,12 +5,13 @@ import {
   FilterChooser,
   filterChooserMemory,
 } from '../../filters/auto/filter-chooser.js'
+import type { ChainEncoder } from '../../filters/chain-encoder.js'
 import { CONVERSION_BUFFER_SIZE } from '../../filters/conversion-buffer.js'
 import { canSyncFlush } from '../../filters/filter.js'
 import type { Memory } from '../../memory/memory.js'
 import { Buffers, type Stage } from '../../stage.js'
 import type { EncoderSettings } from '../encoder-settings.js'
-import { BlockEncoder, blockEncoderMemory, type BlockListener } from './block-encoder.js'
+import { blockEncoderMemory, type BlockOpener, blockSettings } from './block-encoder.js'
 
 const MIN_LOOKAHEAD = 1 << 20
 const MAX_LOOKAHEAD = 8 << 20
@@ -34,7 +35,7 @@ export class AutoBlockEncoder implements Stage {
   private openCell: Uint8Array | undefined = undefined
   private openLength: number = 0
   /** The open block, and the choice for its last cell. */
-  private open: { block: BlockEncoder; choice: Choice; syncFlushes: boolean } | undefined = undefined
+  private open: { block: ChainEncoder; choice: Choice; syncFlushes: boolean } | undefined = undefined
   /** The job in progress. It yields for room or for a pause. */
   private job: Generator<void, void> | undefined = undefined
   private readonly inner: Buffers = new Buffers()
@@ -42,7 +43,9 @@ export class AutoBlockEncoder implements Stage {
   constructor(
     private readonly settings: EncoderSettings,
     private readonly memory: Memory,
-    private readonly onBlock: BlockListener,
+    private readonly openBlock: BlockOpener,
+    /** The input before the next cell, since a flush last ended a block. */
+    private offset: number,
   ) {
     this.chooser = new FilterChooser(settings.chain.lzma.dictSize, memory)
   }
@@ -100,13 +103,13 @@ export class AutoBlockEncoder implements Stage {
     if (this.open && this.open.choice.prefilters !== choice.prefilters) yield* this.endBlock()
     if (!this.open) {
       const chain = { prefilters: choice.prefilters, lzma: { ...settings.chain.lzma, ...choice.properties } }
-      const block = new BlockEncoder({ ...settings, chain }, this.memory, this.onBlock)
+      const block = this.openBlock(blockSettings(settings, chain, this.offset))
       this.open = { block, choice, syncFlushes: canSyncFlush(chain) }
     }
     const { block } = this.open
     if (this.open.choice.properties !== choice.properties) {
       while (!block.code(inner, LZMA_SYNC_FLUSH)) yield
-      block.setProperties(choice.properties)
+      block.setProperties?.(choice.properties)
     }
     this.open.choice = choice
     inner.setInput(this.cells[0])
@@ -114,6 +117,7 @@ export class AutoBlockEncoder implements Stage {
       block.code(inner, LZMA_RUN)
       if (inner.inputLeft > 0 || inner.shouldPause()) yield
     } while (inner.inputLeft > 0)
+    this.offset += this.cells[0].length
     this.memory.release(this.cells.shift()!)
   }
 

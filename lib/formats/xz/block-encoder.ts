@@ -2,7 +2,14 @@ import { type Action, LZMA_FINISH } from '../../actions.js'
 import { type Check, checkSize } from '../../checks/check.js'
 import { createCheck } from '../../checks/create-check.js'
 import { fitDictionary } from '../../filters/chain.js'
-import { type ChainEncoder, chainEncoderMemory, createChainEncoder } from '../../filters/chain-encoder.js'
+import {
+  type ChainEncoder,
+  chainEncoderMemory,
+  createLzma2Encoder,
+  withPrefilters,
+} from '../../filters/chain-encoder.js'
+import type { EncoderChain } from '../../filters/filter.js'
+import { SegmentCutter, type SegmentEncoder } from '../../filters/segments.js'
 import type { LzmaProperties } from '../../lzma/properties.js'
 import type { Memory } from '../../memory/memory.js'
 import { Buffers, type Stage } from '../../stage.js'
@@ -14,7 +21,20 @@ import { zerosAfter } from './vli.js'
 /** Told the sizes that the index must list, once for each block and in order. */
 export type BlockListener = (unpaddedSize: number, uncompressedSize: number) => void
 
-export type BlockSettings = Pick<EncoderSettings, 'chain' | 'checkId' | 'blockSize'>
+export interface BlockSettings extends Pick<
+  EncoderSettings,
+  'chain' | 'checkId' | 'blockSize' | 'hasSegments'
+> {
+  /** How much input came just before the block. Later in a long input, segments are longer. */
+  offset: number
+}
+
+/** Gives the stage that takes one block's input. */
+export type BlockOpener = (settings: BlockSettings) => ChainEncoder
+
+export function blockSettings(settings: EncoderSettings, chain: EncoderChain, offset: number): BlockSettings {
+  return { ...settings, chain: fitDictionary(chain, settings.blockSize), offset }
+}
 
 /** A block that waits for its header is held in pieces of this size, so that memory follows the data. */
 function pieceSize(blockSize: number): number {
@@ -22,34 +42,65 @@ function pieceSize(blockSize: number): number {
 }
 
 /** The most that a {@link BlockEncoder} holds, which it does for data that does not compress. */
-export function blockEncoderMemory({ chain, blockSize }: BlockSettings): number {
+export function blockEncoderMemory({ chain, blockSize }: EncoderSettings): number {
   const held = blockSize === undefined ? 0 : blockSize + pieceSize(blockSize)
   return chainEncoderMemory(fitDictionary(chain, blockSize)) + held
+}
+
+/** Passes a block's input through its filters, and takes its length and its check. */
+export class BlockBody implements ChainEncoder {
+  readonly check: Check | undefined
+  uncompressedSize: number = 0
+  private readonly encoder: ChainEncoder
+
+  constructor(
+    { chain, checkId, blockSize, hasSegments, offset }: BlockSettings,
+    memory: Memory,
+    lzma2: SegmentEncoder = createLzma2Encoder(chain.lzma, memory),
+  ) {
+    const last = hasSegments ? new SegmentCutter(lzma2, chain.lzma, offset, blockSize) : lzma2
+    this.encoder = withPrefilters(chain.prefilters, last, memory)
+    this.check = createCheck(checkId, memory.prefersWasm)
+  }
+
+  code(io: Buffers, action: Action): boolean {
+    const { inPos } = io
+    const isDone = this.encoder.code(io, action)
+    this.check?.update(io.input, inPos, io.inPos)
+    this.uncompressedSize += io.inPos - inPos
+    return isDone
+  }
+
+  setProperties(properties: LzmaProperties): void {
+    this.encoder.setProperties?.(properties)
+  }
+
+  close(): void {
+    this.encoder.close()
+  }
 }
 
 /**
  * Encodes one whole block, which `LZMA_FINISH` ends. With `blockSize`, the most input it will get, the header
  * states both sizes: then nothing is written before the end, not even by a sync flush.
  */
-export class BlockEncoder implements Stage {
-  private readonly encoder: ChainEncoder
-  private readonly check: Check | undefined
+export class BlockEncoder implements ChainEncoder {
   private readonly queue: OutputQueue = new OutputQueue()
   /** The data so far, if the header must wait for it. The last piece is the output of `held`. */
   private readonly pieces: Uint8Array[] = []
   private readonly held: Buffers = new Buffers()
   private headerSize: number = 0
   private compressedSize: number = 0
-  private uncompressedSize: number = 0
   private isComplete: boolean = false
 
+  /** `compressed` writes the body's output. Only with threads is that another stage. */
   constructor(
     private readonly settings: BlockSettings,
     private readonly memory: Memory,
     private readonly onBlock: BlockListener,
+    private readonly body: BlockBody = new BlockBody(settings, memory),
+    private readonly compressed: Stage = body,
   ) {
-    this.encoder = createChainEncoder(fitDictionary(settings.chain, settings.blockSize), memory)
-    this.check = createCheck(settings.checkId, memory.prefersWasm)
     if (settings.blockSize === undefined) this.queueHeader([])
   }
 
@@ -67,19 +118,17 @@ export class BlockEncoder implements Stage {
 
   /** Changes lc, lp and pb, after a completed sync flush. */
   setProperties(properties: LzmaProperties): void {
-    this.encoder.setProperties?.(properties)
+    this.body.setProperties(properties)
   }
 
   close(): void {
-    this.encoder.close()
+    this.compressed.close()
     for (const piece of this.pieces.splice(0)) this.memory.release(piece)
   }
 
   private encode(io: Buffers, action: Action): boolean {
-    const { inPos, outPos } = io
-    const isDone = this.encoder.code(io, action)
-    this.check?.update(io.input, inPos, io.inPos)
-    this.uncompressedSize += io.inPos - inPos
+    const { outPos } = io
+    const isDone = this.compressed.code(io, action)
     this.compressedSize += io.outPos - outPos
     return isDone
   }
@@ -101,12 +150,13 @@ export class BlockEncoder implements Stage {
   }
 
   private complete(): void {
-    const { compressedSize, uncompressedSize, held, queue } = this
+    const { compressedSize, held, queue } = this
+    const { uncompressedSize, check } = this.body
     this.isComplete = true
     if (this.settings.blockSize !== undefined) this.queueHeader([compressedSize, uncompressedSize])
     for (const piece of this.pieces)
       queue.push(piece === held.output ? piece.subarray(0, held.outPos) : piece)
-    queue.push(new Uint8Array(zerosAfter(compressedSize).concat(Array.from(this.check?.digest() ?? []))))
+    queue.push(new Uint8Array(zerosAfter(compressedSize).concat(Array.from(check?.digest() ?? []))))
     this.onBlock(this.headerSize + compressedSize + checkSize(this.settings.checkId), uncompressedSize)
   }
 

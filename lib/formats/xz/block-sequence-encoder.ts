@@ -1,10 +1,11 @@
 import { type Action, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../../actions.js'
+import type { ChainEncoder } from '../../filters/chain-encoder.js'
 import { canSyncFlush } from '../../filters/filter.js'
 import type { Memory } from '../../memory/memory.js'
-import type { Buffers, Stage } from '../../stage.js'
+import { type Buffers, codeAtMost, type Stage } from '../../stage.js'
 import { changesInPlace, type EncoderSettings } from '../encoder-settings.js'
 import { AutoBlockEncoder, autoBlockMemory } from './auto-block-encoder.js'
-import { BlockEncoder, blockEncoderMemory, type BlockListener } from './block-encoder.js'
+import { blockEncoderMemory, type BlockOpener, blockSettings } from './block-encoder.js'
 
 export function blockSequenceMemory(settings: EncoderSettings): number {
   return settings.choosesFilters ? autoBlockMemory(settings) : blockEncoderMemory(settings)
@@ -12,17 +13,19 @@ export function blockSequenceMemory(settings: EncoderSettings): number {
 
 /**
  * Encodes all the blocks of a stream. It starts afresh every `blockSize` bytes and after each flush that ends
- * a block, so such a stretch of input can be encoded alone, to the same bytes. No input makes no block.
+ * a block. Such a stretch of input is one block, unless the filters are chosen from the data. No input makes no block.
  */
 export class BlockSequenceEncoder implements Stage {
-  private stretch: Stage | undefined = undefined
+  private stretch: ChainEncoder | undefined = undefined
   /** How much more input the open stretch takes; 0 while it is being finished. */
   private room: number = 0
+  /** The input since a flush last ended a block. */
+  private runLength: number = 0
 
   constructor(
     private settings: EncoderSettings,
     private readonly memory: Memory,
-    private readonly onBlock: BlockListener,
+    private readonly openBlock: BlockOpener,
   ) {}
 
   private get syncFlushes(): boolean {
@@ -36,6 +39,7 @@ export class BlockSequenceEncoder implements Stage {
         if (io.inputLeft > 0 || action === LZMA_RUN) this.feed(stretch, io, LZMA_RUN)
         if (this.room > 0 && (io.inputLeft > 0 || action === LZMA_RUN)) return false
         if (this.room > 0 && action === LZMA_SYNC_FLUSH && this.syncFlushes) return stretch.code(io, action)
+        if (this.room > 0) this.runLength = 0
         this.room = 0
       }
       if (!this.feed(stretch, io, LZMA_FINISH)) return false
@@ -46,10 +50,9 @@ export class BlockSequenceEncoder implements Stage {
   }
 
   changeFilters(settings: EncoderSettings): void {
-    const { stretch } = this
-    if (this.room > 0 && stretch instanceof BlockEncoder && changesInPlace(this.settings, settings)) {
-      stretch.setProperties(settings.chain.lzma)
-    } else this.room = 0
+    if (this.room > 0 && changesInPlace(this.settings, settings))
+      this.stretch?.setProperties?.(settings.chain.lzma)
+    else this.room = 0
     this.settings = settings
   }
 
@@ -60,19 +63,18 @@ export class BlockSequenceEncoder implements Stage {
 
   private open(): Stage {
     this.room = this.settings.blockSize ?? Infinity
-    const Encoder = this.settings.choosesFilters ? AutoBlockEncoder : BlockEncoder
-    return (this.stretch = new Encoder(this.settings, this.memory, this.onBlock))
+    const { settings, runLength: offset } = this
+    return (this.stretch = settings.choosesFilters
+      ? new AutoBlockEncoder(settings, this.memory, this.openBlock, offset)
+      : this.openBlock(blockSettings(settings, settings.chain, offset)))
   }
 
   /** Runs the stretch on as much of the input as it has room for. */
   private feed(stretch: Stage, io: Buffers, action: Action): boolean {
-    const { inPos, inEnd } = io
-    if (this.room < io.inputLeft) io.inEnd = inPos + this.room
-    try {
-      return stretch.code(io, action)
-    } finally {
-      io.inEnd = inEnd
-      this.room -= io.inPos - inPos
-    }
+    const { inPos } = io
+    const isDone = codeAtMost(stretch, io, this.room, action)
+    this.room -= io.inPos - inPos
+    this.runLength += io.inPos - inPos
+    return isDone
   }
 }

@@ -11,17 +11,22 @@ const MAX_INTAKE = 64 << 10
 const GROWTH_FACTOR = 8
 
 /** A finder may lag behind by the length of a segment, and needs its dictionary from there. */
-const historySize = (dictSize: number): number => Math.max(dictSize, MIN_HISTORY) + Lookahead.Full
+const keptSize = (dictSize: number): number => Math.max(dictSize, MIN_HISTORY) + Lookahead.Full
+
+/** How much of the input before it a segment starts with. The model looks at the low four bits of a position. */
+export const historyLength = (dictSize: number): number => Math.ceil(dictSize / 16) * 16
 
 /** The bytes that the window of a dictionary comes to. The room beyond the history spaces out the slides. */
 export function inputWindowSize(dictSize: number): number {
-  return historySize(dictSize) + Math.min(Math.max(dictSize >> 1, 128 << 10), 256 << 20)
+  return keptSize(dictSize) + Math.min(Math.max(dictSize >> 1, 128 << 10), 256 << 20)
 }
 
 /** The encoder's input: history before `position`, and then the bytes still to code. */
 export class InputWindow {
   /** How many bytes have been taken in so far. */
   taken: number = 0
+  /** How many of the next bytes are history, and not to be coded. */
+  historyLeft: number = 0
   private readonly registers: Registers
 
   constructor(
@@ -44,11 +49,14 @@ export class InputWindow {
     return this.registers.end - this.registers.position
   }
 
-  /** Starts the history with bytes that are not coded. */
-  preload(presetDict: Uint8Array): void {
-    const kept = presetDict.subarray(Math.max(0, presetDict.length - this.dictSize))
+  /** Starts the history with the last bytes, at `most`, of some that are not coded. */
+  preload(history: Uint8Array, most: number): void {
+    const kept = history.subarray(Math.max(0, history.length - most))
     this.grow(kept.length)
-    this.bytes.set(kept)
+    // `set` would go through a temporary copy.
+    if (kept.buffer === this.bytes.buffer)
+      this.bytes.copyWithin(0, history.length - kept.length, history.length)
+    else this.bytes.set(kept)
     this.taken = this.registers.position = this.registers.end = kept.length
   }
 
@@ -64,6 +72,9 @@ export class InputWindow {
       const count = io.readInto(this.bytes, registers.end, limit)
       registers.end += count
       this.taken += count
+      const history = Math.min(count, this.historyLeft)
+      registers.position += history
+      this.historyLeft -= history
     }
   }
 
@@ -77,7 +88,7 @@ export class InputWindow {
   private slide(): void {
     const { registers } = this
     // The model looks at the low four bits of a position.
-    const dropped = (registers.position - historySize(this.dictSize)) & ~15
+    const dropped = (registers.position - keptSize(this.dictSize)) & ~15
     this.bytes.copyWithin(0, dropped, registers.end)
     registers.position -= dropped
     registers.end -= dropped

@@ -6,7 +6,7 @@ import { planFinder } from '../finders/choose-finder.js'
 import type { FinderPlan } from '../finders/finder-plan.js'
 import { type LzmaProperties, modelSize } from '../properties.js'
 import type { LzmaSettings } from '../settings.js'
-import { InputWindow, inputWindowSize } from './input-window.js'
+import { historyLength, InputWindow, inputWindowSize } from './input-window.js'
 import { Lookahead, Priced } from './limits.js'
 import { type Kernels, Own, program, type Registers } from './program.generated.js'
 import { RangeEncoder } from './range-encoder.js'
@@ -24,20 +24,34 @@ export class LzmaEncoder {
   private neededAhead: number = Lookahead.Full
   /** How much input the finder's tables have room for. */
   private roomFor: number = 0
+  /** The finder may not have seen all the history yet. */
+  private isPriming: boolean = true
 
-  constructor(settings: LzmaSettings, memory: Memory) {
-    const { dictSize, niceLen, presetDict } = settings
+  constructor(
+    private readonly settings: LzmaSettings,
+    memory: Memory,
+  ) {
+    const { dictSize, presetDict } = settings
     this.finder = planFinder(settings)
     const arena = (this.arena = new Arena(program, memory, [
       inputWindowSize(dictSize),
       ...this.finder.tableSizes,
     ]))
-    const isOptimal = settings.mode === 'normal'
-    Object.assign(arena.registers, { dictSize, niceLen, isOptimal })
-    if (isOptimal) arena.reserve(Own.prices, Priced.Size * Int32Array.BYTES_PER_ELEMENT)
+    this.configure()
+    if (settings.mode === 'normal') arena.reserve(Own.prices, Priced.Size * Int32Array.BYTES_PER_ELEMENT)
     this.window = new InputWindow(arena, dictSize)
     this.coder = new RangeEncoder(arena)
-    if (presetDict?.length) this.window.preload(presetDict)
+    if (presetDict?.length) this.window.preload(presetDict, dictSize)
+  }
+
+  /** Forgets all but the latest input, which becomes history. Only after a completed flush. */
+  restart(): void {
+    const coded = this.window.bytes.subarray(0, this.window.position)
+    this.arena.registers.fields.fill(0)
+    this.configure()
+    this.window.preload(coded, historyLength(this.settings.dictSize))
+    this.roomFor = 0
+    this.isPriming = true
   }
 
   /** Starts the model afresh. Due before the first symbol. */
@@ -46,7 +60,10 @@ export class LzmaEncoder {
     this.arena.kernels.resetEncoder(lc, lp, pb)
   }
 
-  /** Takes input. 'ready' allows `encode`; 'drained' means that a flush or finish has nothing left to code. */
+  /**
+   * Takes input. 'ready' allows `encode`; 'drained' means that a flush or finish has nothing left to code.
+   * 'starved' wants more input, or a pause.
+   */
   take(io: Buffers, action: Action): 'ready' | 'starved' | 'drained' {
     const { window } = this
     window.fill(io)
@@ -59,6 +76,9 @@ export class LzmaEncoder {
     }
     if (this.roomFor === 0) this.finder.start(this.arena)
     if (this.roomFor < window.taken) this.finder.reserve(this.arena, (this.roomFor = window.taken))
+    while ((this.isPriming &&= this.arena.kernels.primeFinder() !== 0)) {
+      if (io.shouldPause()) return 'starved'
+    }
     return 'ready'
   }
 
@@ -87,5 +107,10 @@ export class LzmaEncoder {
 
   close(): void {
     this.arena.close()
+  }
+
+  private configure(): void {
+    const { dictSize, niceLen, mode } = this.settings
+    Object.assign(this.arena.registers, { dictSize, niceLen, isOptimal: mode === 'normal' })
   }
 }

@@ -1,5 +1,6 @@
 // The kernels of `LzmaEncoder`.
 
+export { primeFinder } from '../finders/find-matches.source.js'
 export { startHashedFinder } from '../finders/hashed-finder.source.js'
 export { addRung, rungBitsNeeded } from '../finders/ladder.source.js'
 export {

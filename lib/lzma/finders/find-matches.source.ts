@@ -1,5 +1,5 @@
-import { findHashed } from './hashed-finder.source.js'
-import { findOnLadder, isLadder } from './ladder.source.js'
+import { findHashed, primeHashed } from './hashed-finder.source.js'
+import { findOnLadder, isLadder, primeLadder } from './ladder.source.js'
 
 /**
  * Fills `matchLengths` and `matchDistances` with matches of 2 to `limit` bytes, and returns their count.
@@ -9,4 +9,10 @@ import { findOnLadder, isLadder } from './ladder.source.js'
 export function findMatches(position: number, limit: number): number {
   if (isLadder()) return findOnLadder(position, limit)
   else return findHashed(position, limit)
+}
+
+/** Takes in some of the history that the input starts with, and returns 0 once the rest is little. */
+export function primeFinder(): number {
+  if (isLadder()) return primeLadder()
+  else return primeHashed()
 }

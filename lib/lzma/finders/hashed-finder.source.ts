@@ -4,6 +4,7 @@
 import { isBelow } from '../../kernels/integers.source.js'
 import { scratch } from '../../kernels/language.source.js'
 import { byteAt, wordAt } from '../../kernels/window.source.js'
+import { Length } from '../constants.js'
 import { HashedTable, Lookahead } from '../encoder/limits.js'
 import { registers } from '../encoder/registers.source.js'
 import { commonLength, Hash, matchDistances, matchLengths, tables } from './matches.source.js'
@@ -16,6 +17,10 @@ const enum Fetch {
   Depth = 12,
   /** A walk ends at a node that agrees for this many bytes. */
   Compared = 16,
+}
+
+const enum Priming {
+  Step = 1024,
 }
 
 export function isTree(): boolean {
@@ -64,6 +69,14 @@ export function findHashed(position: number, limit: number): number {
     matchLengths[last] = length
   }
   return search.count
+}
+
+/** See `primeFinder`. */
+export function primeHashed(): number {
+  const stop = ((search.nextStamp - registers.origin) | 0) + Priming.Step
+  if (stop + Length.Max >= registers.position) return 0
+  findHashed(stop, 0)
+  return 1
 }
 
 /** `pending` positions before this one are not inserted. */

@@ -12,6 +12,7 @@ import { fieldList, fields, scratch } from '../../kernels/language.source.js'
 import { byteAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
 import { Batch } from '../encoder/limits.js'
+import { looksRandom } from '../encoder/looks-random.source.js'
 import { registers } from '../encoder/registers.source.js'
 import { model } from '../model.source.js'
 import { beginHashes, lengthenHashes } from './batch.source.js'
@@ -22,6 +23,9 @@ const enum Rung {
   FirstBits = 10,
   /** Random bytes do not repeat at this length, while most data that LZMA can shrink does. */
   ScoutLength = 6,
+  /** History is near for a rung within `2 ** (NearBitsPerByte * length + NearBits)` bytes. */
+  NearBitsPerByte = 2,
+  NearBits = 12,
 }
 
 const enum Copy {
@@ -155,6 +159,27 @@ export function skipUnmatched(position: number): number {
   if (!hasMatchFrom(0)) return ladder.batchLength
   climb(0, ladder.rungCount, ladder.scout)
   return 0
+}
+
+/**
+ * See `primeFinder`. A short match pays only if it is near, so far history goes into the upper rungs alone. Noise
+ * goes into the scout, as it does when it is passed over.
+ */
+export function primeLadder(): number {
+  const distance = rowOf(registers.position) - ladder.batchLength
+  if (distance < 2 * Batch.Size) return 0
+  nextBatch()
+  if (ladder.isCopy === 0) {
+    let first = 0
+    while (
+      first < ladder.scout &&
+      distance >> (Rung.NearBitsPerByte * rungLengths[first] + Rung.NearBits) > 0
+    )
+      first++
+    const isNoise = looksRandom(batchStart())
+    climb(isNoise ? ladder.scout : first, isNoise ? ladder.scout + 1 : ladder.rungCount, -1)
+  }
+  return 1
 }
 
 /** Fills batches until one holds `row`, and returns its row there. */

@@ -1,14 +1,12 @@
 import { type Action, LZMA_RUN } from '../../actions.js'
 import { XzError } from '../../errors.js'
-import type { EncoderSettings } from '../../formats/encoder-settings.js'
-import type { EncoderEngine } from '../../pump/engine.js'
+import type { LzmaProperties } from '../../lzma/properties.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
 import { Pump, type Sink } from '../../pump/pump.js'
 import { NO_BYTES } from '../../stage.js'
+import { isParcel, PARCEL_SIZE, takeParcel } from '../parcels.js'
 import { type Command, type Report, workerError } from '../protocol.js'
 import { createJobCoder, type JobCoder } from './job-coder.js'
-
-const CHUNK_SIZE = 256 << 10
 
 /** A job as its worker runs it: a pump whose reader is the other thread. Pumps take turns by time slices. */
 export class HostedJob implements Sink {
@@ -26,18 +24,21 @@ export class HostedJob implements Sink {
     this.id = id
     this.credit = credit
     this.coder = createJobCoder(spec, memorySpec)
-    this.pump = new Pump({ engine: this.coder.engine }, new ChunkedOutput(CHUNK_SIZE), this)
+    this.pump = new Pump({ engine: this.coder.engine }, new ChunkedOutput(PARCEL_SIZE, takeParcel), this)
   }
 
-  write(input: Uint8Array, action: Action): void {
+  write(input: Uint8Array<ArrayBuffer>, action: Action): void {
     this.pump.write(input, action, (completed: boolean): void => {
-      if (completed) this.report().inputsDone++
+      if (!completed) return
+      const report = this.report()
+      report.inputsDone++
+      if (isParcel(input.buffer)) report.parcels.push(input.buffer)
     })
   }
 
   /** An empty write keeps the change in its place among the inputs. */
-  useSettings(settings: EncoderSettings): void {
-    this.pump.write(NO_BYTES, LZMA_RUN, () => (this.coder.engine as EncoderEngine).useSettings(settings))
+  setProperties(properties: LzmaProperties): void {
+    this.pump.write(NO_BYTES, LZMA_RUN, (completed) => completed && this.coder.setProperties!(properties))
   }
 
   addCredit(credit: number): void {
@@ -69,6 +70,6 @@ export class HostedJob implements Sink {
       this.send({ ...this.pending!, status: this.coder.status() })
       this.pending = undefined
     })
-    return (this.pending = { id: this.id, chunks: [], inputsDone: 0 })
+    return (this.pending = { id: this.id, chunks: [], inputsDone: 0, parcels: [] })
   }
 }

@@ -1,11 +1,14 @@
 import { XzDecoder } from '../../core/xz-decoder.js'
 import { XzEncoder } from '../../core/xz-encoder.js'
+import { type ChainEncoder, createLzma2Encoder } from '../../filters/chain-encoder.js'
 import { BlockDecoder } from '../../formats/xz/block-decoder.js'
-import { BlockSequenceEncoder } from '../../formats/xz/block-sequence-encoder.js'
+import { adoptModule } from '../../kernels/instances.js'
+import { program as decoderProgram } from '../../lzma/decoder/program.generated.js'
+import { program as encoderProgram } from '../../lzma/encoder/program.generated.js'
+import type { LzmaProperties } from '../../lzma/properties.js'
 import { type BufferCache, createPackageCache } from '../../memory/buffer-cache.js'
 import { Memory } from '../../memory/memory.js'
 import type { Engine } from '../../pump/engine.js'
-import type { Stage } from '../../stage.js'
 import type { JobSpec, JobStatus, MemorySpec } from '../protocol.js'
 import { StageEngine } from './stage-engine.js'
 
@@ -13,12 +16,14 @@ import { StageEngine } from './stage-engine.js'
 export interface JobCoder {
   engine: Engine
   status(): JobStatus
+  setProperties?(properties: LzmaProperties): void
 }
 
 /** Each block's coder takes over the arrays of the one before. They go when the worker does, if not earlier. */
 const workerCache: BufferCache = /* @__PURE__ */ createPackageCache(Infinity)
 
-export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto' }: MemorySpec): JobCoder {
+export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', module }: MemorySpec): JobCoder {
+  if (module) adoptModule(spec.kind.startsWith('decode') ? decoderProgram : encoderProgram, module)
   const cache = usesCache && workerCache
   if (spec.kind === 'decode') {
     const engine = new XzDecoder({ ...spec.options, cache })
@@ -28,20 +33,28 @@ export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto' }: M
     }
     return { engine, status }
   }
-  const blocks: [number, number][] = []
-  const memory = new Memory(cache, backend)
-  let engine: Engine
-  if (spec.kind === 'encode') engine = new XzEncoder({ ...spec.options, cache })
-  else if (spec.kind === 'encode-blocks') {
-    const onBlock = (...sizes: [number, number]): void => void blocks.push(sizes)
-    engine = new StageEngine((): Stage => new BlockSequenceEncoder(spec.settings, memory, onBlock), memory)
-  } else {
-    const { header, checkId, ignoreCheck, offset } = spec
-    engine = new StageEngine(
-      (): Stage => new BlockDecoder(header, checkId, ignoreCheck, memory),
-      memory,
-      offset,
-    )
+  if (spec.kind === 'encode') {
+    const engine = new XzEncoder({ ...spec.options, cache })
+    return withStatus(engine, (properties) => {
+      const { chain } = engine.settings
+      engine.useSettings({ ...engine.settings, chain: { ...chain, lzma: { ...chain.lzma, ...properties } } })
+    })
   }
-  return { engine, status: (): JobStatus => ({ totalIn: engine.totalIn, backend: engine.backend, blocks }) }
+  const memory = new Memory(cache, backend)
+  if (spec.kind === 'encode-segment') {
+    let encoder: ChainEncoder
+    const engine = new StageEngine(
+      () => (encoder = createLzma2Encoder(spec.lzma, memory, spec.history)),
+      memory,
+    )
+    return withStatus(engine, (properties) => encoder.setProperties?.(properties))
+  }
+  const { header, checkId, ignoreCheck, offset } = spec
+  return withStatus(
+    new StageEngine(() => new BlockDecoder(header, checkId, ignoreCheck, memory), memory, offset),
+  )
+}
+
+function withStatus(engine: Engine, setProperties?: JobCoder['setProperties']): JobCoder {
+  return { engine, setProperties, status: () => ({ totalIn: engine.totalIn, backend: engine.backend }) }
 }
