@@ -6,7 +6,9 @@ import ts from 'typescript'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
-const entries = Object.entries(manifest.exports).filter(([, { types }]) => types)
+const entries = Object.entries(manifest.exports)
+  .filter(([, { types }]) => types)
+  .map(([path, { types }]) => [path, { types: types.default ?? types }])
 const program = ts.createProgram(
   entries.map(([, { types }]) => types),
   { module: ts.ModuleKind.NodeNext, lib: ['lib.es2023.d.ts'], types: [] },

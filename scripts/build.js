@@ -1,6 +1,6 @@
 // Compiles lib/ into a fresh dist/. "The build" in docs/architecture.md tells what each form is for.
 import { spawnSync } from 'node:child_process'
-import { chmodSync, readFileSync, rmSync } from 'node:fs'
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { transformSync } from 'esbuild'
@@ -8,10 +8,11 @@ import { rollup } from 'rollup'
 import { tsImport } from 'tsx/esm/api'
 import ts from 'typescript'
 import { inlineConstants } from './inline-constants.js'
-import { shortenProperties, shortNames } from './internal-names.js'
+import { shortenProperties, shortNames, withoutMethods } from './internal-names.js'
 
 /** Its file must lie beside the one that starts it. */
 const WORKER = 'threads/xz-worker'
+const WORKER_TEXT = 'threads/worker-text'
 /** What a program may use without the others. Modules that the same ones of these need become one chunk. */
 const FEATURES = [
   'core/xz-decoder',
@@ -32,59 +33,116 @@ const generation = spawnSync(process.execPath, ['--import=tsx', 'scripts/generat
 if (generation.status !== 0) process.exit(1)
 rmSync('dist', { recursive: true, force: true })
 
-const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
-/** Each entry's module, by its path in lib/ without the extension. */
+const { writeDeclarations } = await tsImport('./declarations.ts', import.meta.url)
+const { bytesOf } = await tsImport('../lib/kernels/program.ts', import.meta.url)
+const { exports, bin, browser, imports, unpkg } = JSON.parse(readFileSync('package.json', 'utf8'))
+/** The module of each entry but the worker, by its path in lib/ without the extension. */
 const entries = Object.values(exports).flatMap(
-  ({ types }) => types?.slice('./dist/'.length, -'.d.ts'.length) ?? [],
+  ({ module }) => module?.slice('./dist/'.length, -'.js'.length) ?? [],
 )
 const idOf = (module) => resolve(`dist/${module}.js`)
 
 const { fileNames, options } = ts.getParsedCommandLineOfConfigFile('tsconfig.build.json', {}, ts.sys)
 const program = ts.createProgram(fileNames, options)
 const checker = program.getTypeChecker()
-/** The JavaScript of each module. Only the declarations are written as they are. */
+/** The JavaScript and the declarations of each module. */
 const compiled = new Map()
-const write = (path, text) =>
-  path.endsWith('.js') ? compiled.set(resolve(path), text) : ts.sys.writeFile(path, text)
-program.emit(undefined, write, undefined, false, { before: [inlineConstants(checker)] })
+program.emit(undefined, (path, text) => compiled.set(resolve(path), text), undefined, false, {
+  before: [inlineConstants(checker)],
+})
+writeDeclarations(compiled, entries)
 
-/** Joins the compiled modules, each as `edit` returns it. `input` has a module for the name of each file. */
-async function join({ input, edit, features = [], output }) {
-  const modules = {
+/**
+ * Joins the compiled modules, each as `edit` returns it. `input` has a module for the name of each file. With
+ * `textFile`, the worker's text is imported from there. Without `output`, this returns the one file's code.
+ */
+async function join({ input, edit, features = [], textFile, output }) {
+  const loader = {
     buildStart() {
       for (const module of features)
         this.emitFile({ type: 'chunk', id: idOf(module), preserveSignature: 'allow-extension' })
     },
-    resolveId: (id, importer) => (!importer ? id : id.startsWith('.') && resolve(dirname(importer), id)),
+    resolveId(name, importer) {
+      const id = !importer ? name : name.startsWith('.') && resolve(dirname(importer), name)
+      return textFile && id === idOf(WORKER_TEXT) ? { id: textFile, external: true } : id
+    },
     load: (id) => edit(compiled.get(id), id),
   }
   const bundle = await rollup({
     input: Object.fromEntries(input.map(([name, module]) => [name, idOf(module)])),
-    plugins: [modules],
-    treeshake: { moduleSideEffects: false },
+    plugins: [loader],
+    makeAbsoluteExternalsRelative: false,
+    treeshake: { moduleSideEffects: (id) => id === idOf(WORKER) },
   })
+  if (!output) return (await bundle.generate({ inlineDynamicImports: true })).output[0].code
   await bundle.write({ hoistTransitiveImports: false, minifyInternalExports: false, ...output })
 }
 
-const { bytesOf } = await tsImport('../lib/kernels/program.ts', import.meta.url)
+/** A replacement that the result depends on, so it fails if the source has moved on. */
+function replace(code, pattern, replacement) {
+  const result = code.replace(pattern, replacement)
+  if (result === code) throw new Error(`The build expects to find ${pattern}`)
+  return result
+}
+
+const isKernel = (id) => id.endsWith('.generated.js')
+const minifyKernel = (code) => transformSync(code, { minify: !process.env.KERNEL_NAMES }).code
+const parse = (code) => ts.createSourceFile('module.js', code, ts.ScriptTarget.Latest)
 const inBase64 = (literal) => JSON.stringify(Buffer.from(bytesOf(JSON.parse(literal))).toString('base64'))
+
+/** Keeps the names of functions, classes and methods, for stack traces. esbuild leaves a script's top level alone. */
+function minify(code) {
+  const [exportList = ''] = /^export \{.*\};$/m.exec(code) ?? []
+  const script = code.replace(exportList, '').replaceAll('import.meta', 'IMPORT_META')
+  const result = transformSync(script, {
+    minify: !process.env.KERNEL_NAMES,
+    lineLimit: 500,
+    target: 'es2022',
+  })
+  return result.code.replaceAll('IMPORT_META', 'import.meta') + exportList
+}
+
+/** A module without comments, and with the worker's text in place of its file. `stream` is an expression. */
+function selfContained(code, id, stream) {
+  if (isKernel(id)) return minifyKernel(code)
+  if (id === idOf(WORKER_TEXT)) return `export const workerText = ${workerText}`
+  const text =
+    id === idOf('threads/spawn')
+      ? replace(code, 'HAS_WORKER_FILE = true', 'HAS_WORKER_FILE = false')
+      : code.replace(/^import (\{.*\}) from '#stream'/m, `const $1 = ${stream}`)
+  return ts.createPrinter({ removeComments: true }).printFile(parse(text))
+}
+
+const editedForNode = new Map()
 
 /** A module as it starts soonest in Node, where it need not compress well. */
 function forNode(code, id) {
   // Node reads base64 natively. The loop in `bytesOf` gets just hot enough to hold up the compiling of the kernels.
   if (id === idOf('kernels/program')) return "export const bytesOf = (text) => Buffer.from(text, 'base64')"
-  if (id.endsWith('.generated.js')) {
-    const program = code.replace(/(?<=^ *wasm: )".*"/m, inBase64)
-    return transformSync(program, { minify: !process.env.KERNEL_NAMES }).code
+  if (!editedForNode.has(id)) {
+    const text = isKernel(id) ? code.replace(/(?<=^ *wasm: )".*"/m, inBase64) : code
+    // An `import` of `stream` would load all that it exports lazily.
+    editedForNode.set(id, selfContained(text, id, "process.getBuiltinModule('node:stream')"))
   }
-  // An `import` of `stream` would load all that it exports lazily.
-  const text = code.replace(
-    /^import (\{.*\}) from '#stream'/m,
-    "const $1 = process.getBuiltinModule('node:stream')",
+  return editedForNode.get(id)
+}
+
+/** A bundler for the web that lacks the condition `module` gets these files too, so they do not count on Node. */
+const forRequire = (code, id) =>
+  selfContained(
+    code,
+    id,
+    "globalThis.process?.getBuiltinModule?.('node:stream') ?? require('readable-stream')",
   )
-  return ts
-    .createPrinter({ removeComments: true })
-    .printFile(ts.createSourceFile(id, text, ts.ScriptTarget.Latest))
+
+/** The web entry, which runs the worker instead when its address ends in `#worker`. */
+function forCdn(code, id) {
+  if (isKernel(id)) return minifyKernel(code)
+  if (id === idOf('web')) return `import './${WORKER}.js'\n${code}`
+  if (id === idOf('threads/spawn')) return replace(code, /\.\/xz-worker\.js/g, '#worker')
+  if (id !== idOf(WORKER)) return code
+  const { end } = parse(code).statements.findLast(ts.isImportDeclaration)
+  return `${code.slice(0, end)}\nif (import.meta.url.endsWith('#worker')) {${code.slice(end)}\n}`
 }
 
 /** All that `module` imports statically, and itself. */
@@ -94,43 +152,73 @@ function importsOf(module, getModuleInfo) {
   return ids
 }
 
+/** Each further file costs a start about a millisecond. */
+function fewestChunks(id, { getModuleInfo }) {
+  if (id !== idOf('web') && importsOf('web', getModuleInfo).has(id)) return 'library'
+  if (importsOf('index', getModuleInfo).has(id)) return 'index'
+}
+
+/** The worker's script, as a string literal. Its last line names it in stack traces. */
+async function textOfWorker(edit) {
+  const code = minify(await join({ input: [['worker', WORKER]], edit }))
+  return JSON.stringify(`(()=>{'use strict';${code}})()\n//# sourceURL=xz-streams-worker.js`)
+}
+
+const input = entries.map((module) => [module, module])
+const workerText = await textOfWorker(forNode)
+
+const modules = fileNames
+  .filter((path) => !/\/lib\/cli\/|\.d\.ts$/.test(path))
+  .map((path) => program.getSourceFile(path))
 const names = shortNames(
   checker,
-  fileNames.filter((path) => !/\/lib\/cli\/|\.d\.ts$/.test(path)).map((path) => program.getSourceFile(path)),
+  modules,
   entries.map((module) => program.getSourceFile(`lib/${module}.ts`)),
 )
+const shorten = (code) => shortenProperties(code, names)
 await join({
-  input: entries.map((module) => [module === WORKER ? 'chunks/xz-worker' : module, module]),
+  input: [...input, ['chunks/xz-worker', WORKER]],
   features: FEATURES,
-  edit: (code) => shortenProperties(code, names),
+  edit: shorten,
+  textFile: './worker-text.js',
   output: { dir: 'dist', chunkFileNames: 'chunks/[name].js' },
 })
+const [[withText, withoutText]] = Object.entries(browser)
+// Messages have the short names too, so these files need a worker of their own.
+const shortText = await textOfWorker(shorten)
+writeFileSync(withText, `export const workerText = ${shortText}\n`)
+writeFileSync(withoutText, compiled.get(idOf(WORKER_TEXT)))
+// For a bundler that names no platform, as Rollup by default. Not all of them let `imports` lead to a built-in module.
+writeFileSync(imports['#stream'].default, "export { finished, Readable, Transform } from 'node:stream'\n")
+
+const fieldNames = withoutMethods(names, modules)
+const edit = (code, id) => forCdn(shortenProperties(code, fieldNames), id)
+writeFileSync(unpkg, minify(await join({ input: [['web', 'web']], edit })))
 
 await join({
-  input: entries.filter((module) => module !== WORKER).map((module) => [module, module]),
+  input,
   edit: forNode,
-  output: {
-    dir: 'dist/node',
-    chunkFileNames: '[name].chunk.js',
-    // Each further file costs a start about a millisecond.
-    manualChunks(id, { getModuleInfo }) {
-      if (id !== idOf('web') && importsOf('web', getModuleInfo).has(id)) return 'library'
-      if (importsOf('index', getModuleInfo).has(id)) return 'index'
-    },
-  },
+  output: { dir: 'dist/node', chunkFileNames: '[name].chunk.js', manualChunks: fewestChunks },
 })
 
-// The worker shares no file with the code that starts it: webpack would warn of a cycle.
-await join({ input: [['xz-worker', WORKER]], edit: forNode, output: { dir: 'dist/node' } })
+// Jest runs `import()` only behind a flag.
+const commonJs = { format: 'cjs', entryFileNames: '[name].cjs', dynamicImportInCjs: false }
+await join({
+  input,
+  edit: forRequire,
+  textFile: './worker-text.cjs',
+  output: { ...commonJs, dir: 'dist/cjs', chunkFileNames: '[name].chunk.cjs', manualChunks: fewestChunks },
+})
+writeFileSync('dist/cjs/worker-text.cjs', `exports.workerText = ${workerText}\n`)
 
 // The command is CommonJS and has its own copy of the library, which spares it the start of Node's ES loader.
 await join({
   input: [['cli', 'cli/main']],
   edit: forNode,
+  textFile: '../cjs/worker-text.cjs',
   output: {
+    ...commonJs,
     dir: 'dist/node',
-    format: 'cjs',
-    entryFileNames: '[name].cjs',
     chunkFileNames: 'cli-[name].cjs',
     plugins: [{ resolveImportMeta: () => "require('node:url').pathToFileURL(__filename).href" }],
   },

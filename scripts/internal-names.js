@@ -153,6 +153,15 @@ export function shortNames(checker, files, entries) {
   return names
 }
 
+/** The `names` that no stack trace shows. One that is as short as a new name goes on being replaced, lest they meet. */
+export function withoutMethods(names, files) {
+  const rest = new Map(names)
+  visitAll(files, (node) => {
+    if (ts.isMethodDeclaration(node) && node.name.text?.length > 2) rest.delete(node.name.text)
+  })
+  return rest
+}
+
 /** JavaScript with the `names` of {@link shortNames}. A comment beside each keeps the code readable. */
 export function shortenProperties(code, names) {
   const file = ts.createSourceFile('module.js', code, ts.ScriptTarget.Latest, true)

@@ -17,8 +17,8 @@ function passes(command, args, env) {
  */
 function leadToModules() {
   const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
-  for (const { node, types } of Object.values(exports).filter((entry) => entry.node)) {
-    writeFileSync(node, `export * from '${types.replace('./dist', '..').replace('.d.ts', '.js')}'\n`)
+  for (const { node, module } of Object.values(exports).filter((entry) => entry.node)) {
+    writeFileSync(node.default, `export * from '${module.replace('./dist', '..')}'\n`)
   }
   writeFileSync(bin['xz-streams'], "#!/usr/bin/env node\nimport('../cli/main.js')\n")
 }

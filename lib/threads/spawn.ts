@@ -1,6 +1,10 @@
 import type * as workerThreads from 'node:worker_threads'
 import { builtinModule } from '../pump/host.js'
 import type { Command, Reply } from './protocol.js'
+import { workerText } from './worker-text.js'
+
+/** The build turns this off in the files for Node. No mention of the file is then left for a bundler to follow. */
+const HAS_WORKER_FILE: boolean = true
 
 /** A running worker, of whichever runtime. */
 export interface Thread {
@@ -22,10 +26,15 @@ export function spawn(listener: ThreadListener): Thread {
   return threads ? spawnOnNode(threads, listener) : spawnOnWeb(listener)
 }
 
-function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener): Thread {
+function workerFile(): URL {
   // Through a variable, so that bundlers do not also copy the file as an asset.
   const here = import.meta.url
-  const worker = new Worker(new URL('./xz-worker.js', here), {
+  return new URL('./xz-worker.js', here)
+}
+
+function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener): Thread {
+  const worker = new Worker(HAS_WORKER_FILE ? (workerText ?? workerFile()) : workerText!, {
+    eval: !!workerText,
     name: 'xz-streams',
     // The process's own flags may not suit a worker: with --input-type, none can start.
     execArgv: [],
@@ -43,9 +52,23 @@ function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener)
   }
 }
 
-function spawnOnWeb(listener: ThreadListener): Thread {
+let scriptUrl: string | undefined
+
+function startScript(text: string): Worker {
+  return new Worker((scriptUrl ??= URL.createObjectURL(new Blob([text], { type: 'text/javascript' }))))
+}
+
+function startFile(): Worker {
+  const file = workerFile()
+  // A worker must have the page's origin, but may import from any. A rejection there would reach nobody.
+  if (file.host && file.origin !== origin)
+    return startScript(workerText ?? `import("${file}").catch(reportError)`)
   // Bundlers find the worker by exactly this form.
-  const worker = new Worker(new URL('./xz-worker.js', import.meta.url), { type: 'module' })
+  return new Worker(new URL('./xz-worker.js', import.meta.url), { type: 'module' })
+}
+
+function spawnOnWeb(listener: ThreadListener): Thread {
+  const worker = HAS_WORKER_FILE ? startFile() : startScript(workerText!)
   worker.onmessage = ({ data }: MessageEvent<Reply>): void => listener.onReply(data)
   worker.onmessageerror = (): void => listener.onDeath('a message was lost')
   worker.onerror = (event: ErrorEvent): void => {

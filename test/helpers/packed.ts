@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import type { Test } from 'tap'
@@ -10,10 +11,16 @@ import { root } from './shared.js'
 export const project = join(root, 'test/toolbox/project')
 export const tarball = join(project, 'xz-streams.tgz')
 
+/** A new folder in `parent`, until the end of `t`. By default, no package can be imported from it. */
+export function emptyFolder(t: Test, parent = tmpdir()) {
+  const folder = mkdtempSync(join(parent, 'app-'))
+  t.teardown(() => rmSync(folder, { recursive: true, force: true }))
+  return folder
+}
+
 /** A folder that can import the packed package, with `files` and a copy of `template`, until the end of `t`. */
 export function appFolder(t: Test, files: Record<string, string | Uint8Array> = {}, template?: string) {
-  const folder = mkdtempSync(join(project, 'app-'))
-  t.teardown(() => rmSync(folder, { recursive: true, force: true }))
+  const folder = emptyFolder(t, project)
   if (template) cpSync(join(root, template), folder, { recursive: true })
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true })

@@ -24,6 +24,7 @@ export async function serve(t: Test, routes: Routes, folder?: string, policy = P
     if (typeof body === 'function') return body(request, response)
     response.writeHead(body ? 200 : 404, {
       'content-type': TYPES[extname(pathname)] ?? 'application/octet-stream',
+      'access-control-allow-origin': '*',
       'content-security-policy': searchParams.get('csp') ?? policy,
     })
     response.end(body)

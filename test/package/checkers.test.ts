@@ -4,8 +4,8 @@ import { needsToolbox, toolbox } from '../helpers/toolbox.js'
 
 const checkers = {
   publint: ['--strict'],
-  // The package has ES modules only, which every supported Node can `require()`.
-  attw: ['--no-definitely-typed', '--ignore-rules', 'cjs-resolves-to-esm'],
+  // The worker is for bundlers of the web, and has no CommonJS form.
+  attw: ['--no-definitely-typed', '--exclude-entrypoints', 'worker'],
 }
 
 for (const [name, args] of Object.entries(checkers)) {

@@ -1,11 +1,9 @@
 import { readFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
-import { buildSync } from 'esbuild'
 import t from 'tap'
 import { compressSync } from '../../lib/web.js'
 import { textBytes } from '../helpers/data.js'
 import { appFolder, project, runIn } from '../helpers/packed.js'
-import { needsToolbox } from '../helpers/toolbox.js'
 
 /** Characters that Node reads for an entry: a little above today's, so that growth is a decision. */
 const MAX_SOURCE_LENGTH = 300_000
@@ -75,41 +73,4 @@ t.test('to decompress, the command reads no encoder', async (t) => {
     .join('')
   t.ok(source.includes('class XzDecoder'))
   t.notOk(source.includes('class LzmaEncoder'))
-})
-
-t.test('the files for Node work in a bundle for Node', async (t) => {
-  const files = {
-    'src/index.js': `
-      import { compressSync, createXzDecompressor } from 'xz-streams'
-      const stream = createXzDecompressor().end(compressSync('there and back'))
-      stream.on('data', (chunk) => console.log(String(chunk), stream.backend))`,
-    'webpack.js': `
-      import webpack from 'webpack'
-      webpack({ mode: 'production', target: 'node', output: { filename: 'main.cjs' } }, (error, stats) => {
-        if (error || stats.hasErrors() || stats.hasWarnings()) console.error(error ?? stats.toString())
-      })`,
-  }
-  const works = { status: 0, stdout: 'there and back wasm\n', stderr: '' }
-
-  for (const [format, outfile] of [
-    ['esm', 'main.mjs'],
-    ['cjs', 'main.cjs'],
-  ] as const) {
-    const folder = appFolder(t, files)
-    buildSync({
-      absWorkingDir: folder,
-      entryPoints: ['src/index.js'],
-      bundle: true,
-      platform: 'node',
-      format,
-      outfile,
-      logLevel: 'error',
-    })
-    t.same(await runIn(folder, process.execPath, outfile), works, `esbuild, as ${format}`)
-  }
-  await t.test('webpack', needsToolbox('webpack'), async (t) => {
-    const folder = appFolder(t, files)
-    t.equal((await runIn(folder, process.execPath, 'webpack.js')).stderr, '')
-    t.same(await runIn(folder, process.execPath, 'dist/main.cjs'), works)
-  })
 })

@@ -40,6 +40,21 @@ const polyfill = `
   polyfill.createXzCompressor().readable.pipeThrough(polyfill.createXzDecompressor())
 `
 
+// Both ways to load the package, which must give the same types.
+const commonJs = `
+  import xz = require('xz-streams')
+  import { XzDecoder } from 'xz-streams/core'
+  import { compressFile } from 'xz-streams/fs'
+  import { decompress } from 'xz-streams/web'
+  import { createXzCompressor } from 'xz-streams/web/polyfill'
+
+  export const text: string = xz.decompressSync(xz.compressSync('text')).toString('hex')
+  export const decoder: Promise<XzDecoder> = import('xz-streams/core').then((core) => new core.XzDecoder())
+  void [compressFile('a', 'b'), decompress('')]
+  // @ts-expect-error There is no such check.
+  createXzCompressor({ check: 'md5' })
+`
+
 const lacks = (name: string) =>
   `// @ts-expect-error No declaration of ours may bring this in.\nvoid ${name}\n`
 
@@ -52,6 +67,7 @@ const projects = {
     web + node + lacks('document'),
     { lib: ['es2022'], types: ['node'], module: 'nodenext' },
   ],
+  'node16, in a CommonJS project': [commonJs, { types: ['node'], module: 'node16' }],
 } as const
 
 for (const [name, [program, options]] of Object.entries(projects)) {
@@ -63,7 +79,10 @@ for (const [name, [program, options]] of Object.entries(projects)) {
       noEmit: true,
       skipDefaultLibCheck: true,
     }
-    const folder = appFolder(t, { 'main.ts': program, 'tsconfig.json': JSON.stringify({ compilerOptions }) })
+    const folder = appFolder(t, {
+      [program === commonJs ? 'main.cts' : 'main.ts']: program,
+      'tsconfig.json': JSON.stringify({ compilerOptions }),
+    })
     const { status, stdout } = await runIn(
       folder,
       process.execPath,

@@ -1,5 +1,3 @@
-import { cpSync, rmSync } from 'node:fs'
-import { join } from 'node:path'
 import t from 'tap'
 import { root } from '../helpers/shared.js'
 import { run, skipFor } from '../helpers/tools.js'
@@ -75,20 +73,14 @@ t.test('where no worker can start, the calling thread makes the same bytes', asy
     ? '--permission'
     : '--experimental-permission'
   t.equal(inProcess(body, [permission, '--allow-fs-read=*']), 'true true 1 1', 'workers are forbidden')
-
-  const copy = t.testdir()
-  for (const name of ['package.json', 'dist']) cpSync(join(root, name), join(copy, name), { recursive: true })
-  for (const folder of ['node', 'chunks', 'threads'])
-    rmSync(join(copy, 'dist', folder, 'xz-worker.js'), { force: true })
-  t.equal(inProcess(body, [], copy), 'true true 1 1', "the worker's file is missing")
 })
 
 t.test('if only one worker can start, it does all the work', async (t) => {
   const body = `
     const threading = process.getBuiltinModule('node:worker_threads')
     threading.Worker = class extends threading.Worker {
-      constructor(url, settings) {
-        super(workers === 0 ? url : new URL('missing.js', url), settings)
+      constructor(code, settings) {
+        super(...(workers === 0 ? [code, settings] : ['./missing.js']))
       }
     }
     const compressor = xz.createXzCompressor({ ...options, threads })
