@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs'
-import { readSettings } from './arguments.js'
-import { codeFile } from './code-file.js'
-import { planCoding } from './plan-coding.js'
-import { Reporter } from './reporter.js'
-import type { Settings } from './settings.js'
-import { takeProgressSignal } from './signals.js'
-import { STDIN, STDIN_NAME, type SourceName } from './source.js'
+import { readSettings } from './flags/read-settings.js'
+import { codeFile } from './coding/code-file.js'
+import { planCoding } from './coding/plan.js'
+import { Reporter } from './messages/reporter.js'
+import type { Settings } from './flags/settings.js'
+import { takeProgressSignal } from './process/signals.js'
+import { STDIN, STDIN_NAME, type InputName } from './files/input-file.js'
 
 /** Does what the arguments and the environment ask for, and gives the exit status. */
 export async function runCommand(args: string[], env: NodeJS.ProcessEnv): Promise<number> {
@@ -14,7 +14,7 @@ export async function runCommand(args: string[], env: NodeJS.ProcessEnv): Promis
   try {
     const settings = readSettings(args, env)
     reporter.configure(settings)
-    if (settings.topic) (await import('./help.js')).printTopic(settings.topic, settings)
+    if (settings.topic) (await import('./flags/help.js')).printTopic(settings.topic, settings)
     else await workOnFiles(settings, reporter)
   } catch (error) {
     reporter.report(error)
@@ -23,8 +23,8 @@ export async function runCommand(args: string[], env: NodeJS.ProcessEnv): Promis
 }
 
 async function workOnFiles(settings: Settings, reporter: Reporter): Promise<void> {
-  const names = sourceNames(settings)
-  const forEachFile = async (work: (name: SourceName) => Promise<void>): Promise<void> => {
+  const names = inputNames(settings)
+  const forEachFile = async (work: (name: InputName) => Promise<void>): Promise<void> => {
     for (const name of names) {
       try {
         await work(name)
@@ -35,16 +35,16 @@ async function workOnFiles(settings: Settings, reporter: Reporter): Promise<void
   }
   if (settings.mode === 'list') {
     const listing = new (await import('./list/listing.js')).Listing(settings, names)
-    await forEachFile((name: SourceName): Promise<void> => listing.add(name))
+    await forEachFile((name: InputName): Promise<void> => listing.add(name))
     listing.finish()
   } else {
     const plan = await planCoding(settings, reporter)
-    await forEachFile((name: SourceName): Promise<void> => codeFile(name, plan, settings, reporter))
+    await forEachFile((name: InputName): Promise<void> => codeFile(name, plan, settings, reporter))
   }
 }
 
-function sourceNames({ operands, nameList }: Settings): SourceName[] {
-  const names = operands.map((name: string): SourceName => (name === '-' ? STDIN : name))
+function inputNames({ operands, nameList }: Settings): InputName[] {
+  const names = operands.map((name: string): InputName => (name === '-' ? STDIN : name))
   if (!nameList) return names.length > 0 ? names : [STDIN]
   const { path, separator } = nameList
   if (path === undefined && names.includes(STDIN)) {

@@ -4,7 +4,7 @@ import { optionsError } from '../errors.js'
 import type { XzCompressor, XzDecompressor } from '../streams/node/types.js'
 import type { XzProgress } from '../streams/options.js'
 import { absolutePath } from './absolute-path.js'
-import { openSourceFile, type Source } from './source.js'
+import { openSourceFile, type SourceFile } from './source.js'
 import { type IfExists, openTarget, type Target } from './target.js'
 
 /** Sends the file `from` through `coder` into `to`, which changes as a whole or not at all. */
@@ -17,7 +17,7 @@ export async function codeFile(
 ): Promise<XzProgress> {
   // An abort may fail the coder before the pipeline listens, which then reports it.
   coder.on('error', (): void => {})
-  let source: Source | undefined
+  let source: SourceFile | undefined
   let target: Target | undefined
   try {
     signal.throwIfAborted()

@@ -7,7 +7,7 @@ import { abortable } from '../seek/waiting.js'
 const CHUNK_SIZE = 256 << 10
 
 /** A file that is open for reading. */
-export interface Source {
+export interface SourceFile {
   readonly stats: BigIntStats
   readonly stream: Readable
   close(): Promise<void>
@@ -17,7 +17,7 @@ export interface Source {
  * Opens any kind of file. A call that waits for the writer of a named pipe could not be given up, and would keep
  * the process from ending, so a pipe is opened without waiting and then watched by the event loop.
  */
-export async function openSourceFile(path: string, signal: AbortSignal): Promise<Source> {
+export async function openSourceFile(path: string, signal: AbortSignal): Promise<SourceFile> {
   const isPipe = canWatchPipes() && (await stat(path).catch((): undefined => undefined))?.isFIFO()
   const opening = promisify(open)(path, constants.O_RDONLY | (isPipe ? constants.O_NONBLOCK : 0))
   const fd = await abortable(opening, signal).catch((error: unknown): never => {

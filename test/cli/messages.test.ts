@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
-import { allFlags } from '../../lib/cli/flags.js'
+import { allFlags } from '../../lib/cli/flags/flags.js'
 import { textBytes } from '../helpers/data.js'
 import { root } from '../helpers/shared.js'
 import { command, shellWith, waitFor } from '../helpers/shell.js'

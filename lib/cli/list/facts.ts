@@ -1,5 +1,5 @@
 import type { XzBlockInfo, XzStreamInfo } from '../../fs.js'
-import { mask } from '../display.js'
+import { mask } from '../messages/display.js'
 import { type BlockDetails, readBlockDetails } from './block-details.js'
 import { checkId } from './checks.js'
 
@@ -78,4 +78,11 @@ export function gatherFacts(name: string, streams: readonly XzStreamInfo[], fd?:
     }
   }
   return { name: mask(name), streams, totals, details }
+}
+
+/** Turns facts into lines. */
+export interface Layout {
+  /** `number` counts the files that could be listed, from 1. */
+  file(facts: FileFacts, number: number): Iterable<string>
+  totals(totals: Totals): Iterable<string>
 }

@@ -1,11 +1,10 @@
 import { openXzFile } from '../../fs.js'
-import { writeStdout } from '../descriptors.js'
-import type { Settings } from '../settings.js'
-import { Source, type SourceName, STDIN } from '../source.js'
-import { addTotals, gatherFacts, NO_TOTALS, type Totals } from './facts.js'
-import type { Layout } from './layout.js'
+import { writeStdout } from '../process/descriptors.js'
+import type { Settings } from '../flags/settings.js'
+import { InputFile, type InputName, STDIN } from '../files/input-file.js'
+import { addTotals, gatherFacts, type Layout, NO_TOTALS, type Totals } from './facts.js'
 import { robotLayout } from './robot-layout.js'
-import { briefLayout, verboseLayout } from './table-layouts.js'
+import { briefLayout, verboseLayout } from './text-layouts.js'
 
 const LINES_PER_WRITE = 500
 
@@ -16,7 +15,7 @@ export class Listing {
 
   constructor(
     private readonly settings: Settings,
-    names: SourceName[],
+    names: InputName[],
   ) {
     const { format, robot, verbosity } = settings
     if (format !== 'auto' && format !== 'xz') throw new Error('Only .xz files can be listed')
@@ -27,9 +26,9 @@ export class Listing {
         : briefLayout()
   }
 
-  async add(name: SourceName): Promise<void> {
+  async add(name: InputName): Promise<void> {
     if (name === STDIN) throw new Error('Listing needs a file by its name, as it starts from the end')
-    const source = new Source(name, 'regular')
+    const source = new InputFile(name, 'regular')
     try {
       const file = await openXzFile(name)
       await file.close()

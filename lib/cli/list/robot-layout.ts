@@ -1,8 +1,7 @@
 import type { XzBlockInfo } from '../../fs.js'
-import { formatRatio } from '../display.js'
+import { formatRatio } from '../messages/display.js'
 import { checkLabel, checkLabels } from './checks.js'
-import type { FileFacts, Totals } from './facts.js'
-import type { Layout } from './layout.js'
+import type { FileFacts, Layout, Totals } from './facts.js'
 
 type Cell = string | number
 

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os'
-import { type Filter, type FilterId, type FilterInfo, listFilters, parseFilters } from '../core.js'
-import { parseChoice, parseInteger, parseMemoryLimit } from './flag-values.js'
+import { type Filter, type FilterId, type FilterInfo, listFilters, parseFilters } from '../../core.js'
+import { parseChoice, parseInteger, parseMemoryLimit } from './values.js'
 import type { Settings } from './settings.js'
 
 /** One flag. `apply` gets the empty string where there is no value. */

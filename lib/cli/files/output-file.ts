@@ -1,12 +1,12 @@
 import { lstatSync, type Stats } from 'node:fs'
-import { NewFile } from '../fs/new-file.js'
-import { writeAll } from './descriptors.js'
-import { causeOf } from './reporter.js'
-import type { Settings } from './settings.js'
-import { holdingSignals, setCleanUp } from './signals.js'
+import { NewFile } from '../../fs/new-file.js'
+import { writeAll } from '../process/descriptors.js'
+import { causeOf } from '../messages/reporter.js'
+import type { Settings } from '../flags/settings.js'
+import { holdingSignals, setCleanUp } from '../process/signals.js'
 
 /** A file being written. It is removed again unless it is completed, also when a signal ends the process. */
-export class Target {
+export class OutputFile {
   private length: number = 0
   private endsInHole: boolean = false
 
@@ -16,7 +16,7 @@ export class Target {
     private readonly settings: Settings,
   ) {}
 
-  static async create(path: string, settings: Settings): Promise<Target> {
+  static async create(path: string, settings: Settings): Promise<OutputFile> {
     const existing = lstatSync(path, { throwIfNoEntry: false })
     if (existing && (!settings.force || existing.isDirectory())) {
       throw named(
@@ -27,10 +27,10 @@ export class Target {
     // A file that is to be replaced stays as it is until its successor is whole.
     const placement = existing ? { temporaryPrefix: 'xz-streams-', overwrite: true } : { overwrite: false }
     try {
-      return await holdingSignals(async (): Promise<Target> => {
+      return await holdingSignals(async (): Promise<OutputFile> => {
         const file = await NewFile.create(path, placement)
         setCleanUp((): void => file.removeName())
-        return new Target(path, file, settings)
+        return new OutputFile(path, file, settings)
       })
     } catch (error) {
       throw named(error, path)

@@ -1,7 +1,6 @@
-import { formatMemory, formatRatio, formatSize } from '../display.js'
+import { formatMemory, formatRatio, formatSize } from '../messages/display.js'
 import { checkLabel, checkLabels } from './checks.js'
-import type { FileFacts, Totals } from './facts.js'
-import type { Layout } from './layout.js'
+import type { FileFacts, Layout, Totals } from './facts.js'
 import { extent } from './robot-layout.js'
 
 /** The width of each column, by its heading. A negative one aligns to the left. */

@@ -1,8 +1,8 @@
-import { XzError } from '../core.js'
-import { writeStderr } from './descriptors.js'
+import { XzError } from '../../core.js'
+import { writeStderr } from '../process/descriptors.js'
 import { formatLimit, formatMemory, mask } from './display.js'
 import type { Progress } from './progress.js'
-import type { Settings } from './settings.js'
+import type { Settings } from '../flags/settings.js'
 
 /** Thrown where a file is left alone for a reason that is worth a warning, not an error. */
 export class Skip extends Error {

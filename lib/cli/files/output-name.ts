@@ -1,12 +1,12 @@
 import { sep } from 'node:path'
-import { Skip } from './reporter.js'
-import type { Settings } from './settings.js'
+import { Skip } from '../messages/reporter.js'
+import type { Settings } from '../flags/settings.js'
 
 /** What each known suffix turns into when its file is decompressed. */
 const PLAIN_SUFFIXES = { '.xz': '', '.txz': '.tar', '.lzma': '', '.tlz': '.tar', '.lz': '' }
 
 /** The name of the file to make from `source`. */
-export function targetName(source: string, settings: Settings): string {
+export function outputName(source: string, settings: Settings): string {
   return settings.mode === 'compress' ? compressedName(source, settings) : plainName(source, settings)
 }
 

@@ -1,13 +1,13 @@
 import { closeSync, readSync, type Stats } from 'node:fs'
 import type { Readable } from 'node:stream'
-import { isTerminal } from './descriptors.js'
+import { isTerminal } from '../process/descriptors.js'
 
 const READ_SIZE = 256 << 10
 
 type Chunk = Buffer | undefined
 
 /** The bytes of a descriptor, with a look ahead. It closes the descriptor, unless that is standard input. */
-export class Input {
+export class Reader {
   readonly isFile: boolean
   /** The length, if it is known. That of a regular file is only a forecast. */
   size: number | undefined

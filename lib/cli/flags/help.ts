@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module'
 import { availableParallelism, totalmem } from 'node:os'
-import { type FilterOptionInfo, listFilters } from '../core.js'
-import { writeStdout } from './descriptors.js'
-import { formatLimit, formatMemory } from './display.js'
+import { type FilterOptionInfo, listFilters } from '../../core.js'
+import { writeStdout } from '../process/descriptors.js'
+import { formatLimit, formatMemory } from '../messages/display.js'
 import type { Settings, Topic } from './settings.js'
 
 const COMMON_FLAGS = `Usage: xz-streams [flags] [files]

@@ -8,12 +8,12 @@ import {
   statSync,
   unlinkSync,
 } from 'node:fs'
-import { Input } from './input.js'
-import { causeOf, Skip } from './reporter.js'
+import { Reader } from './reader.js'
+import { causeOf, Skip } from '../messages/reporter.js'
 
 export const STDIN: unique symbol = Symbol('stdin')
 export const STDIN_NAME = '(stdin)'
-export type SourceName = string | typeof STDIN
+export type InputName = string | typeof STDIN
 
 /** What may be opened: whatever can be read, regular files, or only those that lose nothing by being replaced. */
 export type Admission = 'any' | 'regular' | 'replaceable'
@@ -21,13 +21,13 @@ export type Admission = 'any' | 'regular' | 'replaceable'
 const SETUID_SETGID_STICKY = 0o7000
 
 /** An open file to read from, or standard input. */
-export class Source {
+export class InputFile {
   readonly stats: Stats
-  readonly input: Input
+  readonly input: Reader
   readonly fd: number
 
   constructor(
-    private readonly name: SourceName,
+    private readonly name: InputName,
     private readonly admission: Admission,
   ) {
     this.fd = name === STDIN ? 0 : open(name, admission)
@@ -38,7 +38,7 @@ export class Source {
       closeSync(this.fd)
       throw new Skip(objection)
     }
-    this.input = new Input(this.fd, this.stats)
+    this.input = new Reader(this.fd, this.stats)
   }
 
   /** Removes the file, unless it is no longer what was read. Gives the reason if it stays. */

@@ -7,12 +7,12 @@ import {
   formatFilters,
   type LzmaFilter,
   type XzEncoderOptions,
-} from '../core.js'
-import { createXzCompressor } from '../index.js'
-import type { Coder, CodingPlan, Job } from './coding-plan.js'
-import { formatMemory, MIB } from './display.js'
-import { memoryShortage, type Reporter } from './reporter.js'
-import type { Settings } from './settings.js'
+} from '../../core.js'
+import { createXzCompressor } from '../../index.js'
+import type { CodingStream, CodingPlan, FileTask } from './plan.js'
+import { formatMemory, MIB } from '../messages/display.js'
+import { memoryShortage, type Reporter } from '../messages/reporter.js'
+import type { Settings } from '../flags/settings.js'
 
 const DICTIONARIES_PER_BLOCK = 3
 const DEFAULT_PRESET = 6
@@ -28,7 +28,7 @@ export function planCompression(settings: Settings, reporter: Reporter): CodingP
     reporter.detail(`Compressing needs ${formatMemory(encoderMemoryUsage(options))} of memory a thread`)
     reporter.detail(`Decompressing will need ${formatMemory(decoderMemoryUsage(options))}`)
   }
-  return async ({ input, threads, onProgress }: Job): Promise<Coder> => {
+  return async ({ input, threads, onProgress }: FileTask): Promise<CodingStream> => {
     // One block keeps only one thread busy. The bytes are the same with workers and without.
     const hasBlocks = (input.size ?? Infinity) > (options.blockSize ?? Infinity)
     // Unless asked for, the sizes in a lone block's header are not worth holding its output back.

@@ -1,7 +1,7 @@
-import type { XzProgress } from '../index.js'
-import { isTerminal, writeStderr } from './descriptors.js'
+import type { XzProgress } from '../../index.js'
+import { isTerminal, writeStderr } from '../process/descriptors.js'
 import { formatDuration, formatRatio, formatSize, mask } from './display.js'
-import type { Settings } from './settings.js'
+import type { Settings } from '../flags/settings.js'
 
 const REDRAW_MS = 500
 /** Speed and time left mean little before this. */

@@ -1,4 +1,4 @@
-import type { CheckName, Filter } from '../core.js'
+import type { CheckName, Filter } from '../../core.js'
 
 export type Mode = 'compress' | 'decompress' | 'test' | 'list'
 export type Format = 'auto' | 'xz' | 'lzma' | 'lzip' | 'raw'

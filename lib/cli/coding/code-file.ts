@@ -1,19 +1,19 @@
-import { type Coder, type CodingPlan, SMALL_INPUT, threadCount } from './coding-plan.js'
-import { isTerminal, writeStdout } from './descriptors.js'
-import type { Input } from './input.js'
-import { Progress } from './progress.js'
-import type { Reporter } from './reporter.js'
-import type { Settings } from './settings.js'
-import { stopGuarding } from './signals.js'
-import { Source, type SourceName, STDIN, STDIN_NAME } from './source.js'
-import { targetName } from './target-name.js'
+import { type CodingStream, type CodingPlan, SMALL_INPUT, threadCount } from './plan.js'
+import { isTerminal, writeStdout } from '../process/descriptors.js'
+import type { Reader } from '../files/reader.js'
+import { Progress } from '../messages/progress.js'
+import type { Reporter } from '../messages/reporter.js'
+import type { Settings } from '../flags/settings.js'
+import { stopGuarding } from '../process/signals.js'
+import { InputFile, type InputName, STDIN, STDIN_NAME } from '../files/input-file.js'
+import { outputName } from '../files/output-name.js'
 
 /** How long to wait for a pipe to turn out too short for workers. */
 const PIPE_PATIENCE_MS = 20
 
 /** Compresses, decompresses or tests one file. */
 export async function codeFile(
-  name: SourceName,
+  name: InputName,
   plan: CodingPlan,
   settings: Settings,
   reporter: Reporter,
@@ -25,12 +25,12 @@ export async function codeFile(
     refuseTerminal(name, settings)
     stopGuarding()
   }
-  const source = new Source(name, !makesFile ? 'any' : keep || force ? 'regular' : 'replaceable')
+  const source = new InputFile(name, !makesFile ? 'any' : keep || force ? 'regular' : 'replaceable')
   const { input } = source
   const progress = (reporter.progress = new Progress(shownName, input.size, settings))
   let isComplete = false
   try {
-    const path = makesFile ? targetName(name, settings) : undefined
+    const path = makesFile ? outputName(name, settings) : undefined
     await input.measure(SMALL_INPUT, PIPE_PATIENCE_MS)
     const coder = await plan({
       input,
@@ -49,7 +49,7 @@ export async function codeFile(
   }
 }
 
-function refuseTerminal(name: SourceName, { mode }: Settings): void {
+function refuseTerminal(name: InputName, { mode }: Settings): void {
   if (mode === 'compress' && isTerminal(1)) throw new Error('Compressed data is not written to a terminal')
   if (mode !== 'compress' && name === STDIN && isTerminal(0))
     throw new Error('Compressed data is not read from a terminal')
@@ -57,15 +57,15 @@ function refuseTerminal(name: SourceName, { mode }: Settings): void {
 
 /** Writes the target, and only when that is whole removes the source. */
 async function replaceFile(
-  source: Source,
+  source: InputFile,
   name: string,
   path: string,
-  coder: Coder,
+  coder: CodingStream,
   settings: Settings,
   reporter: Reporter,
 ): Promise<void> {
   // Loading it only here shortens the start of a command that makes no file.
-  const target = await (await import('./target.js')).Target.create(path, settings)
+  const target = await (await import('../files/output-file.js')).OutputFile.create(path, settings)
   try {
     await transfer(source.input, coder, settings, (chunk: Buffer): void => target.write(chunk))
     await target.complete(source.stats, (message: string): void => reporter.warn(message, path))
@@ -80,8 +80,8 @@ async function replaceFile(
 
 /** Passes `input` through `coder`. All output from before an error reaches `write`. */
 function transfer(
-  input: Input,
-  coder: Coder,
+  input: Reader,
+  coder: CodingStream,
   settings: Settings,
   write?: (chunk: Buffer) => void,
 ): Promise<void> {

@@ -1,10 +1,10 @@
 import { PassThrough } from 'node:stream'
-import { LZMA_FINISH, LZMA_RUN, XzDecoder, type XzDecoderOptions, type XzError } from '../core.js'
-import { createXzDecompressor } from '../index.js'
-import { describeBlockHeader, MAX_BLOCK_HEADER_SIZE, STREAM_HEADER_SIZE } from './block-header.js'
-import { type Coder, type CodingPlan, type Job, SMALL_INPUT } from './coding-plan.js'
-import type { Input } from './input.js'
-import type { Settings } from './settings.js'
+import { LZMA_FINISH, LZMA_RUN, XzDecoder, type XzDecoderOptions, type XzError } from '../../core.js'
+import { createXzDecompressor } from '../../index.js'
+import { describeBlockHeader, MAX_BLOCK_HEADER_SIZE, STREAM_HEADER_SIZE } from '../block-header.js'
+import { type CodingStream, type CodingPlan, type FileTask, SMALL_INPUT } from './plan.js'
+import type { Reader } from '../files/reader.js'
+import type { Settings } from '../flags/settings.js'
 
 const LZMA_HEADER_SIZE = 13
 /** Enough to tell the formats apart, and no more than the shortest .xz file has. */
@@ -22,7 +22,7 @@ export function planDecompression(settings: Settings): CodingPlan {
   }
   new XzDecoder(options).close()
 
-  return async ({ input, threads, mayCopy, onProgress, warn }: Job): Promise<Coder> => {
+  return async ({ input, threads, mayCopy, onProgress, warn }: FileTask): Promise<CodingStream> => {
     const start = format === 'raw' ? undefined : await examineStart(input, options)
     if (start === 'foreign' && mayCopy) return new PassThrough()
     let hasWarned = false
@@ -44,7 +44,7 @@ export function planDecompression(settings: Settings): CodingPlan {
 
 /** What the first bytes say. Any fault in them is left for the real decoder to report. */
 async function examineStart(
-  input: Input,
+  input: Reader,
   { format }: XzDecoderOptions,
 ): Promise<'xz' | 'foreign' | undefined> {
   // A live stream may pause after its first few bytes, so wait for no more than is needed.
@@ -67,7 +67,7 @@ async function examineStart(
 }
 
 /** Applies the limit that only lowers the count of threads. It takes all blocks to be like the first. */
-async function threadsWithinLimit(threads: number, input: Input, settings: Settings): Promise<number> {
+async function threadsWithinLimit(threads: number, input: Reader, settings: Settings): Promise<number> {
   const limit = settings.threadedDecompressLimit
   if (limit >= settings.decompressLimit) return threads
   const head = await input.peek(STREAM_HEADER_SIZE + MAX_BLOCK_HEADER_SIZE)
