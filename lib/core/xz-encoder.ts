@@ -116,6 +116,7 @@ export class XzEncoder extends Coder {
     const { settingsInUse: from, settings: to } = this
     if (from === to) return true
     if (
+      to.startsBlock ||
       differBeyondProperties(from, to) ||
       packProperties(from.chain.lzma) !== packProperties(to.chain.lzma)
     ) {

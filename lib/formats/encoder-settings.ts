@@ -18,6 +18,8 @@ export interface EncoderSettings {
   size?: number
   endMarker: boolean
   memlimit: number
+  /** A change to these settings starts a block, even if the filters stay the same. */
+  startsBlock?: boolean
 }
 
 /** @internal Whether the two differ in more than `lc`, `lp` and `pb`, which LZMA2 can change between chunks. */
@@ -30,5 +32,5 @@ export function differBeyondProperties(a: EncoderSettings, b: EncoderSettings): 
 /** @internal Whether a sync flush is enough to go from the filters of one to those of the other. */
 export function changesInPlace(from: EncoderSettings, to: EncoderSettings): boolean {
   const isFlushable = from.blockSize === undefined && !from.choosesFilters && canSyncFlush(from.chain)
-  return isFlushable && !differBeyondProperties(from, to)
+  return isFlushable && !to.startsBlock && !differBeyondProperties(from, to)
 }

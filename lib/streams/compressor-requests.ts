@@ -21,8 +21,12 @@ export function flushRequest({ canFlush }: XzEncoder, action: unknown): Compress
   return { action }
 }
 
-export function filtersRequest(encoder: XzEncoder, filters: FilterChain | 'auto'): CompressorRequest {
-  const settings = encoder.settingsWith(filters)
+export function filtersRequest(
+  encoder: XzEncoder,
+  filters: FilterChain | 'auto',
+  startsBlock?: boolean,
+): CompressorRequest {
+  const settings = { ...encoder.settingsWith(filters), startsBlock }
   return { action: LZMA_RUN, onComplete: (engine) => engine.useSettings(settings) }
 }
 

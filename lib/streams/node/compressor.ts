@@ -34,6 +34,10 @@ class CompressorTransform extends CodingTransform<EncoderEngine> implements XzCo
     return this.request(() => filtersRequest(this.plan.engine, filters), callback)
   }
 
+  startBlock(filters: FilterChain | 'auto'): Promise<void> {
+    return this.request(() => filtersRequest(this.plan.engine, filters, true))
+  }
+
   override _write(chunk: Uint8Array, _encoding: BufferEncoding, callback: Callback): void {
     const request = chunk.length === 0 ? this.requests.get(chunk.buffer) : undefined
     if (!request) return this.submit(chunk, LZMA_RUN, callback)

@@ -40,6 +40,8 @@ export interface XzCompressor extends Transform, XzStreamStatus {
    * `lp` and `pb` change. Filters that are refused reject the promise, and the stream goes on as it was.
    */
   updateFilters(filters: FilterChain | 'auto', callback?: (error?: Error | null) => void): Promise<void>
+  /** @internal As `updateFilters`, but it always starts a block. Unlike a flush, it does not wait for workers. */
+  startBlock(filters: FilterChain | 'auto'): Promise<void>
 }
 
 /** A Node `Transform` that decompresses. */
