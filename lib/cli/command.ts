@@ -1,18 +1,17 @@
-import { readFileSync } from 'node:fs'
-import { readSettings } from './flags/read-settings.js'
 import { codeFile } from './coding/code-file.js'
 import { planCoding } from './coding/plan.js'
-import { Reporter } from './messages/reporter.js'
+import { type InputName, NameList, requireIntact, shownName, STDIN } from './files/names.js'
+import { readSettings } from './flags/read-settings.js'
 import type { Settings } from './flags/settings.js'
+import { Reporter } from './messages/reporter.js'
 import { takeProgressSignal } from './process/signals.js'
-import { STDIN, STDIN_NAME, type InputName } from './files/input-file.js'
 
-/** Does what the arguments and the environment ask for, and gives the exit status. */
-export async function runCommand(args: string[], env: NodeJS.ProcessEnv): Promise<number> {
+/** Does what the name `program`, the arguments and the environment ask for, and gives the exit status. */
+export async function runCommand(program: string, args: string[], env: NodeJS.ProcessEnv): Promise<number> {
   const reporter = new Reporter()
-  takeProgressSignal((): void => reporter.progress?.show())
+  takeProgressSignal(() => reporter.progress?.show())
   try {
-    const settings = readSettings(args, env)
+    const settings = readSettings(program, args, env)
     reporter.configure(settings)
     if (settings.topic) (await import('./flags/help.js')).printTopic(settings.topic, settings)
     else await workOnFiles(settings, reporter)
@@ -23,35 +22,41 @@ export async function runCommand(args: string[], env: NodeJS.ProcessEnv): Promis
 }
 
 async function workOnFiles(settings: Settings, reporter: Reporter): Promise<void> {
-  const names = inputNames(settings)
-  const forEachFile = async (work: (name: InputName) => Promise<void>): Promise<void> => {
-    for (const name of names) {
-      try {
-        await work(name)
-      } catch (error) {
-        reporter.report(error, name === STDIN ? STDIN_NAME : name)
-      }
-    }
+  if (settings.blockList && (settings.mode !== 'compress' || !['auto', 'xz'].includes(settings.format))) {
+    reporter.notice('--block-list is ignored, as it is only for compressing to .xz')
   }
   if (settings.mode === 'list') {
-    const listing = new (await import('./list/listing.js')).Listing(settings, names)
-    await forEachFile((name: InputName): Promise<void> => listing.add(name))
+    const listing = new (await import('./list/listing.js')).Listing(settings)
+    await forEachFile(settings, reporter, (name) => listing.add(name))
     listing.finish()
   } else {
     const plan = await planCoding(settings, reporter)
-    await forEachFile((name: InputName): Promise<void> => codeFile(name, plan, settings, reporter))
+    await forEachFile(settings, reporter, (name) => codeFile(name, plan, settings, reporter))
   }
 }
 
-function inputNames({ operands, nameList }: Settings): InputName[] {
-  const names = operands.map((name: string): InputName => (name === '-' ? STDIN : name))
-  if (!nameList) return names.length > 0 ? names : [STDIN]
-  const { path, separator } = nameList
-  if (path === undefined && names.includes(STDIN)) {
-    throw new Error('Standard input cannot give both data and the names of files')
+/** Works on the operands, and then on each listed name as it arrives. A file that fails does not stop the rest. */
+async function forEachFile(
+  { operands, nameList }: Settings,
+  reporter: Reporter,
+  work: (name: InputName) => Promise<void>,
+): Promise<void> {
+  const list = nameList && new NameList(nameList)
+  for (const operand of operands.length > 0 || list ? operands : ['-']) {
+    const name = operand === '-' ? STDIN : operand
+    try {
+      if (name !== STDIN) requireIntact(name)
+      else if (list?.name === STDIN)
+        throw new Error('Standard input cannot give both data and the names of files')
+      await work(name)
+    } catch (error) {
+      reporter.report(error, shownName(name))
+    }
   }
-  const listed = readFileSync(path ?? 0, 'utf8').split(separator)
-  // A name that was cut short could be that of another file.
-  if (listed.pop() !== '') throw new Error(`${path ?? STDIN_NAME}: The list ends in the middle of a name`)
-  return [...names, ...listed.filter(Boolean)]
+  if (!list) return
+  try {
+    for await (const name of list) await work(name).catch((error) => reporter.report(error, name))
+  } catch (error) {
+    reporter.report(error, shownName(list.name))
+  }
 }

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { runCommand } from './command.js'
 
-void runCommand(process.argv.slice(2), process.env).then((status: number): void => {
+const [, program, ...args] = process.argv
+void runCommand(program, args, process.env).then((status) => {
   process.exitCode = status
 })

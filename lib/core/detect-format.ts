@@ -83,7 +83,7 @@ function describeShortHeader(head: Uint8Array, sizeLength: number): string {
 }
 
 /** Where the caller names the format, any valid header will do, unless it is better explained otherwise. */
-export function couldBeLzma(head: Uint8Array): boolean {
+function couldBeLzma(head: Uint8Array): boolean {
   if (!unpackProperties(head[0]) || shortSizeField(head) !== undefined) return false
   return (
     !head[LZMA_HEADER_SIZE] || resemblesLzma(head.subarray(0, LZMA_HEADER_SIZE)) !== 'no' || !looksLike(head)

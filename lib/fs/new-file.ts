@@ -3,6 +3,9 @@ import { type BigIntStats, fstatSync, lstatSync, type TimeLike, unlinkSync } fro
 import { chmod, type FileHandle, lchown, link, lstat, lutimes, open, rename, unlink } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
 
+/** A path that is not UTF-8 can be given only as bytes. */
+type Path = string | Buffer
+
 /** How a {@link NewFile} comes by its name. */
 export interface Placement {
   /** The start of a temporary name to write under. Without it, the file takes its name at once, if that is free. */
@@ -25,17 +28,17 @@ export class NewFile {
     readonly handle: FileHandle,
     /** As of the latest look while it was open. Some file systems number a file anew once it has data. */
     public stats: BigIntStats,
-    private readonly path: string,
-    private readonly writtenPath: string,
+    private readonly path: Path,
+    private readonly writtenPath: Path,
     private readonly overwrite: boolean,
   ) {}
 
-  static async create(path: string, placement: Placement, mode: number = PRIVATE_MODE): Promise<NewFile> {
+  static async create(path: Path, placement: Placement, mode: number = PRIVATE_MODE): Promise<NewFile> {
     const { temporaryPrefix, overwrite } = placement
     // Not made from the target's name, which may be as long as names can be. And not by `join`, which would
     // take `link/..` for the folder that holds the link.
     const writtenPath = temporaryPrefix
-      ? `${dirname(path)}${sep}${temporaryPrefix}${crypto.randomUUID()}.tmp`
+      ? edit(path, (text) => `${dirname(text)}${sep}${temporaryPrefix}${crypto.randomUUID()}.tmp`)
       : path
     const handle = await open(writtenPath, 'wx', mode)
     return new NewFile(handle, fstatSync(handle.fd, { bigint: true }), path, writtenPath, overwrite)
@@ -73,7 +76,7 @@ export class NewFile {
     if (!this.hasItsName()) throw new Error(`'${writtenPath}' was moved or removed while it was written`)
     await handle.close()
     if (writtenPath !== path) await (this.overwrite ? rename : renameUnlessTaken)(writtenPath, path)
-    if (mustLast) await syncDirectory(dirname(path))
+    if (mustLast) await syncDirectory(edit(path, dirname))
   }
 
   async discard(): Promise<void> {
@@ -97,7 +100,7 @@ export class NewFile {
 
   /** For `catch`: Node's permission model allows a change only by name, as that is what it can check. */
   private orByName<Values extends unknown[]>(
-    change: (path: string, ...values: Values) => Promise<void>,
+    change: (path: Path, ...values: Values) => Promise<void>,
     ...values: Values
   ): (error: NodeJS.ErrnoException) => Promise<void> {
     return (error: NodeJS.ErrnoException): Promise<void> => {
@@ -128,7 +131,7 @@ export function syncFile(handle: FileHandle): Promise<void> {
 }
 
 /** Fails with an error like the system's own if anything has this name, even a link that leads nowhere. */
-export async function requireFreeName(path: string): Promise<void> {
+export async function requireFreeName(path: Path): Promise<void> {
   if (!(await lstat(path).catch(ifMissing))) return
   const error = new Error(`EEXIST: '${path}' already exists; pass overwrite: true to replace it`)
   throw Object.assign(error, { code: 'EEXIST', path })
@@ -139,17 +142,22 @@ export function ifMissing(error: NodeJS.ErrnoException): undefined {
   if (error.code !== 'ENOENT') throw error
 }
 
+/** Applies `change` to a path. Bytes pass through it as Latin-1, which keeps each of them as it is. */
+function edit(path: Path, change: (text: string) => string): Path {
+  return typeof path === 'string' ? change(path) : Buffer.from(change(path.toString('latin1')), 'latin1')
+}
+
 function ifCannotSync(error: NodeJS.ErrnoException): undefined {
   if (!CANNOT_SYNC.includes(error.code!)) throw error
 }
 
-async function syncDirectory(path: string): Promise<void> {
+async function syncDirectory(path: Path): Promise<void> {
   const handle = await open(path, 'r').catch(ifCannotSync)
   if (handle) await syncFile(handle).finally((): Promise<void> => handle.close())
 }
 
 /** Unlike `rename`, `link` fails if another process has made the target meanwhile. */
-async function renameUnlessTaken(from: string, to: string): Promise<void> {
+async function renameUnlessTaken(from: Path, to: Path): Promise<void> {
   try {
     await link(from, to)
   } catch {

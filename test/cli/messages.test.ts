@@ -32,10 +32,21 @@ t.test('what the command prints', needs('bash', 'script'), async (t) => {
     )
   })
 
-  t.test('a flag of xz that is missing is refused by name', async (t) => {
-    const { status, stderr, names } = await shell('xz --block-list=1k,2k text; xz --filters1=lzma2 text')
-    t.same([status, names], [1, ['text']])
-    t.match(stderr, /--block-list: .* not supported.*\n.*--filters1: .* not supported/)
+  t.test('called bare on a terminal, it points to the help', async (t) => {
+    t.match((await shell('script -qec xz /dev/null')).stdout.toString(), /terminal; try --help/)
+  })
+
+  t.test('an argument that is not UTF-8 is explained', async (t) => {
+    const { status, stderr } = await shell(
+      String.raw`mv text $'\xff'; xz $'\xff'; s=$?; rm $'\xff' && exit $s`,
+    )
+    t.equal(status, 1)
+    t.match(stderr, /not UTF-8 .* --files0/)
+  })
+
+  t.test('a name of megabytes in a list is refused', async (t) => {
+    const { status, stderr } = await shell('{ seq 500000 || true; } | xz --files0')
+    t.same([status, stderr], [1, 'xz-streams: (stdin): A name in the list is too long\n'])
   })
 
   t.test('control characters in names are masked', async (t) => {
@@ -46,12 +57,12 @@ t.test('what the command prints', needs('bash', 'script'), async (t) => {
     t.match(stdout.toString(), /^name\ta\?\[2J\?{4}b\.xz\n/)
   })
 
-  t.test('-v on a terminal redraws one line', async (t) => {
+  t.test('-v on a terminal redraws one line, in one unit', async (t) => {
     const { read } = await shell(
       `truncate -s 100G huge; script -qfc 'echo $$ >pid; exec xz -0v huge' screen >/dev/null & ` +
         `${waitFor('[ "$(grep -so " = [^=]* left" screen | wc -l)" -ge 2 ]')}; kill $(cat pid); wait`,
     )
-    const line = String.raw`\r  \d+\.\d %, [\d.]+ \w+ / [\d.]+ \w+ = [\d.-]+, [\d.]+ \w+/s, \d+:\d\d, [\d:]+ left *`
+    const line = String.raw`\r  \d+\.\d %, [\d.]+ MiB / [\d.]+ MiB = [\d.]+, [\d.]+ MiB/s, \d+:\d\d, [\d:]+ left *`
     t.match(read('screen').toString(), new RegExp(`huge\r\n[^\n]*${line}${line}`))
   })
 
@@ -66,6 +77,7 @@ t.test('what the command prints', needs('bash', 'script'), async (t) => {
   t.test('the version is that of the package', async (t) => {
     const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
     t.equal((await shell('xz -V')).stdout.toString(), `xz-streams ${version}\n`)
+    t.match((await shell('xz --robot -V')).stdout.toString(), `\nXZ_STREAMS_VERSION=${version}\n`)
   })
 
   t.test('--filters-help lists the options and their ranges', async (t) => {
@@ -78,7 +90,7 @@ t.test('what the command prints', needs('bash', 'script'), async (t) => {
   t.test('the long help and the manual name every flag', async (t) => {
     const help = (await shell('xz -H')).stdout.toString()
     const manual = readFileSync(join(root, 'docs/command-line.md'), 'utf8')
-    const named = allFlags().filter(({ names }) => !/^(filters)?\d$|^block-list$/.test(names[0]))
+    const named = allFlags().filter(({ names }) => !/^\d$|^filters[2-8]$/.test(names[0]))
     for (const text of [help, manual]) {
       const words = new Set(text.match(/(?<=--)[\w-]+/g))
       t.same(

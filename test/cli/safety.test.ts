@@ -1,5 +1,5 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { availableParallelism, tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import t from 'tap'
 import { sameBytes, textBytes } from '../helpers/data.js'
@@ -25,13 +25,6 @@ t.test('where xz would lose data, or cannot be asked', needs('xz', 'bash'), asyn
       `truncate -s 100G huge; echo mine >huge.xz; xz -0f huge & ${waitFor('[ -s *.tmp ]')}; kill $!; wait $!`,
     )
     t.same([status, names, read('huge.xz').toString()], [143, ['huge', 'huge.xz'], 'mine\n'])
-  })
-
-  t.test('--single-stream keeps every source, as xz 5.8 does', async (t) => {
-    const { status, names, stderr } = await shell(
-      '$XZ text; cat text.xz text.xz >twice.xz; xz -d --single-stream twice.xz text.xz',
-    )
-    t.same([status, names, stderr], [0, ['text', 'text.xz', 'twice', 'twice.xz'], ''])
   })
 
   t.test('a second list of names is refused', async (t) => {
@@ -116,6 +109,23 @@ t.test(
     t.same([later.status, later.stdout.toString()], [2, 'aHello\nWorld!\nHello\nWorld!\n'])
     t.match(later.stderr, /^xz-streams: later.xz: [^;\n]*unknown[^;\n]*not verified\n$/, 'it is said once')
     t.match(await shell('xz -t --ignore-check later.xz'), { status: 0, stderr: /^$/ })
+  },
+)
+
+t.test(
+  'workers share a file of one block, and the bytes are those of one core',
+  needs('xz', 'bash', 'taskset'),
+  async (t) => {
+    const report = "process.on('worker', () => require('fs').appendFileSync('workers', 'x'))"
+    const firstCore = String.raw`$(taskset -cp $$ | grep -oP ': \K\d+')`
+    const { status, read } = await shellWith(t, command, { 'report.cjs': report })(
+      `truncate -s 5M zeros; : >workers; taskset -c ${firstCore} xz -3 -c zeros >alone.xz && ` +
+        'NODE_OPTIONS="-r $PWD/report.cjs" xz -3 -k zeros && $XZ --robot -l zeros.xz | grep ^file | cut -f 3 >blocks',
+    )
+    t.same([status, read('blocks').toString()], [0, '1\n'])
+    t.equal(read('workers').length > 0, availableParallelism() > 1)
+    t.ok(sameBytes(read('zeros.xz'), read('alone.xz')))
+    t.ok(sameBytes(unxz(read('zeros.xz')), Buffer.alloc(5 << 20)))
   },
 )
 

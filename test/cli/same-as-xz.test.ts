@@ -4,6 +4,7 @@ import { crc32 } from 'node:zlib'
 import t from 'tap'
 import { sha256, textBytes } from '../helpers/data.js'
 import { command, OLD_TIME, shellWith } from '../helpers/shell.js'
+import { needsNewXz, useNewXz } from '../helpers/toolbox.js'
 import { needs, run, tryRun, which, xz } from '../helpers/tools.js'
 import { lines } from './lines.js'
 
@@ -28,6 +29,8 @@ function sampleFiles() {
       Buffer.alloc(8),
       xz(other, '-Cnone', '--arm64', '--delta', '--lzma2'),
     ]),
+    // Its zeros start at no round offset, and it ends in some.
+    'sparse.xz': xz(Buffer.concat([text, Buffer.alloc(50_000), text, Buffer.alloc(1_200_000)]), '-0'),
     'old.lzma': xz(text, '-Flzma'),
     'member.lz': run('lzip', [], text),
     'cut.xz': one.subarray(0, 3000),
@@ -74,9 +77,10 @@ function outcome({ cwd, status, stdout, stderr, names, read }: Result) {
 }
 
 t.test(
-  'each line does the same with xz and with xz-streams',
-  needs('xz', 'lzip', 'bash', 'tar', 'script'),
+  'each line does the same with xz 5.8 and with xz-streams',
+  { ...needsNewXz(), ...needs('lzip', 'bash', 'tar', 'script') },
   async (t) => {
+    useNewXz(t)
     const files = sampleFiles()
     const [withXz, withOurs] = [shellWith(t, which('xz')!, files), shellWith(t, command, files)]
     t.jobs = 2

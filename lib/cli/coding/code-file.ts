@@ -1,14 +1,16 @@
-import { type CodingStream, type CodingPlan, SMALL_INPUT, threadCount } from './plan.js'
-import { isTerminal, writeStdout } from '../process/descriptors.js'
+import { HoleFinder, type Sink, stdoutSink } from '../files/holes.js'
+import { InputFile } from '../files/input-file.js'
+import { type InputName, shownName, STDIN } from '../files/names.js'
+import { outputName } from '../files/output-name.js'
 import type { Reader } from '../files/reader.js'
+import type { Settings } from '../flags/settings.js'
 import { Progress } from '../messages/progress.js'
 import type { Reporter } from '../messages/reporter.js'
-import type { Settings } from '../flags/settings.js'
+import { isTerminal } from '../process/descriptors.js'
 import { stopGuarding } from '../process/signals.js'
-import { InputFile, type InputName, STDIN, STDIN_NAME } from '../files/input-file.js'
-import { outputName } from '../files/output-name.js'
+import { type Coding, type CodingPlan, SMALL_INPUT, writeTo } from './plan.js'
 
-/** How long to wait for a pipe to turn out too short for workers. */
+/** How long to wait for the end of a pipe, in case it holds too little to be worth starting workers. */
 const PIPE_PATIENCE_MS = 20
 
 /** Compresses, decompresses or tests one file. */
@@ -20,87 +22,95 @@ export async function codeFile(
 ): Promise<void> {
   const { mode, keep, force, toStdout } = settings
   const makesFile = name !== STDIN && !toStdout && mode !== 'test'
-  const shownName = name === STDIN ? STDIN_NAME : name
   if (!makesFile) {
     refuseTerminal(name, settings)
     stopGuarding()
   }
-  const source = new InputFile(name, !makesFile ? 'any' : keep || force ? 'regular' : 'replaceable')
-  const { input } = source
-  const progress = (reporter.progress = new Progress(shownName, input.size, settings))
+  const input = new InputFile(name, !makesFile ? 'any' : keep || force ? 'regular' : 'replaceable')
+  const { reader } = input
+  const progress = (reporter.progress = new Progress(shownName(name), reader.size, settings))
+  let coding: Coding | undefined
   let isComplete = false
   try {
-    const path = makesFile ? outputName(name, settings) : undefined
-    await input.measure(SMALL_INPUT, PIPE_PATIENCE_MS)
-    const coder = await plan({
-      input,
-      threads: threadCount(settings),
-      mayCopy: mode === 'decompress' && toStdout && force,
-      onProgress: progress.update,
-      warn: (message: string): void => reporter.warn(message, shownName),
+    await reader.measure(SMALL_INPUT, PIPE_PATIENCE_MS)
+    coding = await plan({
+      reader,
+      onProgress: (counts) => progress.update(counts),
+      warn: (message) => reporter.warn(message, shownName(name)),
     })
-    if (path === undefined) await transfer(input, coder, settings, mode === 'test' ? undefined : writeStdout)
-    else await replaceFile(source, shownName, path, coder, settings, reporter)
+    if (makesFile) await replaceFile(input, name, coding, settings, reporter)
+    else await transfer(reader, coding, mode === 'test' ? undefined : stdoutSink(wantsHoles(settings)))
+    reader.releaseOffset(coding.stream.bytesRead)
     isComplete = true
   } finally {
     progress.end(isComplete)
     reporter.progress = undefined
-    input.close()
+    coding?.stream.destroy()
+    reader.close()
   }
 }
 
 function refuseTerminal(name: InputName, { mode }: Settings): void {
-  if (mode === 'compress' && isTerminal(1)) throw new Error('Compressed data is not written to a terminal')
-  if (mode !== 'compress' && name === STDIN && isTerminal(0))
-    throw new Error('Compressed data is not read from a terminal')
+  const refusal = (what: string): Error => new Error(`Compressed data is not ${what} a terminal; try --help`)
+  if (mode === 'compress' && isTerminal(1)) throw refusal('written to')
+  if (mode !== 'compress' && name === STDIN && isTerminal(0)) throw refusal('read from')
 }
 
-/** Writes the target, and only when that is whole removes the source. */
+function wantsHoles({ mode, sparse }: Settings): boolean {
+  return sparse && mode === 'decompress'
+}
+
+/** Writes the output file, and only when that is whole removes the input file. */
 async function replaceFile(
-  source: InputFile,
+  input: InputFile,
   name: string,
-  path: string,
-  coder: CodingStream,
+  coding: Coding,
   settings: Settings,
   reporter: Reporter,
 ): Promise<void> {
-  // Loading it only here shortens the start of a command that makes no file.
-  const target = await (await import('../files/output-file.js')).OutputFile.create(path, settings)
+  let path: string
   try {
-    await transfer(source.input, coder, settings, (chunk: Buffer): void => target.write(chunk))
-    await target.complete(source.stats, (message: string): void => reporter.warn(message, path))
+    path = outputName(name, settings)
+  } catch (warning) {
+    // As in xz, the decoder's error about the format outranks the warning about the suffix.
+    if (coding.isForeign) await transfer(input.reader, coding)
+    throw warning
+  }
+  // Loading it only here shortens the start of a command that makes no file.
+  const output = await (await import('../files/output-file.js')).OutputFile.create(path, settings)
+  try {
+    await transfer(input.reader, coding, wantsHoles(settings) ? new HoleFinder(output) : output)
+    await output.complete(input.stats, (message) => reporter.warn(message, path))
   } catch (error) {
-    await target.discard()
+    await output.discard()
     throw error
   }
   if (settings.keep) return
-  const obstacle = source.remove()
+  const obstacle = input.remove()
   if (obstacle) reporter.warn(`Not removed: ${obstacle}`, name)
 }
 
-/** Passes `input` through `coder`. All output from before an error reaches `write`. */
-function transfer(
-  input: Reader,
-  coder: CodingStream,
-  settings: Settings,
-  write?: (chunk: Buffer) => void,
-): Promise<void> {
+/** Codes what `reader` has, up to any trailing data. All output from before an error reaches `sink`. */
+async function transfer(reader: Reader, { stream, write }: Coding, sink?: Sink): Promise<void> {
   const feed = async (): Promise<void> => {
-    for (let chunk; !coder.destroyed && (chunk = await input.read());) {
-      await new Promise((resolve): boolean => coder.write(chunk, resolve))
-      if (settings.singleStream && coder.trailingBytes) break
+    for (let chunk; !stream.destroyed && !stream.trailingBytes && (chunk = await reader.read());) {
+      await (write ? write(chunk) : writeTo(stream, chunk))
     }
-    coder.end()
+    stream.end()
   }
-  return new Promise((resolve, reject): void => {
-    coder.on('end', resolve).on('error', reject)
-    coder.on('data', (chunk: Buffer): void => {
-      try {
-        if (!coder.destroyed) write?.(chunk)
-      } catch (error) {
-        coder.destroy(error as Error)
-      }
+  try {
+    await new Promise((resolve, reject) => {
+      stream.on('end', resolve).on('error', reject)
+      stream.on('data', (chunk: Buffer) => {
+        try {
+          if (!stream.destroyed) sink?.write(chunk)
+        } catch (error) {
+          stream.destroy(error as Error)
+        }
+      })
+      feed().catch((error) => stream.destroy(error))
     })
-    feed().catch((error: Error): void => void coder.destroy(error))
-  })
+  } finally {
+    sink?.end?.()
+  }
 }

@@ -1,98 +1,139 @@
-import {
-  decodeFilterProperties,
-  decoderMemoryUsage,
-  encodeFilterProperties,
-  encoderMemoryUsage,
-  type Filter,
-  formatFilters,
-  type LzmaFilter,
-  type XzEncoderOptions,
-} from '../../core.js'
-import { createXzCompressor } from '../../index.js'
-import type { CodingStream, CodingPlan, FileTask } from './plan.js'
+import { resolveEncoderOptions, type XzEncoderOptions } from '../../core/encoder-options.js'
+import { formatFilters } from '../../core/filter-helpers.js'
+import { decoderMemoryUsage, encoderMemoryUsage } from '../../core/memory-usage.js'
+import { DEFAULT_PRESET } from '../../filters/chain.js'
+import type { EncoderChain, Filter, LzmaFilter } from '../../filters/filter.js'
+import { segmentLength } from '../../filters/segments.js'
+import { createXzCompressor } from '../../streams/node/compressor.js'
+import { withThreadBlocks } from '../../threads/encoder-sizing.js'
+import { type ListedBlock, type Settings, threadCount } from '../flags/settings.js'
 import { formatMemory, MIB } from '../messages/display.js'
 import { memoryShortage, type Reporter } from '../messages/reporter.js'
-import type { Settings } from '../flags/settings.js'
+import { BlockListWriter } from './block-list.js'
+import type { CodingPlan } from './plan.js'
 
-const DICTIONARIES_PER_BLOCK = 3
-const DEFAULT_PRESET = 6
+/** Without `--block-list`, the usual chain takes all the input. */
+const WHOLE_INPUT: ListedBlock[] = [{ size: Infinity, chainNumber: 0 }]
 
-export function planCompression(settings: Settings, reporter: Reporter): CodingPlan {
+export function compressionPlan(settings: Settings, reporter: Reporter): CodingPlan {
   const { flushTimeout, compressLimit: memlimit } = settings
-  const options = fitToLimit(encoderOptions(settings), settings, reporter)
-  if (flushTimeout && chainOf(options).at(-1)!.id === 'lzma1') {
+  const common = commonOptions(settings)
+  const blocks = (common.format === 'xz' && settings.blockList) || WHOLE_INPUT
+  const wanted = new Map(
+    blocks.map(({ chainNumber }) => [chainNumber, withChain(common, chainNumber, settings)]),
+  )
+  const blockSize =
+    common.format === 'xz' ? chooseBlockSize([...wanted.values()], blocks, settings) : undefined
+
+  const chains = new Map<number, XzEncoderOptions>()
+  for (const [number, options] of wanted) {
+    const fitted = fitToLimit({ ...options, blockSize }, settings, reporter)
+    if (settings.verbosity > 1) describe(fitted, reporter)
+    chains.set(number, fitted)
+  }
+  const first = chains.get(blocks[0].chainNumber)!
+  if (flushTimeout && chainOf(first).at(-1)!.id === 'lzma1') {
     throw new Error('--flush-timeout needs LZMA2, as LZMA1 data cannot be flushed')
   }
-  if (settings.verbosity > 1) {
-    reporter.detail(`Filters: ${options.filters === 'auto' ? 'auto' : formatFilters(chainOf(options))}`)
-    reporter.detail(`Compressing needs ${formatMemory(encoderMemoryUsage(options))} of memory a thread`)
-    reporter.detail(`Decompressing will need ${formatMemory(decoderMemoryUsage(options))}`)
-  }
-  return async ({ input, threads, onProgress }: FileTask): Promise<CodingStream> => {
-    // One block keeps only one thread busy. The bytes are the same with workers and without.
-    const hasBlocks = (input.size ?? Infinity) > (options.blockSize ?? Infinity)
-    // Unless asked for, the sizes in a lone block's header are not worth holding its output back.
-    const needsNoSizes = input.isFile && !hasBlocks && !settings.threads && !settings.blockSize
-    return createXzCompressor({
-      ...options,
-      blockSize: needsNoSizes ? undefined : options.blockSize,
+
+  return async ({ reader, onProgress }) => {
+    const size = reader.size ?? Infinity
+    const isOneBlock = size <= Math.min(blockSize ?? Infinity, blocks[0].size)
+    // A header with sizes makes its block wait until it is whole. For a lone block, do that only if asked to.
+    const needsNoSizes = reader.isFile && isOneBlock && !settings.threads && !settings.blockSize
+    const streamBlockSize = blockSize && needsNoSizes ? Infinity : blockSize
+    // Workers need more than one block, or more than one segment of a block. The bytes are the same without them.
+    const hasWorkToShare =
+      streamBlockSize !== undefined &&
+      (!isOneBlock || size > segmentLength(lzmaOf(first), 0, streamBlockSize))
+    const stream = createXzCompressor({
+      ...first,
+      // A later change to 'auto' goes by the stream's preset. All other chains name their own.
+      preset: chains.get(0)?.preset,
+      blockSize: streamBlockSize,
       memlimit,
       flushTimeout,
       onProgress,
-      threads: hasBlocks ? threads : 1,
+      threads: hasWorkToShare ? threadCount(settings) : 1,
     })
+    if (blocks === WHOLE_INPUT) return { stream }
+    const writer = new BlockListWriter(stream, blocks, (number) => filtersOf(chains.get(number)!))
+    return { stream, write: (chunk) => writer.write(chunk) }
   }
 }
 
-function encoderOptions(settings: Settings): XzEncoderOptions {
-  const { preset, extreme, check, chain, choosesFilters, threads, flushTimeout } = settings
-  const format = settings.format === 'auto' ? 'xz' : settings.format
+function commonOptions({ format, preset, extreme, check }: Settings): XzEncoderOptions {
   if (format === 'lzip') throw new Error('The .lz format can be read, but not written')
-  const options: XzEncoderOptions = {
-    format,
-    preset,
-    extreme,
-    filters: choosesFilters ? 'auto' : chain?.filters,
-  }
-  if (format !== 'xz') return options
-  // Every flush would end a block with sizes, and lose the dictionary.
-  const inBlocks = (threads?.inBlocks ?? true) && !flushTimeout
-  const threadBlockSize = inBlocks ? Math.max(DICTIONARIES_PER_BLOCK * dictSizeOf(options), MIB) : undefined
-  return { ...options, check, blockSize: settings.blockSize ?? threadBlockSize }
+  return format === 'auto' || format === 'xz'
+    ? { format: 'xz', preset, extreme, check }
+    : { format, preset, extreme }
 }
 
-/** Gives up the blocks for threads, then shrinks the dictionary. The library lowers the count of threads. */
+function withChain(options: XzEncoderOptions, number: number, settings: Settings): XzEncoderOptions {
+  if (number === 0) return { ...options, filters: settings.choosesFilters ? 'auto' : settings.chain?.filters }
+  const filters = settings.numberedChains.get(number)
+  if (!filters) throw new Error(`--block-list uses chain ${number}, but there is no --filters${number}`)
+  // A preset such as -9 is for the usual chain alone, so name the default where this chain has none.
+  const lzma = { preset: DEFAULT_PRESET, extreme: false, ...(filters.at(-1) as LzmaFilter) }
+  return { ...options, filters: [...filters.slice(0, -1), lzma] }
+}
+
+/** The size that was asked for, or else the one that threads need, unless the memory limit has no room for it. */
+function chooseBlockSize(
+  chains: XzEncoderOptions[],
+  blocks: ListedBlock[],
+  settings: Settings,
+): number | undefined {
+  const { threads, flushTimeout, compressLimit, mayAdjust } = settings
+  // With a block size, each timed flush would end a block, and so lose the dictionary.
+  if (settings.blockSize || threads?.inBlocks === false || flushTimeout) return settings.blockSize
+  const blockSize = Math.min(
+    Math.max(...chains.map((options) => withThreadBlocks(options).blockSize!)),
+    blocks.reduce((largest, { size }) => Math.max(largest, size), 0),
+  )
+  const fits = chains.every((options) => encoderMemoryUsage({ ...options, blockSize }) <= compressLimit)
+  return fits || (threads && !mayAdjust) ? blockSize : undefined
+}
+
+/** Shrinks the dictionary until one thread fits the limit. The library lowers the count of threads. */
 function fitToLimit(wanted: XzEncoderOptions, settings: Settings, reporter: Reporter): XzEncoderOptions {
-  const { compressLimit: limit, mayAdjust, threads, blockSize } = settings
+  const { compressLimit: limit, mayAdjust } = settings
   let options = wanted
-  const fits = (): boolean => encoderMemoryUsage(options) <= limit
-  if (!fits() && (mayAdjust || !threads)) options = { ...options, blockSize }
-  while (!fits()) {
+  while (encoderMemoryUsage(options) > limit) {
     const smaller = mayAdjust && options.format !== 'raw' && withSmallerDictionary(options)
     if (!smaller) throw new Error(memoryShortage(encoderMemoryUsage(options), limit))
     options = smaller
   }
-  const [from, to] = [dictSizeOf(wanted), dictSizeOf(options)]
+  const [from, to] = [lzmaOf(wanted).dictSize, lzmaOf(options).dictSize]
   if (to < from)
     reporter.notice(`The memory limit cuts the dictionary from ${formatMemory(from)} to ${formatMemory(to)}`)
   return options
 }
 
 function withSmallerDictionary(options: XzEncoderOptions): XzEncoderOptions | undefined {
-  const dictSize = (Math.ceil(dictSizeOf(options) / MIB) - 1) * MIB
+  const dictSize = (Math.ceil(lzmaOf(options).dictSize / MIB) - 1) * MIB
   if (dictSize < MIB) return undefined
-  // Chosen filters take their dictionary from the preset.
+  // With 'auto', the dictionary can be set only through the preset.
   if (options.filters === 'auto') return { ...options, preset: (options.preset ?? DEFAULT_PRESET) - 1 }
   const chain = chainOf(options)
   return { ...options, filters: [...chain.slice(0, -1), { ...(chain.at(-1) as LzmaFilter), dictSize }] }
+}
+
+function describe(options: XzEncoderOptions, reporter: Reporter): void {
+  const filters = filtersOf(options)
+  reporter.detail(`Filters: ${filters === 'auto' ? filters : formatFilters(filters)}`)
+  reporter.detail(`Compressing needs ${formatMemory(encoderMemoryUsage(options))} of memory for each thread`)
+  reporter.detail(`Decompressing will need ${formatMemory(decoderMemoryUsage(options))}`)
+}
+
+function filtersOf(options: XzEncoderOptions): Filter[] | 'auto' {
+  return options.filters === 'auto' ? 'auto' : chainOf(options)
 }
 
 function chainOf({ filters, format, preset = DEFAULT_PRESET, extreme }: XzEncoderOptions): Filter[] {
   return Array.isArray(filters) ? filters : [{ id: format === 'lzma' ? 'lzma1' : 'lzma2', preset, extreme }]
 }
 
-function dictSizeOf(options: XzEncoderOptions): number {
-  const { preset, dictSize } = chainOf(options).at(-1) as LzmaFilter
-  const properties = encodeFilterProperties({ id: 'lzma2', preset })
-  return dictSize ?? (decodeFilterProperties('lzma2', properties) as LzmaFilter).dictSize!
+function lzmaOf(options: XzEncoderOptions): EncoderChain['lzma'] {
+  return resolveEncoderOptions(options).chain.lzma
 }

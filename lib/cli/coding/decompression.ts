@@ -1,17 +1,19 @@
-import { PassThrough } from 'node:stream'
-import { LZMA_FINISH, LZMA_RUN, XzDecoder, type XzDecoderOptions, type XzError } from '../../core.js'
-import { createXzDecompressor } from '../../index.js'
-import { describeBlockHeader, MAX_BLOCK_HEADER_SIZE, STREAM_HEADER_SIZE } from '../block-header.js'
-import { type CodingStream, type CodingPlan, type FileTask, SMALL_INPUT } from './plan.js'
+import { Transform } from 'node:stream'
+import { hasBytes } from '../../bytes.js'
+import { resolveDecoderOptions, type XzDecoderOptions } from '../../core/decoder-options.js'
+import { chainDecoderMemory } from '../../filters/chain-decoder.js'
+import { LZIP_MAGIC } from '../../formats/lzip-decoder.js'
+import { LZMA_HEAD_SIZE, LZMA_HEADER_SIZE, resemblesLzma, unusualField } from '../../formats/lzma-header.js'
+import { blockHeaderSize, parseBlockHeader } from '../../formats/xz/block-header.js'
+import { STREAM_HEADER_SIZE, XZ_MAGIC } from '../../formats/xz/stream-flags.js'
+import { createXzDecompressor } from '../../streams/node/decompressor.js'
+import { threadsWithin } from '../../threads/machine.js'
 import type { Reader } from '../files/reader.js'
-import type { Settings } from '../flags/settings.js'
+import { type Format, type Settings, threadCount } from '../flags/settings.js'
+import { type CodingPlan, type FileTask, SMALL_INPUT } from './plan.js'
 
-const LZMA_HEADER_SIZE = 13
-/** Enough to tell the formats apart, and no more than the shortest .xz file has. */
-const TELLING_LENGTH = 32
-
-export function planDecompression(settings: Settings): CodingPlan {
-  const { format, singleStream, ignoreCheck, chain, preset, extreme } = settings
+export function decompressionPlan(settings: Settings): CodingPlan {
+  const { mode, format, singleStream, ignoreCheck, chain, preset, extreme, toStdout, force } = settings
   const options: XzDecoderOptions = {
     format,
     filters: format === 'raw' ? (chain?.filters ?? [{ id: 'lzma2', preset, extreme }]) : undefined,
@@ -20,62 +22,75 @@ export function planDecompression(settings: Settings): CodingPlan {
     concatenated: !singleStream,
     trailingData: singleStream ? 'ignore' : 'error',
   }
-  new XzDecoder(options).close()
+  // Bad options are to fail once, not for each file.
+  resolveDecoderOptions(options)
 
-  return async ({ input, threads, mayCopy, onProgress, warn }: FileTask): Promise<CodingStream> => {
-    const start = format === 'raw' ? undefined : await examineStart(input, options)
-    if (start === 'foreign' && mayCopy) return new PassThrough()
+  return async ({ reader, onProgress, warn }) => {
+    reader.holdOffset()
+    const found = await formatOf(reader, format)
+    // Only these two can succeed without using all of the input.
+    if (!singleStream && found !== 'lzip') reader.releaseOffset()
+    if (!found && mode === 'decompress' && toStdout && force) return { stream: copier(onProgress) }
+
     let hasWarned = false
     const warnOnce = (): void => {
       if (!hasWarned) warn("A stream's kind of integrity check is unknown, so its data is not verified")
       hasWarned = true
     }
-    return createXzDecompressor({
+    const isWorthWorkers = found === 'xz' && (reader.size ?? Infinity) > SMALL_INPUT
+    const stream = createXzDecompressor({
       ...options,
       onUnsupportedCheck: ignoreCheck ? undefined : warnOnce,
-      threads:
-        start === 'xz' && (input.size ?? Infinity) > SMALL_INPUT
-          ? await threadsWithinLimit(threads, input, settings)
-          : 1,
+      threads: isWorthWorkers ? await threadsWithinLimit(reader, settings) : 1,
       onProgress,
     })
+    return { stream, isForeign: !found }
   }
 }
 
-/** What the first bytes say. Any fault in them is left for the real decoder to report. */
-async function examineStart(
-  input: Reader,
-  { format }: XzDecoderOptions,
-): Promise<'xz' | 'foreign' | undefined> {
-  // A live stream may pause after its first few bytes, so wait for no more than is needed.
-  for (let length = STREAM_HEADER_SIZE; length <= TELLING_LENGTH; length++) {
-    const head = await input.peek(length)
-    // The limit stops it before it allocates anything.
-    const decoder = new XzDecoder({ format, memlimit: 1, ignoreCheck: true })
-    try {
-      decoder.code(head, new Uint8Array(1), head.length < length ? LZMA_FINISH : LZMA_RUN)
-      if (decoder.format === 'xz') return 'xz'
-    } catch (error) {
-      const { code } = error as XzError
-      const hasMagic = decoder.format === 'xz' || decoder.format === 'lzip'
-      return code === 'LZMA_FORMAT_ERROR' || (!hasMagic && head.length < LZMA_HEADER_SIZE)
-        ? 'foreign'
-        : undefined
-    }
-  }
-  return undefined
+/** For `-dcf`, which passes on data that is not compressed. */
+function copier(onProgress: FileTask['onProgress']): Transform {
+  let length = 0
+  return new Transform({
+    transform(chunk: Buffer, _encoding, callback): void {
+      length += chunk.length
+      onProgress({ bytesRead: length, bytesWritten: length })
+      callback(null, chunk)
+    },
+  })
 }
 
-/** Applies the limit that only lowers the count of threads. It takes all blocks to be like the first. */
-async function threadsWithinLimit(threads: number, input: Reader, settings: Settings): Promise<number> {
-  const limit = settings.threadedDecompressLimit
-  if (limit >= settings.decompressLimit) return threads
-  const head = await input.peek(STREAM_HEADER_SIZE + MAX_BLOCK_HEADER_SIZE)
+/** The format that the first bytes show, if `wanted` admits it. Any damage is left for the decoder to report. */
+async function formatOf(reader: Reader, wanted: Format): Promise<Format | undefined> {
+  if (wanted === 'raw') return wanted
+  const admits = (format: Format): boolean => wanted === 'auto' || wanted === format
+  // A live stream may pause after its header, so wait for no more bytes than are needed.
+  const magic = await reader.peek(XZ_MAGIC.length)
+  if (admits('xz') && hasBytes(magic, 0, XZ_MAGIC)) return 'xz'
+  if (admits('lzip') && hasBytes(magic, 0, LZIP_MAGIC)) return 'lzip'
+  const head = await reader.peek(LZMA_HEAD_SIZE)
+  if (!admits('lzma') || head.length < LZMA_HEADER_SIZE) return undefined
+  // The decoder reads a header with unusual values only if the format is named.
+  return resemblesLzma(head) !== 'no' || (wanted === 'lzma' && unusualField(head)) ? 'lzma' : undefined
+}
+
+/** Applies `--memlimit-mt-decompress`, which the library does not have. It takes all blocks to be like the first. */
+async function threadsWithinLimit(reader: Reader, settings: Settings): Promise<number> {
+  const { threadedDecompressLimit: limit, decompressLimit } = settings
+  if (limit >= decompressLimit) return threadCount(settings)
+  const firstByte = (await reader.peek(STREAM_HEADER_SIZE + 1))[STREAM_HEADER_SIZE] ?? 0
+  const head = await reader.peek(STREAM_HEADER_SIZE + blockHeaderSize(firstByte))
   try {
-    const { memory, compressedSize = Infinity, size = Infinity } = describeBlockHeader(head)
-    return Math.max(1, Math.min(threads, Math.floor(limit / (memory + compressedSize + size))))
+    const header = parseBlockHeader(head.subarray(STREAM_HEADER_SIZE))
+    const { chain, compressedSize = Infinity, uncompressedSize = Infinity } = header
+    return threadsWithin(
+      limit,
+      chainDecoderMemory(chain) + compressedSize + uncompressedSize,
+      threadCount(settings),
+      0,
+    )
   } catch {
-    // The decoder will report it, in its place among the output.
+    // There is no block, or it is damaged, which the decoder will report.
     return 1
   }
 }

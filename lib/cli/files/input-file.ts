@@ -8,14 +8,14 @@ import {
   statSync,
   unlinkSync,
 } from 'node:fs'
+import { type InputName, STDIN, systemPath } from './names.js'
 import { Reader } from './reader.js'
 import { causeOf, Skip } from '../messages/reporter.js'
 
-export const STDIN: unique symbol = Symbol('stdin')
-export const STDIN_NAME = '(stdin)'
-export type InputName = string | typeof STDIN
-
-/** What may be opened: whatever can be read, regular files, or only those that lose nothing by being replaced. */
+/**
+ * What may be opened: anything but a directory, any regular file, or only a file that is safe to replace.
+ * Replacing would lose a symbolic link, the tie to other hard links, or a setuid, setgid or sticky bit.
+ */
 export type Admission = 'any' | 'regular' | 'replaceable'
 
 const SETUID_SETGID_STICKY = 0o7000
@@ -23,14 +23,14 @@ const SETUID_SETGID_STICKY = 0o7000
 /** An open file to read from, or standard input. */
 export class InputFile {
   readonly stats: Stats
-  readonly input: Reader
+  readonly reader: Reader
   readonly fd: number
 
   constructor(
     private readonly name: InputName,
     private readonly admission: Admission,
   ) {
-    this.fd = name === STDIN ? 0 : open(name, admission)
+    this.fd = name === STDIN ? 0 : open(systemPath(name), admission)
     this.stats = fstatSync(this.fd)
     // The name may have come to mean another file since `open` looked at it.
     const objection = name !== STDIN && objectionTo(this.stats, admission)
@@ -38,12 +38,12 @@ export class InputFile {
       closeSync(this.fd)
       throw new Skip(objection)
     }
-    this.input = new Reader(this.fd, this.stats)
+    this.reader = new Reader(this.fd, this.stats)
   }
 
   /** Removes the file, unless it is no longer what was read. Gives the reason if it stays. */
   remove(): string | undefined {
-    const path = this.name as string
+    const path = systemPath(this.name as string)
     try {
       const now = this.admission === 'replaceable' ? lstatSync(path) : statSync(path)
       const { dev, ino, size, mtimeMs } = this.stats
@@ -57,10 +57,10 @@ export class InputFile {
   }
 }
 
-function open(path: string, admission: Admission): number {
+function open(path: string | Buffer, admission: Admission): number {
   if (path === '') throw new Error('A file name is empty')
   const followsLinks = admission !== 'replaceable'
-  // Looking first keeps a device or a named pipe from noticing anything.
+  // Look before opening, since merely opening a device or a named pipe can have effects.
   const objection = objectionTo(followsLinks ? statSync(path) : lstatSync(path), admission)
   if (objection) throw new Skip(objection)
   const { O_RDONLY, O_NOCTTY, O_NOFOLLOW, O_NONBLOCK } = constants

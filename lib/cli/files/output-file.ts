@@ -3,10 +3,12 @@ import { NewFile } from '../../fs/new-file.js'
 import { writeAll } from '../process/descriptors.js'
 import { causeOf } from '../messages/reporter.js'
 import type { Settings } from '../flags/settings.js'
+import type { SparseFile } from './holes.js'
+import { systemPath } from './names.js'
 import { holdingSignals, setCleanUp } from '../process/signals.js'
 
 /** A file being written. It is removed again unless it is completed, also when a signal ends the process. */
-export class OutputFile {
+export class OutputFile implements SparseFile {
   private length: number = 0
   private endsInHole: boolean = false
 
@@ -17,7 +19,7 @@ export class OutputFile {
   ) {}
 
   static async create(path: string, settings: Settings): Promise<OutputFile> {
-    const existing = lstatSync(path, { throwIfNoEntry: false })
+    const existing = lstatSync(systemPath(path), { throwIfNoEntry: false })
     if (existing && (!settings.force || existing.isDirectory())) {
       throw named(
         new Error(existing.isDirectory() ? 'Is a directory' : 'Already exists; -f replaces it'),
@@ -27,9 +29,9 @@ export class OutputFile {
     // A file that is to be replaced stays as it is until its successor is whole.
     const placement = existing ? { temporaryPrefix: 'xz-streams-', overwrite: true } : { overwrite: false }
     try {
-      return await holdingSignals(async (): Promise<OutputFile> => {
-        const file = await NewFile.create(path, placement)
-        setCleanUp((): void => file.removeName())
+      return await holdingSignals(async () => {
+        const file = await NewFile.create(systemPath(path), placement)
+        setCleanUp(() => file.removeName())
         return new OutputFile(path, file, settings)
       })
     } catch (error) {
@@ -38,21 +40,25 @@ export class OutputFile {
   }
 
   write(chunk: Buffer): void {
-    const { mode, sparse } = this.settings
-    this.endsInHole = sparse && mode === 'decompress' && isAllZeros(chunk)
     try {
-      if (!this.endsInHole) writeAll(this.file.handle.fd, chunk, this.length)
+      writeAll(this.file.handle.fd, chunk, this.length)
     } catch (error) {
       throw named(error, this.path)
     }
     this.length += chunk.length
+    this.endsInHole &&= chunk.length === 0
+  }
+
+  skip(length: number): void {
+    this.length += length
+    this.endsInHole = true
   }
 
   /** Makes the file final, with the owner, mode and times of `source`. `warn` hears what could not be set. */
   async complete(source: Stats, warn: (message: string) => void): Promise<void> {
     const { sync, keep } = this.settings
     try {
-      // This comes first, as it changes the times.
+      // A hole at the end needs the length to be set. That changes the times, so it comes first.
       if (this.endsInHole) await this.file.handle.truncate(this.length)
       await this.copyAttributes(source, warn)
       await this.file.commit(sync && !keep)
@@ -72,13 +78,13 @@ export class OutputFile {
     const report = (what: string, error: unknown): void =>
       warn(`Its ${what} could not be set: ${causeOf(error)}`)
     if (Number(file.stats.uid) !== source.uid) {
-      await file.setOwner(source.uid, -1).catch((error: unknown): void => {
+      await file.setOwner(source.uid, -1).catch((error) => {
         // Only root is expected to be able to give a file away.
         if (process.geteuid?.() === 0) report('owner', error)
       })
     }
     await file.setAccess(source.mode, source.gid, report)
-    await file.setTimes(toSeconds(source.atimeMs), toSeconds(source.mtimeMs)).catch((): void => {})
+    await file.setTimes(toSeconds(source.atimeMs), toSeconds(source.mtimeMs)).catch(() => {})
   }
 }
 
@@ -87,13 +93,9 @@ function named(error: unknown, path: string): unknown {
   return Object.assign(error as Error, { path })
 }
 
-function isAllZeros(chunk: Buffer): boolean {
-  return chunk[0] === 0 && chunk.compare(chunk, 1, chunk.length, 0, chunk.length - 1) === 0
-}
-
 /**
- * Node takes a negative number for the present, but not a negative string. It cuts times down to whole
- * microseconds, so the added fraction keeps a rounding error from costing one.
+ * A time for `utimes`. It is a string because Node reads a negative number, a time before 1970, as "now".
+ * Node cuts times down to whole microseconds, so a quarter of one is added lest a rounding error lose one.
  */
 function toSeconds(milliseconds: number): string {
   return String((milliseconds + Math.sign(milliseconds) * 0.00025) / 1000)

@@ -24,7 +24,7 @@ function plainName(source: string, { format, suffix }: Settings): string {
   for (const [compressed, plain] of known) {
     if (hasSuffix(source, compressed)) return source.slice(0, -compressed.length) + plain
   }
-  throw new Skip(`Does not end in ${known.map(([compressed]): string => compressed).join(' or ')}`)
+  throw new Skip(`Does not end in ${known.map(([compressed]) => compressed).join(' or ')}`)
 }
 
 /** A suffix needs a name before it. */

@@ -1,14 +1,18 @@
-import { availableParallelism } from 'node:os'
-import { type Filter, type FilterId, type FilterInfo, listFilters, parseFilters } from '../../core.js'
-import { parseChoice, parseInteger, parseMemoryLimit } from './values.js'
+import { resolveEncoderOptions } from '../../core/encoder-options.js'
+import { parseFilters } from '../../core/filter-helpers.js'
+import { CHECK_NAMES } from '../../checks/check.js'
+import { type FilterInfo, listFilters } from '../../filters/filter-options.js'
+import type { Filter, FilterId } from '../../filters/filter.js'
+import { coreCount } from '../../threads/machine.js'
+import { parseBlockList, parseChoice, parseInteger, parseMemoryLimit } from './values.js'
 import type { Settings } from './settings.js'
 
-/** One flag. `apply` gets the empty string where there is no value. */
+/** One flag of the command. */
 export interface Flag {
   /** Without dashes. A name of one character is a short one. */
   names: string[]
   value?: 'required' | 'optional'
-  apply(settings: Settings, value: string): void
+  apply(settings: Settings, value?: string): void
 }
 
 /** xz admits more threads than the library does. */
@@ -19,23 +23,22 @@ const MAX_TIMEOUT = 2 ** 31 - 1
 function sets(names: string, changes: Partial<Settings>): Flag {
   return {
     names: names.split(' '),
-    apply: (settings: Settings): void => void Object.assign(settings, changes),
+    apply: (settings) => void Object.assign(settings, changes),
   }
 }
 
-function reads(
-  names: string,
-  read: (value: string) => Partial<Settings>,
-  value: Flag['value'] = 'required',
-): Flag {
-  const apply = (settings: Settings, text: string): void => void Object.assign(settings, read(text))
-  return { names: names.split(' '), value, apply }
+function reads(names: string, read: (value: string) => Partial<Settings>): Flag {
+  return {
+    names: names.split(' '),
+    value: 'required',
+    apply: (settings, text) => void Object.assign(settings, read(text!)),
+  }
 }
 
 function changesVerbosity(names: string, step: number): Flag {
   return {
     names: names.split(' '),
-    apply(settings: Settings): void {
+    apply(settings): void {
       settings.verbosity = Math.max(-2, Math.min(2, settings.verbosity + step))
     },
   }
@@ -45,24 +48,30 @@ function nameListFlag(name: string, separator: string): Flag {
   return {
     names: [name],
     value: 'optional',
-    apply(settings: Settings, path: string): void {
+    apply(settings, path): void {
       if (settings.nameList)
         throw new Error('Only one list of names can be given; join the lists, or run twice')
-      settings.nameList = { path: path || undefined, separator }
+      if (path === '') throw new Error('The name of the list is empty')
+      settings.nameList = { path, separator }
     },
   }
 }
 
-function lacks(name: string, alternative: string): Flag {
-  const refuse = (): never => {
-    throw new Error(`This flag of xz is not supported; ${alternative}`)
+function numberedChainFlag(number: number): Flag {
+  return {
+    names: [`filters${number}`],
+    value: 'required',
+    apply(settings, text): void {
+      const filters = parseFilters(text!)
+      // This throws for a chain that an .xz block cannot have.
+      resolveEncoderOptions({ filters })
+      settings.numberedChains.set(number, filters)
+    },
   }
-  return reads(name, refuse, 'optional')
 }
 
 /** Every flag that the command knows. */
 export function allFlags(): Flag[] {
-  type Changes = Partial<Settings>
   const digits = [...'0123456789']
   return [
     sets('z compress', { mode: 'compress' }),
@@ -80,23 +89,25 @@ export function allFlags(): Flag[] {
     nameListFlag('files0', '\0'),
 
     reads('F format', readFormat),
-    reads('C check', (text): Changes => ({ check: parseChoice(text, ['none', 'crc32', 'crc64', 'sha256']) })),
+    reads('C check', (text) => ({ check: parseChoice(text, CHECK_NAMES) })),
     sets('ignore-check', { ignoreCheck: true }),
     sets('single-stream', { singleStream: true, keep: true }),
-    ...digits.map((digit: string): Flag => sets(digit, { preset: Number(digit), chain: undefined })),
+    ...digits.map((digit) => sets(digit, { preset: Number(digit), chain: undefined })),
     sets('fast', { preset: 0, chain: undefined }),
     sets('best', { preset: 9, chain: undefined }),
     sets('e extreme', { extreme: true, chain: undefined }),
     reads('filters', readChain),
+    ...digits.slice(1).map(Number).map(numberedChainFlag),
     ...listFilters().map(filterFlag),
     reads('block-size', readBlockSize),
+    reads('block-list', (text) => ({ blockList: parseBlockList(text) })),
     reads('flush-timeout', readFlushTimeout),
 
     reads('T threads', readThreads),
     reads('M memlimit memory', readAllLimits),
-    reads('memlimit-compress', (text): Changes => ({ compressLimit: parseMemoryLimit(text) })),
-    reads('memlimit-decompress', (text): Changes => ({ decompressLimit: parseMemoryLimit(text) })),
-    reads('memlimit-mt-decompress', (text): Changes => ({ threadedDecompressLimit: parseMemoryLimit(text) })),
+    reads('memlimit-compress', (text) => ({ compressLimit: parseMemoryLimit(text) })),
+    reads('memlimit-decompress', (text) => ({ decompressLimit: parseMemoryLimit(text) })),
+    reads('memlimit-mt-decompress', (text) => ({ threadedDecompressLimit: parseMemoryLimit(text) })),
     sets('no-adjust', { mayAdjust: false }),
 
     changesVerbosity('v verbose', 1),
@@ -108,9 +119,6 @@ export function allFlags(): Flag[] {
     sets('filters-help', { topic: 'filters-help' }),
     sets('V version', { topic: 'version' }),
     sets('info-memory', { topic: 'info-memory' }),
-
-    lacks('block-list', 'use --block-size'),
-    ...digits.slice(1).map((digit: string): Flag => lacks(`filters${digit}`, 'use --filters')),
   ]
 }
 
@@ -118,6 +126,8 @@ function readSuffix(suffix: string): Partial<Settings> {
   const separators = process.platform === 'win32' ? /[/\\:]/ : /\//
   if (suffix === '' || separators.test(suffix))
     throw new Error(`'${suffix}' cannot be the end of a file name`)
+  // Node has put this character in the place of bytes that are not UTF-8.
+  if (suffix.includes('\ufffd')) throw new Error('The suffix must be UTF-8')
   return { suffix }
 }
 
@@ -126,16 +136,16 @@ function readFormat(text: string): Partial<Settings> {
 }
 
 function readBlockSize(text: string): Partial<Settings> {
-  return { blockSize: Math.min(parseInteger(text, Infinity), Number.MAX_SAFE_INTEGER) || undefined }
+  return { blockSize: Math.min(parseInteger(text), Number.MAX_SAFE_INTEGER) || undefined }
 }
 
 function readFlushTimeout(text: string): Partial<Settings> {
-  return { flushTimeout: Math.min(parseInteger(text, Infinity), MAX_TIMEOUT) || undefined }
+  return { flushTimeout: Math.min(parseInteger(text), MAX_TIMEOUT) || undefined }
 }
 
 function readThreads(text: string): Partial<Settings> {
   const asked = parseInteger(text.replace(/^\+/, ''), MAX_THREADS_ASKED)
-  const count = Math.min(asked || availableParallelism(), MAX_THREADS)
+  const count = Math.min(asked || coreCount(), MAX_THREADS)
   return { threads: { count, inBlocks: asked !== 1 || text.startsWith('+') } }
 }
 
@@ -148,7 +158,7 @@ function readChain(text: string): Partial<Settings> {
   return text === 'auto' ? { chain: undefined, choosesFilters: true } : useChain(parseFilters(text), false)
 }
 
-/** As in xz, a chain forgets the preset before it, and a preset the chain. */
+/** As in xz, a chain cancels any preset before it. */
 function useChain(filters: Filter[], isFromFlags: boolean): Partial<Settings> {
   return { chain: { filters, isFromFlags }, preset: undefined, extreme: false, choosesFilters: false }
 }
@@ -157,7 +167,7 @@ function filterFlag(info: FilterInfo): Flag {
   return {
     names: [info.id],
     value: 'optional',
-    apply(settings: Settings, options: string): void {
+    apply(settings, options = ''): void {
       const earlier = settings.chain?.isFromFlags ? settings.chain.filters : []
       Object.assign(settings, useChain([...earlier, readFilter(info.id, expandMax(info, options))], true))
     },
@@ -170,9 +180,10 @@ function readFilter(id: FilterId, options: string): Filter {
   return parseFilters(`${id}:${options} ${id.startsWith('lzma') ? '' : 'lzma2'}`)[0]
 }
 
+/** The filter flags take the word `max` for a number, which a chain in a string does not. */
 function expandMax({ options }: FilterInfo, text: string): string {
-  return text.replace(/(\w+)=max\b/g, (pair: string, key: string): string => {
-    const option = options.find((known): boolean => known.key === key)
+  return text.replace(/(\w+)=max\b/g, (pair, key) => {
+    const option = options.find((known) => known.key === key)
     return option?.type === 'integer' ? `${key}=${option.max}` : pair
   })
 }

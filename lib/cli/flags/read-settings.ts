@@ -1,16 +1,27 @@
+import { basename } from 'node:path'
 import { parseArgs } from 'node:util'
 import { allFlags, type Flag } from './flags.js'
 import { Settings } from './settings.js'
 
 type FlagsByName = Map<string, Flag>
 
-/** Applies the flags of `XZ_DEFAULTS`, of `XZ_OPT` and of the command line, in that order. */
-export function readSettings(args: string[], env: NodeJS.ProcessEnv): Settings {
+/** What the command's name implies. As in xz, the first of these that occurs anywhere in the name counts. */
+const ALIASES: [name: string, implied: Partial<Settings>][] = [
+  ['xzcat', { mode: 'decompress', toStdout: true }],
+  ['unxz', { mode: 'decompress' }],
+  ['lzcat', { format: 'lzma', mode: 'decompress', toStdout: true }],
+  ['unlzma', { format: 'lzma', mode: 'decompress' }],
+  ['lzma', { format: 'lzma' }],
+]
+
+/** Applies the name of `program`, then the flags of `XZ_DEFAULTS`, of `XZ_OPT` and of the command line. */
+export function readSettings(program: string, args: string[], env: NodeJS.ProcessEnv): Settings {
   const flags: FlagsByName = new Map()
   for (const flag of allFlags()) {
     for (const name of flag.names) flags.set(name.length === 1 ? `-${name}` : `--${name}`, flag)
   }
   const settings = new Settings()
+  Object.assign(settings, ALIASES.find(([name]) => basename(program).includes(name))?.[1])
   for (const variable of ['XZ_DEFAULTS', 'XZ_OPT']) {
     const words = env[variable]?.match(/\S+/g)
     if (words) applyFlags(words, flags, settings, `${variable}: `)
@@ -30,7 +41,7 @@ function applyFlags(args: string[], flags: FlagsByName, settings: Settings, orig
       const flag = findFlag(token.rawName, flags)
       if (flag.value === 'required' && token.value === undefined) throw new Error('This flag needs a value')
       if (!flag.value && token.value !== undefined) throw new Error('This flag takes no value')
-      flag.apply(settings, token.value ?? '')
+      flag.apply(settings, token.value)
     } catch (error) {
       throw new Error(`${origin}${token.rawName}: ${(error as Error).message}`, { cause: error })
     }
@@ -52,13 +63,13 @@ function findFlag(written: string, flags: FlagsByName): Flag {
   const names = namesMatching(written, flags)
   if (names.length === 0) throw new Error('There is no such flag; --long-help lists them all')
   const flag = flags.get(names[0])!
-  if (names.every((name: string): boolean => flags.get(name) === flag)) return flag
+  if (names.every((name) => flags.get(name) === flag)) return flag
   throw new Error(`This could mean any of ${names.join(', ')}`)
 }
 
-/** A long name may be cut short. `parseArgs` cannot tell one cut to a single letter from a short name. */
+/** The flags that `written` could mean. A long name may be cut short. */
 function namesMatching(written: string, flags: FlagsByName): string[] {
   if (flags.has(written)) return [written]
-  if (!/^--../.test(written)) return []
-  return [...flags.keys()].filter((name: string): boolean => name.startsWith(written))
+  if (!/^--./.test(written)) return []
+  return [...flags.keys()].filter((name) => name.startsWith(written))
 }

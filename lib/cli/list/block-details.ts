@@ -1,8 +1,11 @@
-import { readSync } from 'node:fs'
-import { type Filter, formatFilters, XzError } from '../../core.js'
-import type { XzBlockInfo, XzStreamInfo } from '../../fs.js'
-import { describeBlockHeader, MAX_BLOCK_HEADER_SIZE, STREAM_HEADER_SIZE } from '../block-header.js'
-import { checkSize } from './checks.js'
+import { checkSize } from '../../checks/check.js'
+import { formatExactSize, formatFilters } from '../../core/filter-helpers.js'
+import { dataError } from '../../errors.js'
+import { chainDecoderMemory } from '../../filters/chain-decoder.js'
+import { fitDictionary } from '../../filters/chain.js'
+import type { FilterId } from '../../filters/filter.js'
+import { blockHeaderSize, parseStatedBlockHeader } from '../../formats/xz/block-header.js'
+import type { Block } from '../../seek/file-index.js'
 
 /** What `-lvv` shows of a block, beyond what the index has. */
 export interface BlockDetails {
@@ -15,62 +18,45 @@ export interface BlockDetails {
   memory: number
   /** As flags of the command. */
   filters: string
-  minorVersion: number
+  /** The first XZ Utils that reads the block. */
+  xzVersion: number
 }
 
-type ReadAt = (offset: number, length: number) => Buffer
+/** Gives `length` bytes of the file, or fewer at its end. */
+export type ReadAt = (offset: number, length: number) => Buffer
 
-/** The filters that came after XZ Utils 5.0. */
-const MINOR_VERSIONS: Partial<Record<string, number>> = { arm64: 4, riscv: 6 }
-/** Longer checks are digests, shown byte by byte; these are little-endian numbers. */
+/** Versions of XZ Utils are numbers as `--robot` prints them: XYYYZZZ2 is the stable release X.YYY.ZZZ. */
+export const FIRST_XZ_VERSION = 5_000_000_2
+const EMPTY_BLOCK_XZ_VERSION = 5_000_002_2
+const FILTER_XZ_VERSIONS: Partial<Record<FilterId, number>> = { arm64: 5_004_000_2, riscv: 5_006_000_2 }
+/** Checks up to this size are little-endian numbers. Longer ones are digests, shown byte by byte. */
 const MAX_NUMERIC_CHECK_SIZE = 8
 
-export function readBlockDetails(fd: number, stream: XzStreamInfo, block: XzBlockInfo): BlockDetails {
-  const read: ReadAt = (offset: number, length: number): Buffer => {
-    const buffer = Buffer.alloc(length)
-    return buffer.subarray(0, readSync(fd, buffer, 0, length, offset))
+export function readBlockDetails(read: ReadAt, block: Block): BlockDetails {
+  const { compressedOffset: start, size } = block
+  const header = parseStatedBlockHeader(read(start, blockHeaderSize(read(start, 1)[0])))
+  const { headerSize, compressedSize, uncompressedSize, chain } = header
+  const checkLength = checkSize(block.checkId)
+  const dataSize = block.unpaddedSize - headerSize - checkLength
+  if (dataSize <= 0 || (compressedSize ?? dataSize) !== dataSize || (uncompressedSize ?? size) !== size) {
+    throw dataError('a block header disagrees with the index')
   }
-  const { headerSize, compressedSize, size, filters, memory } = describeBlockHeader(
-    Buffer.concat([
-      read(stream.compressedOffset, STREAM_HEADER_SIZE),
-      read(block.compressedOffset, Math.min(block.compressedSize, MAX_BLOCK_HEADER_SIZE)),
-    ]),
-  )
-  const checkLength = checkSize(stream.check)
-  const room = block.compressedSize - headerSize - checkLength
-  const dataSize = compressedSize ?? measureLzma2(read, block.compressedOffset + headerSize, room)
-  if (Math.ceil(dataSize / 4) * 4 !== room || (size ?? block.size) !== block.size) {
-    throw new XzError(
-      'LZMA_DATA_ERROR',
-      'Compressed data is damaged: a block header disagrees with the index',
-    )
-  }
-  const check = read(block.compressedOffset + block.compressedSize - checkLength, checkLength)
+  const check = read(start + block.compressedSize - checkLength, checkLength)
   if (checkLength <= MAX_NUMERIC_CHECK_SIZE) check.reverse()
   return {
     checkValue: check.toString('hex') || '---',
     headerSize,
-    flags: (compressedSize === undefined ? '-' : 'c') + (size === undefined ? '-' : 'u'),
+    flags: (compressedSize === undefined ? '-' : 'c') + (uncompressedSize === undefined ? '-' : 'u'),
     dataSize,
-    memory,
-    filters: formatFilters(filters)
+    memory: chainDecoderMemory(fitDictionary(chain, uncompressedSize)),
+    filters: formatFilters([...chain.prefilters, chain.lzma])
       .replace(/:start=0\b/g, '')
+      .replace(/(?<=start=)\d+/g, (offset) => formatExactSize(Number(offset)))
       .replaceAll(':', '=')
       .replace(/(^| )/g, '$1--'),
-    minorVersion: Math.max(...filters.map(({ id }: Filter): number => MINOR_VERSIONS[id] ?? 0)),
+    xzVersion: Math.max(
+      size === 0 ? EMPTY_BLOCK_XZ_VERSION : FIRST_XZ_VERSION,
+      ...chain.prefilters.map(({ id }) => FILTER_XZ_VERSIONS[id] ?? 0),
+    ),
   }
-}
-
-/** Steps over the chunks of LZMA2 data to its end byte. Gives `Infinity` if that is not within `room` bytes. */
-function measureLzma2(read: ReadAt, start: number, room: number): number {
-  for (let length = 0; length < room;) {
-    // The index follows, so there are always this many bytes.
-    const header = read(start + length, 5)
-    const [control] = header
-    if (control === 0) return length + 1
-    const isStored = control < 0x80
-    const headerSize = isStored ? 3 : control < 0xc0 ? 5 : 6
-    length += headerSize + header.readUInt16BE(isStored ? 1 : 3) + 1
-  }
-  return Infinity
 }

@@ -1,14 +1,10 @@
-import type { XzBlockInfo } from '../../fs.js'
 import { formatRatio } from '../messages/display.js'
-import { checkLabel, checkLabels } from './checks.js'
-import type { FileFacts, Layout, Totals } from './facts.js'
-
-type Cell = string | number
+import { type Cell, checkLabel, checkLabels, extent, type Layout, type Totals } from './facts.js'
 
 /** The lines of `xz --robot --list`: columns between tabs, the first of which names the kind of line. */
 export function robotLayout(verbosity: number): Layout {
   return {
-    *file({ name, streams, totals, details }: FileFacts): Iterable<string> {
+    *file({ name, streams, totals, details }): Iterable<string> {
       yield line('name', name)
       yield line('file', ...sums(totals))
       if (verbosity < 1) return
@@ -42,15 +38,10 @@ export function robotLayout(verbosity: number): Layout {
       }
       if (verbosity > 1) yield line('summary', ...needs(totals))
     },
-    *totals(totals: Totals): Iterable<string> {
+    *totals(totals): Iterable<string> {
       yield line('totals', ...sums(totals), totals.files, ...(verbosity > 1 ? needs(totals) : []))
     },
   }
-}
-
-/** Where a stream or a block is, how long, and its ratio. */
-export function extent({ compressedOffset, offset, compressedSize, size }: XzBlockInfo): Cell[] {
-  return [compressedOffset, offset, compressedSize, size, formatRatio(compressedSize, size)]
 }
 
 function line(...cells: Cell[]): string {
@@ -69,6 +60,6 @@ function sums({ streams, blocks, compressedSize, size, checks, padding }: Totals
   ]
 }
 
-function needs({ memory, hasAllSizes, minorVersion }: Totals): Cell[] {
-  return [memory, hasAllSizes ? 'yes' : 'no', `500${minorVersion}0002`]
+function needs({ memory, hasAllSizes, xzVersion }: Totals): Cell[] {
+  return [memory, hasAllSizes ? 'yes' : 'no', xzVersion]
 }

@@ -1,7 +1,13 @@
 import { formatMemory, formatRatio, formatSize } from '../messages/display.js'
-import { checkLabel, checkLabels } from './checks.js'
-import type { FileFacts, Layout, Totals } from './facts.js'
-import { extent } from './robot-layout.js'
+import {
+  type Cell,
+  checkLabel,
+  checkLabels,
+  extent,
+  type FileFacts,
+  type Layout,
+  type Totals,
+} from './facts.js'
 
 /** The width of each column, by its heading. A negative one aligns to the left. */
 type Columns = Record<string, number>
@@ -26,27 +32,30 @@ export function briefLayout(): Layout {
     return row(FILE_COLUMNS, [streams, blocks, ...sizes, checkLabels(checks).join(','), name])
   }
   return {
-    *file({ name, totals }: FileFacts, number: number): Iterable<string> {
+    *file({ name, totals }, number): Iterable<string> {
       if (number === 1) yield row(FILE_COLUMNS)
       yield sums(totals, name)
     },
-    totals: (totals: Totals): string[] =>
+    totals: (totals) =>
       totals.files > 1 ? ['-'.repeat(RULE_WIDTH), sums(totals, `${totals.files} files`)] : [],
   }
 }
 
 /** `-lv` and `-lvv`: a file's sums, then a table of its streams and one of its blocks. */
-export function verboseLayout(verbosity: number, fileCount: number): Layout {
+export function verboseLayout(verbosity: number, fileCount: number | undefined): Layout {
+  let number = 0
   return {
-    *file(facts: FileFacts, number: number): Iterable<string> {
-      if (number > 1) yield ''
-      yield `${facts.name} (${number}/${fileCount})`
+    *heading(name): Iterable<string> {
+      if (++number > 1) yield ''
+      yield `${name} (${fileCount ? `${number}/${fileCount}` : number})`
+    },
+    *file(facts): Iterable<string> {
       yield* sumFields(facts.totals)
       yield* streamTable(facts)
       if (facts.totals.blocks > 0) yield* blockTable(facts)
       if (verbosity > 1) yield* needFields(facts.totals)
     },
-    *totals(totals: Totals): Iterable<string> {
+    *totals(totals): Iterable<string> {
       if (totals.files < 2) return
       yield* ['', 'Totals:', field('Number of files', totals.files), ...sumFields(totals)]
       if (verbosity > 1) yield* needFields(totals)
@@ -115,21 +124,22 @@ function sumFields({ streams, blocks, compressedSize, size, checks, padding }: T
   ]
 }
 
-function needFields({ memory, hasAllSizes, minorVersion }: Totals): string[] {
+function needFields({ memory, hasAllSizes, xzVersion }: Totals): string[] {
+  const versionParts = [1e7, 1e4, 10].map((weight) => Math.floor(xzVersion / weight) % 1000)
   return [
     field('Memory needed', formatMemory(memory)),
     field('Sizes in headers', hasAllSizes ? 'Yes' : 'No'),
-    field('Needs XZ Utils', `5.${minorVersion}`),
+    field('Minimum XZ Utils version', versionParts.join('.')),
   ]
 }
 
-function field(label: string, value: string | number): string {
+function field(label: string, value: Cell): string {
   return `  ${`${label}:`.padEnd(18)} ${value}`
 }
 
 /** Without `cells`, the headings. */
-function row(columns: Columns, cells: (string | number)[] = Object.keys(columns)): string {
-  const padded = Object.values(columns).map((width: number, index: number): string => {
+function row(columns: Columns, cells: Cell[] = Object.keys(columns)): string {
+  const padded = Object.values(columns).map((width, index) => {
     const text = String(cells[index])
     return width < 0 ? ` ${text}`.padEnd(index === cells.length - 1 ? 0 : -width) : text.padStart(width)
   })

@@ -3,16 +3,20 @@
 export const MIB = 1 << 20
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB']
 
-/** Replaces what could move the cursor, start an escape sequence or reorder the line. */
+/** Replaces what could move the cursor, start an escape sequence or reorder the line, and bytes that are not UTF-8. */
 export function mask(text: string): string {
-  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, '?')
+  return text.replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, '?')
 }
 
-/** In the smallest unit that leaves at most four digits before the point. */
-export function formatSize(bytes: number): string {
+/** The power of 1024 of the smallest unit that leaves at most four digits before the point. */
+export function unitFor(bytes: number): number {
   let unit = 0
-  for (; bytes >= 9999.95 && unit < UNITS.length - 1; unit++) bytes /= 1024
-  return `${bytes.toFixed(unit === 0 ? 0 : 1)} ${UNITS[unit]}`
+  while (bytes / 1024 ** unit >= 9999.95 && unit < UNITS.length - 1) unit++
+  return unit
+}
+
+export function formatSize(bytes: number, unit: number = unitFor(bytes)): string {
+  return `${(bytes / 1024 ** unit).toFixed(unit === 0 ? 0 : 1)} ${UNITS[unit]}`
 }
 
 /** Rounded up, so that the figure is enough as a limit. */
@@ -27,7 +31,7 @@ export function formatLimit(bytes: number): string {
 export function formatRatio(compressedSize: number, size: number): string {
   const ratio = compressedSize / size
   if (!(ratio <= 9.999)) return '---'
-  // C rounds an exact tie to the even digit, and only odd sixteenths are exact ties.
+  // xz rounds an exact tie to the even digit, and `toFixed` rounds it up. They differ for 1/16, 5/16, 9/16 and so on.
   return ((ratio * 16) % 4 === 1 ? ratio - 0.0001 : ratio).toFixed(3)
 }
 

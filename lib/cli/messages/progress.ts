@@ -1,19 +1,20 @@
-import type { XzProgress } from '../../index.js'
+import { STREAM_HEADER_SIZE } from '../../formats/xz/stream-flags.js'
+import type { XzProgress } from '../../streams/options.js'
 import { isTerminal, writeStderr } from '../process/descriptors.js'
-import { formatDuration, formatRatio, formatSize, mask } from './display.js'
+import { formatDuration, formatRatio, formatSize, mask, unitFor } from './display.js'
 import type { Settings } from '../flags/settings.js'
 
 const REDRAW_MS = 500
 /** Speed and time left mean little before this. */
 const SETTLING_SECONDS = 1
 const DEFAULT_COLUMNS = 80
-/** The header of an .xz stream comes out at once, and says nothing of the ratio. */
-const BARE_HEADER_SIZE = 12
+/** MiB. In larger units, the compressed size and the speed would often show as 0.0. */
+const LARGEST_LIVE_UNIT = 2
 
 /** How far one file has come: a live line on a terminal, and a summary at the end. */
 export class Progress {
   private counts: XzProgress = { bytesRead: 0, bytesWritten: 0 }
-  /** The input that the compressed bytes stand for. A block with sizes comes out only when it is whole. */
+  /** Input is read well ahead of its output, so the ratio uses what had been read when output last came. */
   private readAtLastOutput: number = 0
   private readonly startTime: number = Date.now()
   private readonly name: string
@@ -28,16 +29,17 @@ export class Progress {
     private readonly settings: Settings,
   ) {
     this.name = mask(name)
-    if (settings.verbosity > 0 && isTerminal(2)) this.timer = setInterval((): void => this.show(), REDRAW_MS)
+    if (settings.verbosity > 0 && isTerminal(2)) this.timer = setInterval(() => this.show(), REDRAW_MS)
   }
 
-  readonly update: (counts: XzProgress) => void = (counts: XzProgress): void => {
-    if (counts.bytesWritten > Math.max(this.counts.bytesWritten, BARE_HEADER_SIZE))
+  update(counts: XzProgress): void {
+    // The header of an .xz stream comes out at once, and says nothing of the ratio.
+    if (counts.bytesWritten > Math.max(this.counts.bytesWritten, STREAM_HEADER_SIZE))
       this.readAtLastOutput = counts.bytesRead
     this.counts = counts
   }
 
-  /** Redraws the live line, or prints a line that stays where there is none. */
+  /** Redraws the live line. Without a terminal, it prints an ordinary line. */
   show(): void {
     const figures = this.figures(false)
     if (!this.timer) return writeStderr(`${this.name}: ${figures}\n`)
@@ -73,11 +75,20 @@ export class Progress {
     // A file can grow while it is read.
     const share = !isComplete && this.inputSize ? Math.min(bytesRead / this.inputSize, 0.999) : undefined
 
+    // The summary for a log has xz's form, in which each size has its own unit.
+    const isSummary = isComplete && !this.isNamed
+    const unit = isSummary ? undefined : Math.min(unitFor(Math.max(packed, plain)), LARGEST_LIVE_UNIT)
+    const size = (bytes: number): string => formatSize(bytes, unit)
+
     const parts = share === undefined ? [] : [`${(share * 100).toFixed(1)} %`]
     const awaitsOutput = compresses && !isComplete && this.readAtLastOutput === 0
-    parts.push(awaitsOutput ? formatSize(plain) : `${formatSize(packed)} / ${formatSize(plain)} = ${ratio}`)
+    parts.push(
+      awaitsOutput
+        ? size(plain)
+        : `${size(packed)} / ${size(plain)} ${ratio === '---' ? '> 9.999' : `= ${ratio}`}`,
+    )
     if (seconds >= SETTLING_SECONDS) {
-      parts.push(`${formatSize(plain / seconds)}/s`, formatDuration(seconds))
+      parts.push(`${size(plain / seconds)}/s`, formatDuration(seconds))
       if (share) parts.push(`${formatDuration(Math.ceil(seconds / share - seconds))} left`)
     }
     return parts.join(', ')

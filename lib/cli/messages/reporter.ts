@@ -1,4 +1,4 @@
-import { XzError } from '../../core.js'
+import { XzError } from '../../errors.js'
 import { writeStderr } from '../process/descriptors.js'
 import { formatLimit, formatMemory, mask } from './display.js'
 import type { Progress } from './progress.js'
@@ -14,7 +14,7 @@ export class Skip extends Error {
 /** Prints messages, one line each, and keeps the exit status that follows from them. */
 export class Reporter {
   status: 0 | 1 | 2 = 0
-  /** Of the file that is being coded. */
+  /** The progress of the current file, whose line a message must erase. */
   progress?: Progress
   private verbosity: number = 0
   private warningsCount: boolean = true

@@ -1,7 +1,7 @@
 import { fstatSync, statSync, writeSync } from 'node:fs'
 import { dieOf } from './signals.js'
 
-const STDOUT_NAME = '(stdout)'
+export const STDOUT_NAME = '(stdout)'
 const NULL_DEVICE = '/dev/null'
 
 /** Writes all of `bytes`, at `position` or else where the descriptor stands. */
@@ -11,7 +11,7 @@ export function writeAll(fd: number, bytes: Uint8Array, position?: number): void
       done += writeSync(fd, bytes, done, bytes.length - done, position === undefined ? null : position + done)
     } catch (error) {
       if (errorCode(error) !== 'EAGAIN') throw error
-      // Whoever shares the pipe has made it non-blocking, and Node cannot wait on a bare descriptor.
+      // Whoever shares the pipe has made it non-blocking, and Node cannot wait for room in it. Sleep 1 ms.
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1)
     }
   }

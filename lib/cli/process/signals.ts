@@ -28,7 +28,7 @@ export function setCleanUp(action: (() => void) | undefined): void {
   process.on('exit', runCleanUp)
 }
 
-/** Lets no signal end the process during `work`, which makes a file and then sets the clean-up for it. */
+/** Puts off signals during `work`, so that none comes between making a file and setting its clean-up. */
 export async function holdingSignals<T>(work: () => Promise<T>): Promise<T> {
   setCleanUp(undefined)
   held = []
