@@ -13,8 +13,8 @@ type Lzma2Settings = EncoderChain['lzma']
 const SHORTEST = 2 << 20
 
 /**
- * The length of a segment that starts `position` bytes into a run of input, with `left` more in its block. Taking in
- * history is work too, so segments grow with it. They come in fours or more of one length, to keep threads level.
+ * The length of a segment that starts `position` bytes into a run of input, with `left` more in its block. Short
+ * segments let small inputs gain. Later ones are longer, since each must first take in its history.
  */
 export function segmentLength(
   { dictSize, mf, isStored }: Lzma2Settings,
@@ -26,7 +26,9 @@ export function segmentLength(
   // A tree takes in history almost as slowly as it compresses. That pays only where no block ever ends.
   if (isTreeFinder(mf)) return left === Infinity ? 4 * longest : left
   let length = SHORTEST
-  while (length < longest && position >= (2 * length < longest ? 4 : 8) * length) length *= 2
+  for (let end = length; end <= position && length < longest; end += length) {
+    length = Math.min(Math.max(length + SHORTEST, end / 2), longest)
+  }
   return left <= 1.5 * length ? left : length
 }
 

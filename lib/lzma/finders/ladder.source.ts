@@ -23,8 +23,7 @@ const enum Rung {
   FirstBits = 10,
   /** Random bytes do not repeat at this length, while most data that LZMA can shrink does. */
   ScoutLength = 6,
-  /** History is near for a rung within `2 ** (NearBitsPerByte * length + NearBits)` bytes. */
-  NearBitsPerByte = 2,
+  /** History is near for a rung within `2 ** (2 * length + NearBits)` bytes. For the top rung, all is. */
   NearBits = 12,
 }
 
@@ -171,11 +170,7 @@ export function primeLadder(): number {
   nextBatch()
   if (ladder.isCopy === 0) {
     let first = 0
-    while (
-      first < ladder.scout &&
-      distance >> (Rung.NearBitsPerByte * rungLengths[first] + Rung.NearBits) > 0
-    )
-      first++
+    while (32 - Math.clz32(distance) > 2 * rungLengths[first] + Rung.NearBits) first++
     const isNoise = looksRandom(batchStart())
     climb(isNoise ? ladder.scout : first, isNoise ? ladder.scout + 1 : ladder.rungCount, -1)
   }
