@@ -8,9 +8,11 @@ export {
 } from './actions.js'
 export type { ByteInput } from './bytes.js'
 export { type CheckName, type FoundCheck, isCheckSupported } from './checks/check.js'
+export { crc32, crc64 } from './core/checksums.js'
 export type { CodeResult } from './core/coder.js'
 export { compressBound } from './core/compress-bound.js'
 export type { XzDecoderOptions } from './core/decoder-options.js'
+export { detectFormat } from './core/detect-format.js'
 export type { XzEncoderOptions } from './core/encoder-options.js'
 export {
   decodeFilterProperties,

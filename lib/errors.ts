@@ -34,6 +34,8 @@ export class XzError extends Error {
   declare readonly memoryNeeded?: number
   /** With `LZMA_MEMLIMIT_ERROR`: the limit in force, in bytes. */
   declare readonly memlimit?: number
+  /** From the one-shot decompressors: the bytes decoded before the fault, which no check covers. Not enumerable. */
+  declare readonly partialOutput?: Uint8Array<ArrayBuffer>
 
   constructor(code: XzErrorCode, message: string, { cause, ...facts }: XzErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause })
@@ -83,4 +85,9 @@ export function misuse(message: string): XzError {
 export function truncationError(length: number): XzError {
   const cause = length === 0 ? 'is empty' : 'ends before the compressed data does'
   return new XzError('LZMA_BUF_ERROR', `The input ${cause}`, { offset: length })
+}
+
+/** @internal It is not enumerable, so that logging the error does not print the data. */
+export function setPartialOutput(error: XzError, value: Uint8Array<ArrayBuffer>): void {
+  Object.defineProperty(error, 'partialOutput', { value, configurable: true, writable: true })
 }

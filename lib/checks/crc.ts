@@ -17,6 +17,12 @@ export class Crc implements Check {
     this.bench = workbench(prefersWasm)
   }
 
+  /** Goes on from the CRC of earlier data, given as its lower and upper 32 bits. */
+  resume(low: number, high: number): void {
+    this.low ^= low
+    this.high ^= high
+  }
+
   update(bytes: Uint8Array, start: number, end: number): void {
     const { registers } = this.bench
     registers.low = this.low

@@ -23,7 +23,8 @@ export abstract class Coder {
   /** @internal All input taken, trailing data included. */
   protected consumed: number = 0
   private produced: number = 0
-  private failure: unknown = undefined
+  /** @internal */
+  protected failure: unknown = undefined
   private isClosed: boolean = false
   /** How much input is still to be read, once `LZMA_FINISH` has said that no other follows. */
   private lastInputLeft: number | undefined = undefined

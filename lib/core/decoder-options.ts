@@ -17,15 +17,23 @@ import { type CacheOption, resolveMemlimit } from './shared-options.js'
 export interface XzDecoderOptions extends CacheOption {
   /**
    * The most memory that a header may ask for, in bytes. It is checked at every header, before allocating.
-   * There is no limit by default, and 0 means 1.
+   * There is no limit by default. A limit of 0 refuses every file.
    */
   memlimit?: number
   /** More output than this many bytes fails with `LZMA_OUTPUT_LIMIT_ERROR`. There is no limit by default. */
   maxOutputLength?: number
   /** Whether more streams may follow the first, as they may by default. If not, the rest is trailing data. */
   concatenated?: boolean
-  /** What to do with data after the compressed data: `'ignore'` (the default) or `'error'`, as xz does. */
-  trailingData?: 'ignore' | 'error'
+  /**
+   * What to do with data after the last stream: `'ignore'` it (the default), or fail with an `'error'`, as xz does.
+   * `'end'` ignores it too, and ends the output as soon as no further stream can follow, while the input is open.
+   */
+  trailingData?: 'ignore' | 'error' | 'end'
+  /**
+   * Gets all the bytes after the last stream, in order, as they arrive. The chunk is yours to keep. What it throws
+   * fails the decoding.
+   */
+  onTrailingData?: (chunk: Uint8Array<ArrayBuffer>) => void
   /** Skips the check of the data, and admits unknown check types. Headers and the index are still verified. */
   ignoreCheck?: boolean
   /**
@@ -44,6 +52,7 @@ export interface XzDecoderOptions extends CacheOption {
 /** @internal Validated options. */
 export interface DecoderSettings extends DecodingRules {
   maxOutputLength: number
+  onTrailingData?: XzDecoderOptions['onTrailingData']
   format: 'auto' | DecodedFormat
   chain?: DecoderChain
   size?: number
@@ -55,6 +64,7 @@ export const DECODER_OPTION_NAMES: readonly (keyof XzDecoderOptions)[] = [
   'maxOutputLength',
   'concatenated',
   'trailingData',
+  'onTrailingData',
   'ignoreCheck',
   'onUnsupportedCheck',
   'format',
@@ -80,7 +90,9 @@ export function resolveDecoderOptions(options: XzDecoderOptions = {}): DecoderSe
     memlimit: resolveMemlimit(options.memlimit),
     maxOutputLength: checkLimit('maxOutputLength', options.maxOutputLength) ?? Infinity,
     concatenated: checkBoolean('concatenated', options.concatenated) ?? true,
-    trailingData: checkChoice('trailingData', options.trailingData, ['ignore', 'error'] as const) ?? 'ignore',
+    trailingData:
+      checkChoice('trailingData', options.trailingData, ['ignore', 'error', 'end'] as const) ?? 'ignore',
+    onTrailingData: checkFunction('onTrailingData', options.onTrailingData),
     ignoreCheck: checkBoolean('ignoreCheck', options.ignoreCheck) ?? false,
     onUnsupportedCheck: checkFunction('onUnsupportedCheck', options.onUnsupportedCheck),
     format,

@@ -1,100 +1,33 @@
-import { hasBytes, readLittleEndian } from '../bytes.js'
-import { MIN_DICT_SIZE } from '../filters/filter.js'
-import { LZMA1_PROPERTIES_SIZE } from '../filters/read-properties.js'
-import type { DecodedFormat, Decoding, Steps } from '../formats/decoding.js'
-import { formatError, looksLike, LZMA_KIND, TELLING_LENGTH } from '../formats/looks-like.js'
-import { decodeLzip, LZIP_MAGIC } from '../formats/lzip-decoder.js'
-import { decodeLzma } from '../formats/lzma-decoder.js'
-import {
-  LZMA_HEAD_SIZE,
-  LZMA_HEADER_SIZE,
-  resemblesLzma,
-  shortSizeField,
-  unusualField,
-} from '../formats/lzma-header.js'
-import { decodeRaw, decodeZipPayload } from '../formats/raw-decoder.js'
-import { type BlockOpener, decodeXz } from '../formats/xz/stream-decoder.js'
+import { LZMA_FINISH } from '../actions.js'
+import { type ByteInput, hasBytes, toBytes } from '../bytes.js'
+import { LZIP_MAGIC } from '../formats/lzip-decoder.js'
+import { LZMA_HEAD_SIZE, resemblesLzma } from '../formats/lzma-header.js'
 import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
-import { unpackProperties } from '../lzma/properties.js'
-import type { DecoderSettings } from './decoder-options.js'
+import { XzDecoder } from './xz-decoder.js'
 
-const EXPECTED = { auto: '.xz, .lzma or .lz', xz: '.xz', lzma: '.lzma', lzip: '.lz' }
+/** More than an .lzma stream of a few zero bytes and the start of what follows it. */
+const DOUBTFUL_LENGTH = 64
 
-/** Finds out the format, or confirms the one asked for, and decodes up to the end of the compressed data. */
-export function* decodeAnyFormat(
-  decoding: Decoding,
-  settings: DecoderSettings,
-  openBlock?: BlockOpener,
-): Steps {
-  const { format, chain, size } = settings
-  if (format === 'raw' || format === 'zip') {
-    decoding.format = format
-    return yield* chain ? decodeRaw(decoding, chain, size) : decodeZipPayload(decoding, size)
-  }
-  if (!(yield* decoding.hasInput())) throw decoding.truncated()
-  const isAuto = format === 'auto'
-  if ((isAuto || format === 'xz') && (yield* startsWith(decoding, XZ_MAGIC))) {
-    decoding.format = 'xz'
-    return yield* decodeXz(decoding, openBlock)
-  }
-  if ((isAuto || format === 'lzip') && (yield* startsWith(decoding, LZIP_MAGIC))) {
-    decoding.format = 'lzip'
-    return yield* decodeLzip(decoding)
-  }
-
-  yield* decoding.tryExtend(Math.max(LZMA_HEAD_SIZE, TELLING_LENGTH))
-  const head = decoding.field.slice(0, decoding.fill)
-  const resemblance = isAuto ? resemblesLzma(head) : format === 'lzma' && couldBeLzma(head) ? 'yes' : 'no'
-  if (resemblance !== 'no') {
-    decoding.format = 'lzma'
-    const streams = yield* decodeLzma(decoding)
-    if (resemblance === 'yes' || streams > 1 || !(yield* decoding.tryExtend(1))) return
-    decoding.format = decoding.check = undefined
-  }
-  throw formatError(EXPECTED[format], head, describeRefused(head))
+/**
+ * The format that `format: 'auto'` takes data for that starts with `bytes`, or `undefined` if it knows none. Pass
+ * 64 bytes, or all if there are fewer.
+ */
+export function detectFormat(bytes: ByteInput): 'xz' | 'lzma' | 'lzip' | undefined {
+  const head = toBytes(bytes)
+  if (hasBytes(head, 0, XZ_MAGIC)) return 'xz'
+  if (hasBytes(head, 0, LZIP_MAGIC)) return 'lzip'
+  const resemblance = resemblesLzma(head.subarray(0, LZMA_HEAD_SIZE))
+  return resemblance === 'yes' || (resemblance === 'doubtful' && decodesAsLzma(head)) ? 'lzma' : undefined
 }
 
-/** What refused input looks like, and how to read it where other options can. */
-function describeRefused(head: Uint8Array): string | undefined {
-  const readBy = (format: DecodedFormat, kind: string | undefined): string =>
-    `${kind}; format: '${format}' reads it`
-  const kind = looksLike(head)
-  if (hasBytes(head, 0, XZ_MAGIC)) return readBy('xz', kind)
-  if (hasBytes(head, 0, LZIP_MAGIC)) return readBy('lzip', kind)
-
-  const sizeLength = shortSizeField(head)
-  if (sizeLength !== undefined) return describeShortHeader(head, sizeLength)
-  if (resemblesLzma(head) === 'yes') return readBy('lzma', LZMA_KIND)
-  const field = unusualField(head)
-  if (field) return readBy('lzma', `${LZMA_KIND} with an unusual ${field}`)
-  return kind === LZMA_KIND ? `${kind} with a damaged header` : kind
-}
-
-function describeShortHeader(head: Uint8Array, sizeLength: number): string {
-  const { lc, lp, pb } = unpackProperties(head[0])!
-  const dictSize = Math.max(readLittleEndian(head, 1, 4), MIN_DICT_SIZE)
-  const size = readLittleEndian(head, LZMA1_PROPERTIES_SIZE, sizeLength)
-  const statesSize = size > 0 && size < 0xffffffff
-  return (
-    `LZMA data with ${sizeLength ? 'a size field of 4 bytes, not 8' : 'no size field'}; ` +
-    `skip ${LZMA1_PROPERTIES_SIZE + sizeLength} bytes and use format: 'raw' with ` +
-    `filters: 'lzma1:lc=${lc},lp=${lp},pb=${pb},dict=${dictSize}'${statesSize ? ` and size: ${size}` : ''}`
-  )
-}
-
-/** Where the caller names the format, any valid header will do, unless it is better explained otherwise. */
-function couldBeLzma(head: Uint8Array): boolean {
-  if (!unpackProperties(head[0]) || shortSizeField(head) !== undefined) return false
-  return (
-    !head[LZMA_HEADER_SIZE] || resemblesLzma(head.subarray(0, LZMA_HEADER_SIZE)) !== 'no' || !looksLike(head)
-  )
-}
-
-/** Throws if the input ends within the magic bytes. */
-function* startsWith(decoding: Decoding, magic: readonly number[]): Steps<boolean> {
-  for (let length = 1; length <= magic.length; length++) {
-    yield* decoding.extend(length)
-    if (!hasBytes(decoding.field, 0, magic, length)) return false
+/** A sparse file can start as a very short .lzma stream does. Only what follows that stream tells them apart. */
+function decodesAsLzma(head: Uint8Array): boolean {
+  const decoder = new XzDecoder({ backend: 'js', cache: false })
+  try {
+    decoder.code(head.subarray(0, DOUBTFUL_LENGTH), new Uint8Array(DOUBTFUL_LENGTH), LZMA_FINISH)
+  } catch {
+    // The decoder withdraws its `format` if the fault is that the data has none.
   }
-  return true
+  decoder.close()
+  return decoder.format === 'lzma'
 }

@@ -4,7 +4,7 @@ import type { LzmaFilter } from '../filters/filter.js'
 import { checkFilter } from '../filters/filter-options.js'
 import { readMicroLzma } from '../formats/microlzma-decoder.js'
 import { writeMicroLzma } from '../formats/microlzma-encoder.js'
-import { checkInteger, checkNames } from '../validate.js'
+import { checkBoolean, checkInteger, checkNames } from '../validate.js'
 import { type BackendOption, type CacheOption, createMemory } from './shared-options.js'
 
 /** The options of the LZMA1 filter. */
@@ -14,6 +14,8 @@ export interface MicroLzmaEncodeOptions extends Omit<LzmaFilter, 'id' | 'presetD
 export interface MicroLzmaDecodeOptions extends BackendOption {
   /** The encoder's dictionary size. Matches that reach further are refused. The default admits all. */
   dictSize?: number
+  /** Whether `size` is the whole output and `input` the whole data. Then anything left over is `LZMA_DATA_ERROR`. */
+  exact?: boolean
 }
 
 /** What {@link encodeMicroLzma} made. */
@@ -65,10 +67,11 @@ export function decodeMicroLzma(
   options: MicroLzmaDecodeOptions = {},
 ): Uint8Array<ArrayBuffer> {
   const length = checkInteger('size', size ?? null, 0)!
-  checkNames(options, ['dictSize', 'backend'])
+  checkNames(options, ['dictSize', 'exact', 'backend'])
   const { dictSize = length } = checkFilter(
     { dictSize: options.dictSize, id: 'lzma1' },
     'decode',
   ) as LzmaFilter
-  return readMicroLzma(toBytes(input), length, dictSize, createMemory(options))
+  const isExact = checkBoolean('exact', options.exact) ?? false
+  return readMicroLzma(toBytes(input), { size: length, dictSize, isExact }, createMemory(options))
 }

@@ -6,7 +6,8 @@ import type { BlockOpener } from '../formats/xz/stream-decoder.js'
 import type { Buffers } from '../stage.js'
 import { Coder } from './coder.js'
 import { type DecoderSettings, resolveDecoderOptions, type XzDecoderOptions } from './decoder-options.js'
-import { decodeAnyFormat } from './detect-format.js'
+import { decodeAnyFormat } from './decode-any-format.js'
+import { LookaheadRecord } from './lookahead-record.js'
 import { resolveMemlimit } from './shared-options.js'
 
 /**
@@ -19,8 +20,12 @@ import { resolveMemlimit } from './shared-options.js'
 export class XzDecoder extends Coder {
   /** @internal Lets another stage stand in for the decoder of a block. Set it before the first call. */
   openBlock: BlockOpener | undefined = undefined
+  /** @internal Whether the stand-ins have verified all blocks so far. `onTrailingData` waits for that. */
+  isCaughtUp: () => boolean = () => true
   private readonly settings: DecoderSettings
   private decoding!: Decoding
+  /** Only kept for `onTrailingData`. */
+  private lookahead: LookaheadRecord | undefined = undefined
   private steps: Steps | undefined = undefined
   /** The compressed data has ended, and all further input is trailing data. */
   private hasEnded: boolean = false
@@ -51,7 +56,17 @@ export class XzDecoder extends Coder {
 
   /** Bytes of trailing data that were read and ignored. */
   get trailingBytes(): number {
-    return this.hasEnded ? this.consumed - this.totalIn : 0
+    return this.decoding.isPastLastStream ? this.consumed - this.totalIn : 0
+  }
+
+  /** @internal With `trailingData: 'end'`: all output has been written, whatever input follows. */
+  get endsEarly(): boolean {
+    return (
+      this.settings.trailingData === 'end' &&
+      this.decoding.isPastLastStream &&
+      !this.failure &&
+      this.isCaughtUp()
+    )
   }
 
   /** The memory limit in bytes. After `LZMA_MEMLIMIT_ERROR`, raise it and repeat the call to go on. */
@@ -71,6 +86,7 @@ export class XzDecoder extends Coder {
   /** @internal */
   protected start(): void {
     this.decoding = new Decoding(this.settings, this.memory)
+    this.lookahead = this.settings.onTrailingData && new LookaheadRecord()
     this.hasEnded = false
     this.inputToSkip = 0
   }
@@ -114,14 +130,19 @@ export class XzDecoder extends Coder {
     const { inPos, outPos } = io
     const { done, value } = this.resume(io)
     if (value) return value
+    const { streamEnd, inputBase } = decoding
+    if (streamEnd !== undefined) {
+      this.lookahead?.add(io.input.subarray(Math.max(inPos, streamEnd - inputBase), io.inPos), streamEnd)
+    }
     if (done) {
-      this.hasEnded = true
+      this.hasEnded = decoding.isPastLastStream = true
       this.release()
       // Trailing data that was read to find the end is taken whole. Otherwise the caller learns where it starts.
-      const isInTrailingData = decoding.inputOffset > (decoding.streamEnd ?? Infinity)
-      return isInTrailingData || this.refusesTrailingData ? this.takeTrailingData(io) : true
+      const isInTrailingData = decoding.inputOffset > (streamEnd ?? Infinity)
+      return isInTrailingData || this.refusesTrailingData || this.lookahead ? this.takeTrailingData(io) : true
     }
-    if (decoding.seemsDone) return true
+    if (decoding.isPastLastStream) this.reportLookahead()
+    if (decoding.seemsDone || (this.endsEarly && io.inputLeft === 0)) return true
     if (decoding.isLastInput && io.inputLeft === 0 && io.outputLeft > 0) {
       const isStuck = io.inPos === inPos && io.outPos === outPos
       if (isStuck || !io.shouldPause()) throw decoding.truncated()
@@ -152,9 +173,21 @@ export class XzDecoder extends Coder {
     return this.settings.trailingData === 'error' && this.format !== 'lzip'
   }
 
-  private takeTrailingData(io: Buffers): true {
+  private takeTrailingData(io: Buffers): boolean {
     if (io.inputLeft > 0 && this.refusesTrailingData) throw this.decoding.unwantedTrailingData()
-    io.inPos = io.inEnd
+    if (!this.reportLookahead()) return false
+    const { input, inPos, inEnd } = io
+    io.inPos = inEnd
+    if (inPos < inEnd) this.settings.onTrailingData?.(new Uint8Array(input.subarray(inPos, inEnd)))
+    return true
+  }
+
+  /** Gives `onTrailingData` what the parser has read of it. Returns false if that must wait. */
+  private reportLookahead(): boolean {
+    if (!this.lookahead) return true
+    if (!this.isCaughtUp()) return false
+    // Without `streamEnd`, the zeros in the record were the padding of the last stream.
+    if (this.decoding.streamEnd !== undefined) this.lookahead.drain(this.settings.onTrailingData!)
     return true
   }
 }

@@ -19,7 +19,7 @@ export type Steps<Result = void> = Generator<XzError | void, Result, void>
 export interface DecodingRules {
   memlimit: number
   concatenated: boolean
-  trailingData: 'ignore' | 'error'
+  trailingData: 'ignore' | 'error' | 'end'
   ignoreCheck: boolean
   onUnsupportedCheck?: (check: FoundCheck) => void
 }
@@ -41,6 +41,8 @@ export class Decoding {
   streamEnd: number | undefined = undefined
   /** The data is complete, unless input that is not yet at hand turns out to start another stream. */
   seemsDone: boolean = false
+  /** No further stream can follow. What comes is trailing data, unless it turns out to be a damaged stream. */
+  isPastLastStream: boolean = false
   /** The decoder has been closed or reset, which a caller's callback can do in the middle of parsing. */
   isClosed: boolean = false
   /** The header or footer being read: its first {@link fill} bytes are valid. */
@@ -88,6 +90,14 @@ export class Decoding {
   *extend(length: number): Steps<Uint8Array> {
     if (!(yield* this.tryExtend(length))) throw this.truncated()
     return this.field
+  }
+
+  /** Extends the field for as long as it agrees with `magic` and there is input. Returns how many bytes agree. */
+  *match(magic: readonly number[]): Steps<number> {
+    let count = 0
+    while (count < magic.length && (yield* this.tryExtend(count + 1)) && this.field[count] === magic[count])
+      count++
+    return count
   }
 
   /** Reads a new field. */

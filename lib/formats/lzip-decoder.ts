@@ -24,7 +24,7 @@ export function* decodeLzip(decoding: Decoding): Steps {
   for (;;) {
     const unstatedSize = yield* decodeMember(decoding)
     decoding.endStream()
-    if (!concatenated && trailingData === 'ignore') return
+    if (!concatenated && trailingData !== 'error') return
     if (decoding.shouldPause) yield
     if (unstatedSize) yield* refuseSizeField(decoding, unstatedSize)
     if (!(yield* findNextMember(decoding))) return
@@ -47,10 +47,12 @@ function* refuseSizeField(decoding: Decoding, memberSize: number): Steps {
  */
 function* findNextMember(decoding: Decoding): Steps<boolean> {
   const { field } = decoding
-  yield* decoding.tryExtend(LZIP_MAGIC.length)
-  // The whole magic, a part and then the end, or nothing and the end.
-  if (hasBytes(field, 0, LZIP_MAGIC, Math.min(decoding.fill, LZIP_MAGIC.length))) return decoding.fill > 0
+  const matched = yield* decoding.match(LZIP_MAGIC)
+  // All that was read is magic: the whole of it, a part and then the end, or nothing and the end.
+  if (matched === Math.min(decoding.fill, LZIP_MAGIC.length)) return matched > 0
+  decoding.isPastLastStream = true
 
+  yield* decoding.tryExtend(LZIP_MAGIC.length)
   const matches = LZIP_MAGIC.filter((byte: number, at: number): boolean => byte === field[at]).length
   const mayBeMember = matches >= TELLING_MATCHES && (yield* decoding.tryExtend(HEADER_SIZE))
   if (mayBeMember && field[4] <= LATEST_VERSION && readDictSize(field[5])) {

@@ -12,6 +12,8 @@ export interface Engine {
   readonly threads?: number
   /** The part of `totalIn` that still waits for a worker, and so is no progress yet. */
   readonly queuedInput?: number
+  /** The output is complete, and the reader should learn that without waiting for the end of the input. */
+  readonly endsEarly?: boolean
   /**
    * Goes as far as the buffers and `io.shouldPause` allow, and returns whether a flush or finish is complete.
    * A call that wrote output may leave its error to the next. An engine that waits for workers returns

@@ -13,6 +13,6 @@ export interface Plan<E extends Engine = Engine> {
 export interface Threading<E extends Engine> {
   /** How many threads are meant to be used. */
   count: number
-  /** Gives an engine to take the place of the unused one in the plan. Rejects where no worker can start. */
-  start(wake: () => void, firstByte: number): Promise<E>
+  /** Gives an engine to take the place of the unused one in the plan, or nothing to keep that. Rejects where no worker can start. */
+  start(wake: () => void, firstByte: number): Promise<E | undefined>
 }

@@ -13,6 +13,8 @@ export interface Sink {
   /** Takes a chunk, and returns whether there is room for another. If not, it calls `resume` once there is. */
   push(chunk: Uint8Array<ArrayBuffer>): boolean
   end(): void
+  /** No more chunks will come, but input is still taken. `end` or `fail` follows as usual. */
+  endEarly?(): void
   /** The reader should get what was pushed, and then `error`. */
   fail(error: unknown): void
   /** The `signal` option has fired: fail at once, and call `stop`. */
@@ -50,6 +52,7 @@ export class Pump<E extends Engine = Engine> {
   /** Whether a step can get anywhere. False once the engine has gone as far as it can without its workers. */
   private canAdvance: boolean = false
   private wasPaused: boolean = false
+  private hasEndedEarly: boolean = false
   private readonly flushTimer: Timer = new Timer((): void => this.write(NO_BYTES, LZMA_SYNC_FLUSH))
   private reported: number = 0
   private threadCount: number
@@ -166,6 +169,11 @@ export class Pump<E extends Engine = Engine> {
     if (chunk && this.state === 'open') {
       this.hasRoom = false
       if (this.sink.push(chunk)) this.hasRoom = true
+    }
+    if (this.state === 'open' && !failure && !this.hasEndedEarly && this.engine.endsEarly) {
+      // The rest of the input makes no output, so it need not wait for the reader.
+      this.hasEndedEarly = this.hasRoom = true
+      this.sink.endEarly?.()
     }
     if (this.state !== 'open') return
     if (failure) return this.fail(failure.error)

@@ -2,7 +2,7 @@ import { type ByteInput, toBytes } from '../bytes.js'
 import { planCompression } from './compression-plan.js'
 import { codeWhole, codeWholeSync, refuseCallback } from './one-shot.js'
 import type { XzCompressorOptions } from './options.js'
-import type { OutputEstimate } from './whole-output.js'
+import { WholeOutput } from './whole-output.js'
 
 /** Compresses `input` in time slices or on threads. Leave `input` unchanged until the promise settles. */
 export function compress(input: ByteInput, options?: XzCompressorOptions): Promise<Uint8Array<ArrayBuffer>>
@@ -13,16 +13,16 @@ export async function compress(
 ): Promise<Uint8Array<ArrayBuffer>> {
   refuseCallback(callback)
   const bytes = toBytes(input)
-  return codeWhole(planCompression(options), bytes, estimate(bytes))
+  return codeWhole(planCompression(options), bytes, outputFor(bytes))
 }
 
 /** Compresses `input` on the calling thread, to the same bytes as {@link compress}. */
 export function compressSync(input: ByteInput, options: XzCompressorOptions = {}): Uint8Array<ArrayBuffer> {
   const bytes = toBytes(input)
-  return codeWholeSync(planCompression(options), bytes, estimate(bytes))
+  return codeWholeSync(planCompression(options), bytes, outputFor(bytes))
 }
 
-/** Enough for most data, and two doublings away from enough for any. */
-function estimate({ length }: Uint8Array): OutputEstimate {
-  return { initial: Math.ceil(length * 0.3) }
+/** It starts with enough for most data, and two doublings away from enough for any. */
+function outputFor({ length }: Uint8Array): WholeOutput {
+  return new WholeOutput({ initial: Math.ceil(length * 0.3) })
 }

@@ -1,9 +1,10 @@
 import { type ByteInput, toBytes } from '../bytes.js'
+import { setPartialOutput, XzError } from '../errors.js'
 import { declaredSize } from './declared-size.js'
 import { planDecompression } from './decompression-plan.js'
 import { codeWhole, codeWholeSync, refuseCallback } from './one-shot.js'
 import type { XzDecompressorOptions } from './options.js'
-import type { OutputEstimate } from './whole-output.js'
+import { type OutputEstimate, WholeOutput } from './whole-output.js'
 
 /** A declared size is believed, before any output, up to this many times the length of the input. */
 const BELIEVED_RATIO = 16
@@ -21,7 +22,9 @@ export async function decompress(
 ): Promise<Uint8Array<ArrayBuffer>> {
   refuseCallback(callback)
   const file = toBytes(input)
-  return codeWhole(planDecompression(options), file, estimate(file, options))
+  const plan = planDecompression(options)
+  const output = new WholeOutput(estimate(file, options))
+  return codeWhole(plan, file, output).catch((error) => failWith(error, output, plan.signal))
 }
 
 /** Decompresses `input` on the calling thread. */
@@ -30,7 +33,23 @@ export function decompressSync(
   options: XzDecompressorOptions = {},
 ): Uint8Array<ArrayBuffer> {
   const file = toBytes(input)
-  return codeWholeSync(planDecompression(options), file, estimate(file, options))
+  const plan = planDecompression(options)
+  const output = new WholeOutput(estimate(file, options))
+  try {
+    return codeWholeSync(plan, file, output)
+  } catch (error) {
+    failWith(error, output, plan.signal)
+  }
+}
+
+/** Throws `error`, with the output so far if it is a fault of ours. The reason of a signal belongs to the caller. */
+function failWith(error: unknown, output: WholeOutput, signal: AbortSignal | undefined): never {
+  try {
+    if (error instanceof XzError && error !== signal?.reason) setPartialOutput(error, output.take())
+  } catch {
+    // There was no memory for the copy. The first fault matters more.
+  }
+  throw error
 }
 
 function estimate(

@@ -24,7 +24,7 @@ export function planDecompression(options: XzDecompressorOptions): StreamPlan<De
   if (workers) {
     plan.threading = {
       count: workers,
-      start: async (wake: () => void, firstByte: number): Promise<DecoderEngine> =>
+      start: async (wake, firstByte) =>
         (await import('../threads/start-decoder.js')).startDecoder(coreOptions, workers, wake, firstByte),
     }
   }

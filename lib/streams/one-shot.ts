@@ -3,7 +3,7 @@ import { misuse } from '../errors.js'
 import { Buffers } from '../stage.js'
 import type { Plan } from '../pump/plan.js'
 import { Pump } from '../pump/pump.js'
-import { type OutputEstimate, WholeOutput } from './whole-output.js'
+import type { WholeOutput } from './whole-output.js'
 
 /** A caller who passes a callback, by the habit of `node:zlib`, would wait for it for ever. */
 export function refuseCallback(argument: unknown): void {
@@ -14,9 +14,8 @@ export function refuseCallback(argument: unknown): void {
 export function codeWhole(
   plan: Plan,
   input: Uint8Array,
-  estimate: OutputEstimate,
+  output: WholeOutput,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  const output = new WholeOutput(estimate)
   return new Promise<void>((resolve: () => void, reject: (reason: unknown) => void): void => {
     const fail = (reason: unknown): void => {
       pump.stop()
@@ -36,9 +35,8 @@ export function codeWhole(
 export function codeWholeSync(
   { engine, signal, onProgress }: Plan,
   input: Uint8Array,
-  estimate: OutputEstimate,
+  output: WholeOutput,
 ): Uint8Array<ArrayBuffer> {
-  const output = new WholeOutput(estimate)
   const io = new Buffers()
   io.setInput(input)
   try {

@@ -7,18 +7,20 @@ import { startPool } from './pool.js'
 import { RemoteCoder } from './remote-coder.js'
 import { ThreadedDecoder } from './threaded-decoder.js'
 
-/** Makes a decoder that uses up to `threads` workers. Rejects where none can start. */
+/** Makes a decoder that uses up to `threads` workers, or nothing if they are no use. Rejects where none can start. */
 export async function startDecoder(
   { cache, ...options }: XzDecoderOptions,
   threads: number,
   wake: () => void,
   firstByte: number,
-): Promise<DecoderEngine> {
-  await startPool()
+): Promise<DecoderEngine | undefined> {
   const settings = resolveDecoderOptions(options)
-  const queue = new JobQueue(threads, settings.memlimit, memorySpecOf({ ...options, cache }, program), wake)
   // No other format that is recognised starts with this byte.
   const isXz = settings.format === 'xz' || (settings.format === 'auto' && firstByte === XZ_MAGIC[0])
+  // The other formats go to a worker whole, and it does not report where their data ends.
+  if (!isXz && (settings.onTrailingData || settings.trailingData === 'end')) return undefined
+  await startPool()
+  const queue = new JobQueue(threads, settings.memlimit, memorySpecOf({ ...options, cache }, program), wake)
   // A function cannot go to a worker, and only .xz has checks to report.
   return isXz
     ? new ThreadedDecoder(options, settings, queue)

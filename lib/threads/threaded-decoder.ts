@@ -35,6 +35,7 @@ export class ThreadedDecoder implements DecoderEngine {
     this.container = new XzDecoder({ ...options, maxOutputLength: undefined })
     this.container.openBlock = (header: BlockHeader, checkId: number): BlockStage =>
       this.openBlock(header, checkId)
+    this.container.isCaughtUp = () => !queue.first
     // It writes nothing, but without room it would not report that the input ends early.
     this.containerIo.setOutput(new Uint8Array(1))
   }
@@ -61,6 +62,10 @@ export class ThreadedDecoder implements DecoderEngine {
 
   get trailingBytes(): number {
     return this.container.trailingBytes
+  }
+
+  get endsEarly(): boolean {
+    return this.container.endsEarly
   }
 
   run(io: Buffers, action: Action): boolean {

@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import t from 'tap'
 import { decodeMicroLzma, encodeMicroLzma } from '../../lib/core.js'
+import { BACKENDS } from '../helpers/backends.js'
 import { decode, randomCuts, tryDecode } from '../helpers/core.js'
 import { randomBytes, sameBytes, textBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
@@ -39,6 +40,27 @@ t.test('against liblzma', skipFor(!hasLiblzma && 'not installed: gcc and liblzma
             `${read} bytes fit, against ${theirRead}`,
           )
         }
+      }
+    }
+  })
+
+  await t.test('exact MicroLZMA refuses what liblzma refuses', async (t) => {
+    for (const data of [textBytes(3000), Buffer.alloc(3000), Buffer.from('a')]) {
+      const files = [run(liblzma, ['micro-encode', '9999'], data), encodeMicroLzma(data, 9999).output]
+      for (const [file, backend] of files.flatMap((file) => BACKENDS.map((name) => [file, name] as const))) {
+        const decodeExactly = (input: Uint8Array, size: number) =>
+          decodeMicroLzma(input, size, { exact: true, backend })
+        t.ok(sameBytes(decodeExactly(file, data.length), data))
+        const padded = Buffer.concat([file, Buffer.of(0)])
+        for (const [input, size] of [
+          [padded, data.length],
+          [file, data.length - 1],
+        ] as const) {
+          t.not(tryRun(liblzma, ['micro-decode', `${size}`], input).status, 0)
+          t.throws(() => decodeExactly(input, size), { code: 'LZMA_DATA_ERROR' })
+          t.equal(decodeMicroLzma(input, size).length, size, 'without the option it passes')
+        }
+        t.throws(() => decodeExactly(file.subarray(0, -1), data.length), { code: 'LZMA_BUF_ERROR' })
       }
     }
   })

@@ -1,5 +1,5 @@
 import t from 'tap'
-import { decodeMicroLzma, encodeMicroLzma } from '../../lib/core.js'
+import { decodeMicroLzma, encodeMicroLzma, type XzError } from '../../lib/core.js'
 import { sameBytes, textBytes } from '../helpers/data.js'
 
 const data = textBytes(20_000)
@@ -22,6 +22,14 @@ t.test('input that fits is taken whole, and any start of it can be decoded', asy
   for (const size of [0, 1, 777, read]) t.ok(sameBytes(decodeMicroLzma(output, size), data.subarray(0, size)))
   const empty = encodeMicroLzma('', 6)
   t.same([empty.read, decodeMicroLzma(empty.output, 0).length], [0, 0])
+})
+
+t.test('exact data may be empty, and a fault has the output before it', async (t) => {
+  t.equal(decodeMicroLzma(encodeMicroLzma('', 6).output, 0, { exact: true }).length, 0)
+  const { output, read } = encodeMicroLzma(data, 100_000)
+  const error = t.throws(() => decodeMicroLzma(output.subarray(0, -20), read)) as XzError
+  const { length } = error.partialOutput!
+  t.ok(length > read - 200 && sameBytes(error.partialOutput!, data.subarray(0, length)))
 })
 
 t.test('faults', async (t) => {

@@ -15,11 +15,7 @@ export function* findNextStream(decoding: Decoding): Steps<boolean> {
   const isAligned = zeros % 4 === 0
   const isStrict = decoding.rules.trailingData === 'error'
   const { field } = decoding
-  let matched = 0
-  while (matched < XZ_MAGIC.length && (yield* decoding.tryExtend(matched + 1))) {
-    if (field[matched] !== XZ_MAGIC[matched]) break
-    matched++
-  }
+  const matched = yield* decoding.match(XZ_MAGIC)
   // All that was read is magic: the whole of it, a part and then the end, or nothing and the end.
   if (isAligned && matched === decoding.fill) {
     decoding.streamEnd = undefined
@@ -29,6 +25,7 @@ export function* findNextStream(decoding: Decoding): Steps<boolean> {
     throw dataError('the padding between two streams is not a multiple of four bytes')
   }
   if (isStrict) throw decoding.unwantedTrailingData()
+  decoding.isPastLastStream = true
 
   // Damage may have turned the first bytes of a header into zeros, which were skipped.
   yield* decoding.tryExtend(STREAM_HEADER_SIZE)

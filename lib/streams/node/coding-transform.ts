@@ -1,4 +1,4 @@
-import { Transform } from '#stream'
+import { finished, Transform } from '#stream'
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import type { Engine } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
@@ -42,6 +42,7 @@ export class CodingTransform<E extends Engine> extends Transform {
     this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize), {
       push: (chunk: Uint8Array): boolean => this.push(chunk),
       end: (): void => {},
+      endEarly: (): void => void this.push(null),
       fail: (error: unknown): void => this.failAfterOutput(toFailure(error)),
       abort: (reason: unknown): void => void this.destroy(toFailure(reason)),
     })
@@ -62,6 +63,11 @@ export class CodingTransform<E extends Engine> extends Transform {
 
   get threads(): number {
     return this.pump.threads
+  }
+
+  close(callback?: Callback): void {
+    if (callback) finished(this, callback)
+    this.destroy()
   }
 
   override write(chunk: unknown, encoding?: unknown, callback?: Callback): boolean {
@@ -114,8 +120,15 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   override iterator(options?: { destroyOnReturn?: boolean }): ReturnType<Transform['iterator']> {
-    this.isIterated ||= options?.destroyOnReturn !== false
-    return super.iterator(options)
+    if (options?.destroyOnReturn === false) return super.iterator(options)
+    this.isIterated = true
+    // Node asks when the loop is left. After an early end, destroying would cut off the trailing data.
+    const takesMoreInput = (): boolean => this.readableEnded && !!this.pump.engine.endsEarly
+    return super.iterator({
+      get destroyOnReturn(): boolean {
+        return !takesMoreInput()
+      },
+    })
   }
 
   override [Symbol.asyncIterator](): ReturnType<Transform['iterator']> {

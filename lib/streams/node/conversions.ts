@@ -1,5 +1,6 @@
 import { asBytes } from '../../bytes.js'
 import { throwUncaught } from '../../pump/host.js'
+import type { XzDecompressorOptions } from '../options.js'
 
 /** Node's streams take only a truthy value for an error. */
 export function toFailure(reason: unknown): Error {
@@ -26,4 +27,11 @@ export function toWritable(chunk: unknown): unknown {
 /** `bytes` spans its whole buffer. In a browser it stays a plain `Uint8Array`. */
 export function asBuffer(bytes: Uint8Array<ArrayBuffer>): Buffer<ArrayBuffer> {
   return globalThis.Buffer?.from(bytes.buffer) ?? bytes
+}
+
+/** `options`, with an `onTrailingData` that gets `Buffer`s. */
+export function withBufferChunks(options: XzDecompressorOptions = {}): XzDecompressorOptions {
+  const onTrailingData = options?.onTrailingData
+  if (typeof onTrailingData !== 'function') return options
+  return { ...options, onTrailingData: (chunk) => onTrailingData(asBuffer(chunk)) }
 }

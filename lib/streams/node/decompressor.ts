@@ -1,6 +1,7 @@
 import type { DecoderEngine } from '../../pump/engine.js'
 import { planDecompression } from '../decompression-plan.js'
 import { CodingTransform } from './coding-transform.js'
+import { withBufferChunks } from './conversions.js'
 import { splitOptions } from './transform-settings.js'
 import type { XzDecompressor, XzDecompressorTransformOptions } from './types.js'
 
@@ -25,5 +26,5 @@ class DecompressorTransform extends CodingTransform<DecoderEngine> implements Xz
  */
 export function createXzDecompressor(options: XzDecompressorTransformOptions = {}): XzDecompressor {
   const [ours, settings] = splitOptions(options)
-  return new DecompressorTransform(planDecompression(ours), settings)
+  return new DecompressorTransform(planDecompression(withBufferChunks(ours)), settings)
 }

@@ -1,8 +1,9 @@
 import * as compression from '../compress.js'
 import * as decompression from '../decompress.js'
 import type { ByteInput } from '../../bytes.js'
+import { setPartialOutput, XzError } from '../../errors.js'
 import type { XzCompressorOptions, XzDecompressorOptions } from '../options.js'
-import { asBuffer, withCallback } from './conversions.js'
+import { asBuffer, withBufferChunks, withCallback } from './conversions.js'
 
 /** Gets an error, or `null` and the output. */
 type ResultCallback = (error: Error | null, result: Buffer<ArrayBuffer>) => void
@@ -51,10 +52,22 @@ export function decompress(
   callback?: ResultCallback,
 ): Promise<Buffer<ArrayBuffer>> {
   if (typeof options === 'function') return decompress(input, undefined, options)
-  return withCallback(decompression.decompress(input, options).then(asBuffer), callback)
+  return withCallback(
+    decompression.decompress(input, withBufferChunks(options)).then(asBuffer, failWithBuffer),
+    callback,
+  )
 }
 
 /** Decompresses `input` on the calling thread. */
 export function decompressSync(input: ByteInput, options?: XzDecompressorOptions): Buffer<ArrayBuffer> {
-  return asBuffer(decompression.decompressSync(input, options))
+  try {
+    return asBuffer(decompression.decompressSync(input, withBufferChunks(options)))
+  } catch (error) {
+    failWithBuffer(error)
+  }
+}
+
+function failWithBuffer(error: unknown): never {
+  if (error instanceof XzError && error.partialOutput) setPartialOutput(error, asBuffer(error.partialOutput))
+  throw error
 }

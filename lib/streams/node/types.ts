@@ -27,8 +27,17 @@ export type XzCompressorTransformOptions = XzCompressorOptions & TransformSettin
 /** Options of `createXzDecompressor` from `xz-streams`. */
 export type XzDecompressorTransformOptions = XzDecompressorOptions & TransformSettings
 
+/** What the Node streams of both directions have. */
+export interface XzTransform extends Transform {
+  /**
+   * Destroys the stream, as `close` of `node:zlib` does. The callback is called once it is closed, with an error
+   * if it had not finished.
+   */
+  close(callback?: (error?: Error | null) => void): void
+}
+
 /** A Node `Transform` that compresses. */
-export interface XzCompressor extends Transform, XzStreamStatus {
+export interface XzCompressor extends XzTransform, XzStreamStatus {
   /**
    * Makes the output so far decode to all that was written before this call. `LZMA_FULL_FLUSH` also ends
    * the block. The promise and the callback settle once that output has been pushed.
@@ -45,4 +54,4 @@ export interface XzCompressor extends Transform, XzStreamStatus {
 }
 
 /** A Node `Transform` that decompresses. */
-export interface XzDecompressor extends Transform, XzDecompressorStatus {}
+export interface XzDecompressor extends XzTransform, XzDecompressorStatus {}

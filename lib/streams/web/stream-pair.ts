@@ -33,6 +33,8 @@ export class StreamPair<E extends Engine> implements Sink {
   private chunks: Uint8Array<ArrayBuffer>[] = []
   private queuedBytes: number = 0
   private isPulled: boolean = false
+  /** At 'complete' all output has been pushed, and `readable` closes once that has been read. */
+  private output: 'open' | 'complete' | 'closed' = 'open'
   private hasEnded: boolean = false
   private failure: { reason: unknown } | undefined = undefined
   /** How many writes were made on `writable`, and how many of them it has passed on. */
@@ -95,6 +97,11 @@ export class StreamPair<E extends Engine> implements Sink {
 
   end(): void {
     this.hasEnded = true
+    this.endEarly()
+  }
+
+  endEarly(): void {
+    if (this.output === 'open') this.output = 'complete'
     this.deliver()
   }
 
@@ -171,9 +178,11 @@ export class StreamPair<E extends Engine> implements Sink {
     if (this.failure) {
       // A reader that let go in mid-read has left a chunk in `readable`: fail at the pull after it.
       if (this.source.desiredSize === 0) this.source.error(this.failure.reason)
-    } else if (this.hasEnded) {
-      this.hasEnded = false
-      this.pump.stop()
+      return
+    }
+    if (this.hasEnded) this.pump.stop()
+    if (this.output === 'complete') {
+      this.output = 'closed'
       this.source.close()
     }
   }
