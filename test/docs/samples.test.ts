@@ -31,8 +31,8 @@ function sampleFolder(t: Test, files: Record<string, string> = {}) {
 
 t.test('the code samples of the README and the docs', needs('xz', 'tar', 'bash'), async (t) => {
   const url = await serve(t, { '/': answerWith(xz(text)) })
-  // The recipes for tar have a test of their own.
-  for (const page of pages.filter((page) => page !== 'docs/tar.md')) {
+  // The recipes have tests of their own.
+  for (const page of pages.filter((page) => page !== 'docs/tar.md' && page !== 'docs/recipes.md')) {
     for (const { heading, language, code } of samplesOf(page)) {
       const commands = code.split('\n').filter((line) => line && !SET_UP.test(line))
       if (language === 'js') {
