@@ -1,0 +1,85 @@
+// Installs Next.js from the registry, which is too heavy for the toolbox. `npm run test:next` runs this.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { createInterface } from 'node:readline'
+import t, { type Test } from 'tap'
+import { launchChromium } from '../helpers/browser.js'
+import { assertEveryEntry, everyEntry } from '../helpers/every-entry.js'
+import { emptyFolder, runIn, tarball } from '../helpers/packed.js'
+import { needs } from '../helpers/tools.js'
+
+const NEXT = 'node_modules/next/dist/bin/next'
+process.env.NEXT_TELEMETRY_DISABLED = '1'
+
+const route = `
+  export async function POST() {
+    await useEveryEntry()
+    return new Response('done')
+  }`
+
+const page = `
+  'use client'
+  import { useEffect, useState } from 'react'
+  import { compress, createXzDecompressor } from 'xz-streams/web'
+
+  async function thereAndBack() {
+    const stream = createXzDecompressor({ threads: 2 })
+    const file = new Blob([await compress('there and back', { threads: 2 })])
+    return (await new Response(file.stream().pipeThrough(stream)).text()) + ' ' + stream.threads
+  }
+
+  export default function Page() {
+    const [result, setResult] = useState()
+    useEffect(() => void thereAndBack().catch(String).then(setResult), [])
+    return result && <output>{result}</output>
+  }`
+
+/** Serves the build on loopback until the end of `t`, and returns the origin. */
+async function start(t: Test, cwd: string) {
+  const args = [NEXT, 'start', '--hostname=127.0.0.1', '--port=0']
+  const server = spawn(process.execPath, args, { cwd, stdio: ['ignore', 'pipe', 'inherit'] })
+  const exit = once(server, 'exit')
+  t.teardown(() => (server.kill(), exit))
+  for await (const line of createInterface(server.stdout)) {
+    const [origin] = /http:\/\/127\.0\.0\.1:\d+/.exec(line) ?? []
+    if (origin) return origin
+  }
+  throw new Error('The server did not start')
+}
+
+t.test('a route handler and a page of Next.js', needs('xz', 'chromium'), async (t) => {
+  const folder = emptyFolder(t)
+  const files = {
+    'package.json': '{ "private": true }',
+    'app/layout.js': 'export default ({ children }) => <html><body>{children}</body></html>',
+    'app/page.js': page,
+    'app/run/route.js': everyEntry('import', route),
+  }
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true })
+    writeFileSync(join(folder, name), content)
+  }
+  const packages = [tarball, 'next@16', 'react@19', 'react-dom@19']
+  const install = await runIn(folder, 'npm', 'install', '--ignore-scripts', '--no-audit', '--no-fund', ...packages)
+  t.equal(install.status, 0, 'it installs', install)
+
+  for (const bundler of ['--turbopack', '--webpack']) {
+    await t.test(bundler, async (t) => {
+      for (const name of ['.next', 'results.json', 'plain', 'ours.xz']) rmSync(join(folder, name), { recursive: true, force: true })
+      const { status, stdout, stderr } = await runIn(folder, process.execPath, NEXT, 'build', bundler)
+      t.equal(status, 0, 'it builds', { stdout, stderr })
+      // In CI, it also warns that there is no build cache.
+      t.notMatch((stdout + stderr).replace(/.*build cache.*/, ''), /warn|⚠/i)
+
+      const origin = await start(t, folder)
+      t.equal(await (await fetch(`${origin}/run`, { method: 'POST' })).text(), 'done')
+      assertEveryEntry(t, folder)
+
+      const tab = await (await launchChromium(t)).newPage()
+      await tab.goto(origin)
+      t.equal(await tab.textContent('output'), 'there and back 2')
+    })
+  }
+})
