@@ -13,6 +13,12 @@ import { shortenProperties, shortNames, withoutMethods } from './internal-names.
 /** Its file must lie beside the one that starts it. */
 const WORKER = 'threads/xz-worker'
 const WORKER_TEXT = 'threads/worker-text'
+const SYSTEM_LIMITS = 'threads/system-limits'
+/** What stands in for those two in a bundle for the web. */
+const IN_BROWSER = `export const workerText = undefined
+export const systemMemory = () => {}
+export const addressSpaceLeft = () => Infinity
+`
 /** What a program may use without the others. Modules that the same ones of these need become one chunk. */
 const FEATURES = [
   'core/xz-decoder',
@@ -35,7 +41,7 @@ rmSync('dist', { recursive: true, force: true })
 
 const { writeDeclarations } = await tsImport('./declarations.ts', import.meta.url)
 const { bytesOf } = await tsImport('../lib/kernels/program.ts', import.meta.url)
-const { exports, bin, browser, imports, unpkg } = JSON.parse(readFileSync('package.json', 'utf8'))
+const { exports, bin, imports, unpkg } = JSON.parse(readFileSync('package.json', 'utf8'))
 /** The module of each entry but the worker, by its path in lib/ without the extension. */
 const entries = Object.values(exports).flatMap(
   ({ module }) => module?.slice('./dist/'.length, -'.js'.length) ?? [],
@@ -53,10 +59,10 @@ program.emit(undefined, (path, text) => compiled.set(resolve(path), text), undef
 writeDeclarations(compiled, entries)
 
 /**
- * Joins the compiled modules, each as `edit` returns it. `input` has a module for the name of each file. With
- * `textFile`, the worker's text is imported from there. Without `output`, this returns the one file's code.
+ * Joins the compiled modules, each as `edit` returns it. `input` has a module for the name of each file. A module
+ * in `external` is left out, and imported from the path given. Without `output`, this returns the one file's code.
  */
-async function join({ input, edit, features = [], textFile, output }) {
+async function join({ input, edit, features = [], external = {}, output }) {
   const loader = {
     buildStart() {
       for (const module of features)
@@ -64,7 +70,8 @@ async function join({ input, edit, features = [], textFile, output }) {
     },
     resolveId(name, importer) {
       const id = !importer ? name : name.startsWith('.') && resolve(dirname(importer), name)
-      return textFile && id === idOf(WORKER_TEXT) ? { id: textFile, external: true } : id
+      const path = Object.entries(external).find(([module]) => idOf(module) === id)?.[1]
+      return path ? { id: path, external: true } : id
     },
     load: (id) => edit(compiled.get(id), id),
   }
@@ -180,14 +187,14 @@ await join({
   input: [...input, ['chunks/xz-worker', WORKER]],
   features: FEATURES,
   edit: shorten,
-  textFile: './worker-text.js',
+  external: { [WORKER_TEXT]: './worker-text.js', [SYSTEM_LIMITS]: './system-limits.js' },
   output: { dir: 'dist', chunkFileNames: 'chunks/[name].js' },
 })
-const [[withText, withoutText]] = Object.entries(browser)
 // Messages have the short names too, so these files need a worker of their own.
 const shortText = await textOfWorker(shorten)
-writeFileSync(withText, `export const workerText = ${shortText}\n`)
-writeFileSync(withoutText, compiled.get(idOf(WORKER_TEXT)))
+writeFileSync('dist/chunks/worker-text.js', `export const workerText = ${shortText}\n`)
+writeFileSync('dist/chunks/system-limits.js', compiled.get(idOf(SYSTEM_LIMITS)))
+writeFileSync('dist/chunks/in-browser.js', IN_BROWSER)
 // For a bundler that names no platform, as Rollup by default. Not all of them let `imports` lead to a built-in module.
 writeFileSync(imports['#stream'].default, "export { finished, Readable, Transform } from 'node:stream'\n")
 
@@ -206,7 +213,7 @@ const commonJs = { format: 'cjs', entryFileNames: '[name].cjs', dynamicImportInC
 await join({
   input,
   edit: forRequire,
-  textFile: './worker-text.cjs',
+  external: { [WORKER_TEXT]: './worker-text.cjs' },
   output: { ...commonJs, dir: 'dist/cjs', chunkFileNames: '[name].chunk.cjs', manualChunks: fewestChunks },
 })
 writeFileSync('dist/cjs/worker-text.cjs', `exports.workerText = ${workerText}\n`)
@@ -215,7 +222,7 @@ writeFileSync('dist/cjs/worker-text.cjs', `exports.workerText = ${workerText}\n`
 await join({
   input: [['cli', 'cli/main']],
   edit: forNode,
-  textFile: '../cjs/worker-text.cjs',
+  external: { [WORKER_TEXT]: '../cjs/worker-text.cjs' },
   output: {
     ...commonJs,
     dir: 'dist/node',

@@ -1,6 +1,8 @@
-import type * as fs from 'node:fs'
 import type * as os from 'node:os'
 import { builtinModule } from '../pump/host.js'
+import { systemMemory } from './system-limits.js'
+
+export { addressSpaceLeft } from './system-limits.js'
 
 /** Assumed where the runtime does not tell. */
 const DEFAULT_MEMORY = 4 * 2 ** 30
@@ -27,30 +29,6 @@ export function threadsWithin(memlimit: number, memory: number, wanted: number, 
 }
 
 function processMemory(): number {
-  try {
-    const system = builtinModule<typeof os>('node:os')
-    if (system)
-      return Math.min(
-        system.totalmem() || DEFAULT_MEMORY,
-        process.constrainedMemory?.() || Infinity,
-        addressSpaceLeft(),
-      )
-  } catch {
-    // Deno wants a permission for these.
-  }
   const gibibytes = (globalThis.navigator as { deviceMemory?: number } | undefined)?.deviceMemory
-  return gibibytes ? gibibytes * 2 ** 30 : DEFAULT_MEMORY
-}
-
-/** How much more the process may map under `ulimit -v`. Only Linux tells. */
-export function addressSpaceLeft(): number {
-  const read = (file: string, pattern: RegExp): number =>
-    Number(pattern.exec(builtinModule<typeof fs>('node:fs')!.readFileSync(`/proc/self/${file}`, 'utf8'))![1])
-  try {
-    // Deno would ask the user for permission to read these files.
-    if ('Deno' in globalThis) return Infinity
-    return read('limits', /address space +(\d+)/) - read('status', /VmSize:\s+(\d+)/) * 1024
-  } catch {
-    return Infinity
-  }
+  return systemMemory(DEFAULT_MEMORY) ?? (gibibytes ? gibibytes * 2 ** 30 : DEFAULT_MEMORY)
 }

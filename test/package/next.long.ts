@@ -62,12 +62,21 @@ t.test('a route handler and a page of Next.js', needs('xz', 'chromium'), async (
     writeFileSync(join(folder, name), content)
   }
   const packages = [tarball, 'next@16', 'react@19', 'react-dom@19']
-  const install = await runIn(folder, 'npm', 'install', '--ignore-scripts', '--no-audit', '--no-fund', ...packages)
+  const install = await runIn(
+    folder,
+    'npm',
+    'install',
+    '--ignore-scripts',
+    '--no-audit',
+    '--no-fund',
+    ...packages,
+  )
   t.equal(install.status, 0, 'it installs', install)
 
   for (const bundler of ['--turbopack', '--webpack']) {
     await t.test(bundler, async (t) => {
-      for (const name of ['.next', 'results.json', 'plain', 'ours.xz']) rmSync(join(folder, name), { recursive: true, force: true })
+      for (const name of ['.next', 'results.json', 'plain', 'ours.xz'])
+        rmSync(join(folder, name), { recursive: true, force: true })
       const { status, stdout, stderr } = await runIn(folder, process.execPath, NEXT, 'build', bundler)
       t.equal(status, 0, 'it builds', { stdout, stderr })
       // In CI, it also warns that there is no build cache.

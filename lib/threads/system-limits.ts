@@ -1,0 +1,26 @@
+// What the operating system lets the process have. The `browser` field of package.json leaves this out of bundles for
+// the web. So it stays a file of its own, and can import nothing.
+
+/** The memory that the process may have, where the runtime can ask. The machine's is `assumed` if it shows as 0. */
+export function systemMemory(assumed: number): number | undefined {
+  try {
+    const total = process.getBuiltinModule('node:os').totalmem() || assumed
+    return Math.min(total, process.constrainedMemory?.() || Infinity, addressSpaceLeft())
+  } catch {
+    // A browser has no `process`, and Deno wants a permission.
+    return undefined
+  }
+}
+
+/** How much more the process may map under `ulimit -v`. Only Linux tells. */
+export function addressSpaceLeft(): number {
+  const read = (file: string, pattern: RegExp): number =>
+    Number(pattern.exec(process.getBuiltinModule('node:fs').readFileSync(`/proc/self/${file}`, 'utf8'))![1])
+  try {
+    // Deno would ask the user for permission to read these files.
+    if ('Deno' in globalThis) return Infinity
+    return read('limits', /address space +(\d+)/) - read('status', /VmSize:\s+(\d+)/) * 1024
+  } catch {
+    return Infinity
+  }
+}
