@@ -10,7 +10,7 @@ export interface Check {
   digest(): ArrayLike<number>
 }
 
-/** @internal The numbers that stream headers use. */
+/** @internal The numbers that stream headers use (.xz section 2.1.1.2). */
 export const CHECK_IDS: Readonly<Record<CheckName, number>> = { none: 0, crc32: 1, crc64: 4, sha256: 10 }
 /** @internal */
 export const CHECK_NAMES: readonly CheckName[] = ['none', 'crc32', 'crc64', 'sha256']
@@ -25,7 +25,7 @@ export function checkName(id: number): FoundCheck {
   return CHECK_NAMES.find((name: CheckName): boolean => CHECK_IDS[name] === id) ?? `unknown-${id}`
 }
 
-/** @internal The length of a check's value. The format fixes it for the reserved types too. */
+/** @internal The length of a check's value. The format fixes it for the reserved types too: it doubles every three ids. */
 export function checkSize(id: number): number {
   return id === 0 ? 0 : 4 << Math.floor((id - 1) / 3)
 }

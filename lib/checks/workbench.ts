@@ -5,7 +5,7 @@ import { copyBytes } from '../stage.js'
 import { Piece } from './check.js'
 import { type Kernels, Own, program, type Registers } from './program.generated.js'
 
-/** An arena that all checks of a thread share: each brings its state, and takes it away again. */
+/** An arena that all checks of a thread share: each loads its state into it for an update, and reads it back. */
 export type Workbench = Arena<Kernels, Registers>
 
 let scriptBench: Workbench | undefined

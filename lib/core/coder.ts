@@ -128,6 +128,7 @@ export abstract class Coder {
     }
     this.consumed += io.inPos - inPos
     this.produced += io.outPos - outPos
+    // Output comes before an error. The next call throws it, or meets it again.
     if (typeof outcome === 'boolean' || io.outPos > outPos) {
       if (action === LZMA_FINISH) this.lastInputLeft = io.inputLeft
       return outcome === true

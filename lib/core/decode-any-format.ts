@@ -48,6 +48,7 @@ export function* decodeAnyFormat(
   if (resemblance !== 'no') {
     decoding.format = 'lzma'
     const streams = yield* decodeLzma(decoding)
+    // A doubtful stream counts as one only if another follows it, or nothing.
     if (resemblance === 'yes' || streams > 1 || !(yield* decoding.tryExtend(1))) return
     decoding.format = decoding.check = undefined
   }

@@ -25,7 +25,7 @@ export function resolveCache(cache: unknown = sharedCache): BufferCache | false 
   throw badOption('cache', 'false, or an object with the methods take and give', cache)
 }
 
-/** @internal */
+/** @internal As in liblzma, a limit of 0 is taken as 1, and not as "no limit". */
 export function resolveMemlimit(memlimit: unknown): number {
   return Math.max(1, checkLimit('memlimit', memlimit) ?? Infinity)
 }

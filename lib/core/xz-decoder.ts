@@ -29,7 +29,7 @@ export class XzDecoder extends Coder {
   private steps: Steps | undefined = undefined
   /** The compressed data has ended, and all further input is trailing data. */
   private hasEnded: boolean = false
-  /** Input that was read by a call that threw, and so comes again. */
+  /** A call that throws `LZMA_MEMLIMIT_ERROR` counts as having read nothing. This much of its input comes again. */
   private inputToSkip: number = 0
 
   constructor(options: XzDecoderOptions = {}) {
@@ -137,13 +137,15 @@ export class XzDecoder extends Coder {
     if (done) {
       this.hasEnded = decoding.isPastLastStream = true
       this.release()
-      // Trailing data that was read to find the end is taken whole. Otherwise the caller learns where it starts.
+      // If the parser stopped exactly at the end, the rest stays unread, so that the caller learns where it starts.
+      // That is no use if some of it has been read already, or if the options say what to do with it.
       const isInTrailingData = decoding.inputOffset > (streamEnd ?? Infinity)
       return isInTrailingData || this.refusesTrailingData || this.lookahead ? this.takeTrailingData(io) : true
     }
     if (decoding.isPastLastStream) this.reportLookahead()
     if (decoding.seemsDone || (this.endsEarly && io.inputLeft === 0)) return true
     if (decoding.isLastInput && io.inputLeft === 0 && io.outputLeft > 0) {
+      // With no input to come and room to spare, only a pause can excuse a decoder that is not done.
       const isStuck = io.inPos === inPos && io.outPos === outPos
       if (isStuck || !io.shouldPause()) throw decoding.truncated()
     }

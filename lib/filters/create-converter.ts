@@ -1,3 +1,11 @@
+// A prefilter rearranges the data before LZMA gets it, and keeps its length.
+//
+// Most are branch filters (section 5.3.2 of the .xz specification). A call in machine code gives its target as a
+// distance from itself, so each call of one function has other bytes. The filter adds the call's own position, and
+// then they all have the same. Decoding subtracts it again. A filter cannot tell code from data, and converts
+// whatever has the right bits, so each must leave the bits that it looks for as they are.
+//
+// The comments on each draw an instruction with its highest bit on the left.
 import { armConverter, arm64Converter, armThumbConverter } from './branch/arm.js'
 import { ia64Converter } from './branch/ia64.js'
 import { powerPcConverter } from './branch/powerpc.js'

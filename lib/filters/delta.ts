@@ -1,6 +1,6 @@
 import type { Converter, Sign } from './converter.js'
 
-/** Replaces each byte with its difference from the one `distance` before it, or undoes that. */
+/** Replaces each byte with its difference from the one `distance` before it, or undoes that (.xz section 5.3.3). */
 export function deltaConverter(distance: number, sign: Sign): Converter {
   // The bytes `distance` apart form a lane. This has the last plain byte of each.
   const latest = new Uint8Array(distance)

@@ -75,7 +75,7 @@ export const MAX_FILTERS = 4
 /** @internal */
 export const MIN_DICT_SIZE = 4096
 
-/** @internal The numbers of the .xz format, which has none for LZMA1. */
+/** @internal The ids of the .xz format (section 5.3), which has none for LZMA1. */
 export const FILTER_NUMBERS: Readonly<Record<Exclude<FilterId, 'lzma1'>, number>> = {
   lzma2: 0x21,
   delta: 3,

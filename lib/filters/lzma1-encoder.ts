@@ -25,8 +25,9 @@ export class Lzma1Encoder implements Stage {
   private drainPos: number = 0
   private drainEnd: number = 0
   /**
-   * A carry turns a run of 0xff into zeros, so such a run cannot be written before it ends. Of a long one the
-   * coder keeps one byte, its second, and this many more are counted here.
+   * A later carry in the range coder turns a run of 0xff into zeros, so such a run cannot be written before it ends. A
+   * long run would fill the coder's buffer. So that keeps only the byte before the run and its first byte, and the
+   * others are counted here.
    */
   private heldRun: number = 0
   private isFinished: boolean = false

@@ -4,7 +4,7 @@ import { Window } from '../lzma/decoder/window.js'
 import { LZMA2_MAX_LITERAL_BITS, type LzmaProperties, unpackProperties } from '../lzma/properties.js'
 import type { Memory } from '../memory/memory.js'
 import type { Buffers, Stage } from '../stage.js'
-import { Chunk, Control, headerLength } from './lzma2-chunk.js'
+import { ChunkHeaderReader, Control } from './lzma2-chunk.js'
 
 export interface Lzma2DecoderSettings {
   dictSize: number
@@ -15,8 +15,7 @@ export interface Lzma2DecoderSettings {
 export class Lzma2Decoder implements Stage {
   private readonly window: Window
   private readonly lzma: LzmaDecoder
-  private readonly header: Uint8Array = new Uint8Array(Chunk.MaxHeader)
-  private headerFill: number = 0
+  private readonly header: ChunkHeaderReader = new ChunkHeaderReader()
   private part: 'header' | 'stored' | 'lzma' | 'end' = 'header'
   private packedLeft: number = 0
   private unpackedLeft: number = 0
@@ -52,18 +51,15 @@ export class Lzma2Decoder implements Stage {
 
   private takeHeaderByte(byte: number): void {
     const { header } = this
-    header[this.headerFill++] = byte
-    const control = header[0]
-    if (this.headerFill === 1) return this.takeControl(control)
-    if (this.headerFill < headerLength(control)) return
-    this.headerFill = 0
-    this.unpackedLeft = (header[1] << 8) + header[2] + 1
-    this.part = control < Control.Lzma ? 'stored' : 'lzma'
-    if (this.part === 'stored') return
+    if (header.fill === 0) this.takeControl(byte)
+    if (!header.push(byte)) return
+    this.unpackedLeft = header.unpackedSize
+    this.part = header.isStored ? 'stored' : 'lzma'
+    if (header.isStored) return
 
-    this.unpackedLeft += (control & 0x1f) << 16
-    this.packedLeft = (header[3] << 8) + header[4] + 1
-    if (control >= Control.LzmaWithProperties) this.properties = unpackProperties(header[5])
+    const { control } = header
+    this.packedLeft = header.packedSize
+    if (control >= Control.LzmaWithProperties) this.properties = unpackProperties(header.propertiesByte)
     if (!this.properties || this.properties.lc + this.properties.lp > LZMA2_MAX_LITERAL_BITS) {
       throw dataError('an LZMA2 chunk has invalid properties')
     }
@@ -115,6 +111,7 @@ export class Lzma2Decoder implements Stage {
       io.inEnd = inEnd
     }
     this.packedLeft -= io.inPos - inPos
+    // It stopped for room or for input, and the chunk has more of that to come.
     if (hadInput ? this.unpackedLeft > 0 : this.packedLeft > 0) return false
     if (!hadInput || this.packedLeft > 0 || !lzma.isAtEnd) {
       throw dataError('an LZMA2 chunk does not end where its header says')

@@ -6,7 +6,7 @@ import { ALIGNMENTS, type DecoderChain, type FilterId, MIN_DICT_SIZE, type Prefi
 export const LZMA1_PROPERTIES_SIZE = 5
 const LARGEST_DICT_CODE = 40
 
-/** LZMA2 states its dictionary in one byte: 4 KiB, 6 KiB, 8 KiB, 12 KiB and so on, up to 4 GiB - 1. */
+/** LZMA2 states its dictionary in one byte (.xz section 5.3.1): 4 KiB, 6 KiB, 8 KiB, 12 KiB and so on, up to 4 GiB - 1. */
 export function dictSizeOfCode(code: number): number {
   return Math.min((2 + (code & 1)) * 2 ** ((code >> 1) + 11), 0xffffffff)
 }

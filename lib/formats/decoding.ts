@@ -11,7 +11,7 @@ export type DecodedFormat = 'xz' | 'lzma' | 'lzip' | 'raw' | 'zip'
 
 /**
  * @internal Containers are parsed by generators, as straight-line code. A bare `yield` waits for input, for
- * room or for the next time slice. A yielded error is one that the caller can mend.
+ * room or for the next time slice. A yielded error is one that the caller can mend, by raising `memlimit`.
  */
 export type Steps<Result = void> = Generator<XzError | void, Result, void>
 
@@ -24,7 +24,10 @@ export interface DecodingRules {
   onUnsupportedCheck?: (check: FoundCheck) => void
 }
 
-/** No pause comes before this much input. A caller whose output is exactly full would take it for lack of room. */
+/**
+ * The parser does not pause with this little input left. It is soon done, and a caller whose output is exactly full would
+ * take the pause for a lack of room, and grow its array for nothing.
+ */
 const BRIEF_INPUT = 4096
 
 /** @internal The state that the parsers of all formats share, and their means of reading. */
@@ -45,7 +48,7 @@ export class Decoding {
   isPastLastStream: boolean = false
   /** The decoder has been closed or reset, which a caller's callback can do in the middle of parsing. */
   isClosed: boolean = false
-  /** The header or footer being read: its first {@link fill} bytes are valid. */
+  /** "The field" in the parsers' comments: the header or footer being read. Its first {@link fill} bytes are valid. */
   field: Uint8Array = new Uint8Array(64)
   fill: number = 0
   private stage: Stage | undefined = undefined

@@ -1,3 +1,7 @@
+// The .lz format, from the chapter "File format" of the lzip manual. A file is one or more members:
+//
+//   "LZIP", version (1 byte), dictionary size (1), LZMA1 with an end marker,
+//   CRC32 of the output (4), size of the output (8), and from version 1 on the size of the member (8)
 import { hasBytes, littleEndian, readLittleEndian } from '../bytes.js'
 import { Crc } from '../checks/crc.js'
 import { dataError, optionsError } from '../errors.js'
@@ -33,7 +37,10 @@ export function* decodeLzip(decoding: Decoding): Steps {
   }
 }
 
-/** One flipped bit turns version 1 into 0. The footer's last field would then make the rest trailing data. */
+/**
+ * Throws if a member of version 0 is followed by its own size. It is then a member of version 1 with one bit flipped,
+ * and taking that field for trailing data would drop all later members.
+ */
 function* refuseSizeField(decoding: Decoding, memberSize: number): Steps {
   for (const [at, byte] of littleEndian(memberSize, 8).entries()) {
     if (!(yield* decoding.tryExtend(at + 1)) || decoding.field[at] !== byte) return

@@ -27,8 +27,9 @@ export function* decodeLzma(decoding: Decoding): Steps<number> {
 }
 
 /**
- * Returns true with the start of another stream in the field. The call that reached the end of the last one
- * reads past it only for a stream, as callers rely on that to find the end of .lzma data within other data.
+ * Returns true with the start of another stream in the field. A caller finds the end of .lzma within other data by how
+ * much was read. So the call that reaches the end only peeks at what follows, and if too little is there to tell, it
+ * reports that it is done and leaves the question to the next call.
  */
 function* findNextStream(decoding: Decoding, previous: Uint8Array): Steps<boolean> {
   const { input, inPos, inputLeft } = decoding.io

@@ -1,3 +1,8 @@
+// The .lzma format, from doc/lzma-file-format.txt of XZ Utils. The numbers are little-endian.
+//
+//   lc, lp and pb (1 byte), dictionary size (4), size of the output (8), LZMA1
+//
+// It has no magic bytes, so most of this file is about telling it from other data.
 import { hasBytes, readLittleEndian } from '../bytes.js'
 import { LZMA1_PROPERTIES_SIZE } from '../filters/read-properties.js'
 
@@ -6,8 +11,11 @@ export const LZMA_HEADER_SIZE = 13
 /** The header and the first five bytes of the range coder. No .lzma file is shorter. */
 export const LZMA_HEAD_SIZE = 18
 
+/** lc = 3, lp = 0 and pb = 2, which nearly all files have. */
 const USUAL_PROPERTIES = 0x5d
+/** There are nine values of lc, and five each of lp and pb. */
 const PROPERTIES_LIMIT = 9 * 5 * 5
+/** xz too takes no file for .lzma that states 256 GiB or more. */
 const MAX_LIKELY_SIZE = 2 ** 38
 /** A stated size from here on is more likely other bytes in the field's place than the length of any data. */
 const MAX_CREDIBLE_SIZE = 2 ** 48
@@ -24,7 +32,7 @@ export function statedSize(header: Uint8Array): number | undefined {
 }
 
 /**
- * The format has no magic bytes, so this asks whether `head`, which may be cut short, is as encoders write it.
+ * Whether `head`, which may be cut short, is as encoders write it.
  * 'doubtful' is for a valid file of a few zero bytes or none, which the start of a sparse file can be by chance.
  */
 export function resemblesLzma(head: Uint8Array): Resemblance {
@@ -42,7 +50,8 @@ export function resemblesLzma(head: Uint8Array): Resemblance {
 
 /**
  * Whether `head`, which is cut short only by the end of the input, starts a stream after the one that began with
- * `previous`. One sound half of a header is enough here, so that damage to the other does not drop the stream.
+ * `previous`. Here it is enough that the properties or the size look right, so that damage to one of them does not
+ * drop the stream.
  */
 export function startsNextLzma(head: Uint8Array, previous: Uint8Array): boolean {
   if (head.every((byte: number): boolean => byte === 0)) return false
@@ -63,7 +72,7 @@ export function shortSizeField(head: Uint8Array): number | undefined {
   if (!hasProperties || head.length < LZMA_HEADER_SIZE) return undefined
   const size = statedSize(head) ?? 0
   if (size < (head[LZMA_HEADER_SIZE] === 0 ? MAX_CREDIBLE_SIZE : MAX_LIKELY_SIZE)) return undefined
-  // The range coder starts with a zero byte and a literal. A size may hold a zero byte too, so its place comes first.
+  // LZMA data starts with a zero byte and then one below 0x80. A size of four bytes can look like that, so 4 is tried first.
   return [4, 0].find((length: number): boolean => {
     const at = LZMA1_PROPERTIES_SIZE + length
     return head[at] === 0 && head[at + 1] < 0x80
@@ -95,5 +104,6 @@ function resemblesData(head: Uint8Array, size: number | undefined): Resemblance 
 /** Encoders round to 2^n or 3 * 2^n, and 7-Zip to whole MiB. */
 function isLikelyDictSize(dictSize: number): boolean {
   if (dictSize < 4096) return false
+  // The last test divides by the lowest bit that is set, which leaves 1 or 3 for those two forms.
   return dictSize === 0xffffffff || dictSize % 2 ** 20 === 0 || dictSize / ((dictSize & -dictSize) >>> 0) <= 3
 }

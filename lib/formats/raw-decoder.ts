@@ -20,7 +20,10 @@ export function* decodeRaw(decoding: Decoding, statedChain: DecoderChain, size?:
   decoding.endStream()
 }
 
-/** Decodes a zip entry of method 14: the writer's version, the length of the properties, those, and raw LZMA1. */
+/**
+ * Decodes a zip entry of method 14 (section 5.8 of PKWARE's APPNOTE.TXT): the writer's version (2 bytes), the length
+ * of the properties (2), the properties (5), and LZMA1.
+ */
 export function* decodeZipPayload(decoding: Decoding, size?: number): Steps {
   const header = yield* decoding.read(4 + LZMA1_PROPERTIES_SIZE)
   if (readLittleEndian(header, 2, 2) !== LZMA1_PROPERTIES_SIZE || !unpackProperties(header[4])) {

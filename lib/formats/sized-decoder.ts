@@ -37,7 +37,8 @@ export class SizedDecoder implements Stage {
         throw dataError('the data is shorter than its stated size')
       }
       if (!inputIsSpent && !outputIsSpent) return false
-      // A decoder that is stuck with only a stated size in its way wants to go past it.
+      // A stated size is used up, and the decoder is not done. If it made no progress although the buffers would let
+      // it, then that size is what stops it, and the data is longer.
       if (io.inPos === inPos && io.outPos === outPos) {
         const waits = (!inputIsSpent && io.inputLeft === 0) || (!outputIsSpent && io.outputLeft === 0)
         if (waits && !(outputIsSpent && this.holdsOutput(io, action))) return false
@@ -50,7 +51,10 @@ export class SizedDecoder implements Stage {
     this.source.close()
   }
 
-  /** A prefilter reads ahead, so it can have more output with no input left. That byte is not passed on. */
+  /**
+   * Whether the decoder has output beyond the stated size. A prefilter reads ahead, so it can have some with no input
+   * left. This asks for one more byte, and then takes it back.
+   */
   private holdsOutput(io: Buffers, action: Action): boolean {
     const { outPos } = io
     try {

@@ -40,7 +40,7 @@ interface Task {
  */
 export class Pump<E extends Engine = Engine> {
   engine: E
-  /** The async context that the pump was made in. Slices and workers are shared, and bring that of a stranger. */
+  /** The async context that the pump was made in. Time slices and workers are shared, so they call in another stream's. */
   readonly inContext: ContextRunner = captureContext()
   private readonly io: Buffers = new Buffers()
   private readonly slicer: TimeSlicer = timeSlicer()
@@ -117,7 +117,7 @@ export class Pump<E extends Engine = Engine> {
     this.work()
   }
 
-  /** The sink and the writers are called from here, and may call back in: that only leaves them a flag. */
+  /** The sink and the writers are called from here, and may call back in. The loop that is running then does their work. */
   private readonly work: () => void = (): void => {
     if (this.isWorking || !this.canAdvance) return
     this.isWorking = true

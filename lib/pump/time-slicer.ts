@@ -2,7 +2,7 @@ import { eventLoopTurn, isolatesRequests, throwUncaught } from './host.js'
 
 /** How long coders may run before timers and I/O get their turn. */
 const SLICE_MS = 10
-/** What a stage does between two questions, counted in bytes decoded. */
+/** What a stage does between two calls of `isOver`, counted in bytes decoded. */
 const STEP_WORK = 16 << 10
 /** A slice also ends after this much work with no tick of the clock, which may stand still while code runs. */
 const UNTIMED_WORK = 128 * STEP_WORK
@@ -32,7 +32,7 @@ export class TimeSlicer {
     return this.state !== 'running'
   }
 
-  /** Adds work that no question has told of. */
+  /** Adds work that was not passed to {@link isOver}. */
   count(work: number): void {
     this.untimedWork += work
   }

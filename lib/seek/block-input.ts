@@ -35,7 +35,7 @@ export class BlockInput {
     return this.blockEnd - this.position
   }
 
-  /** Says how far the file will be needed, so that reads are merged. A scan is met with growing ones. */
+  /** Says how far the file will be needed, so that reads are merged. While the caller reads in order, they grow. */
   expect(end: number, isScan: boolean): void {
     if (!isScan) this.streak = 0
     if (end !== this.wantedEnd || !isScan) this.readAhead = this.streak

@@ -16,7 +16,7 @@ export class CursorPool {
     private readonly source: Source,
   ) {}
 
-  /** Takes out the cursor that gets to `offset` soonest; failing that a new one, or else the stalest. */
+  /** Takes out the cursor that gets to `offset` soonest; if none is near, a new one, or else the longest unused. */
   take(offset: number, settings: ReadSettings): Cursor {
     const { cursors } = this
     const distances = cursors.map((cursor: Cursor): number => cursor.distanceTo(offset))

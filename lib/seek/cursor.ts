@@ -40,7 +40,7 @@ export class Cursor {
     this.buffer = new Uint8Array(Math.min(index.size, HISTORY_SIZE + PIECE_SIZE))
   }
 
-  /** How far `offset` is ahead once the queue is done; `Infinity` where a new start is as good. */
+  /** How much lies between the end of the queued reads and `offset`. `Infinity` if a new cursor would be as quick. */
   distanceTo(offset: number): number {
     const { index, lastEnd } = this
     const isNear = offset >= pieceAt(index, lastEnd - 1).start - HISTORY_SIZE

@@ -23,14 +23,14 @@ const MAX_STREAMS = 1 << 18
 const MAX_PADDING = 1 << 28
 const BLOCK_MEMORY = 16
 const STREAM_MEMORY = 128
-/** A listing this small is not held against `memlimit`. */
+/** A table of blocks this small does not count towards `memlimit`. */
 const FREE_MEMORY = 1 << 20
 /** A header, an index of no blocks and a footer. */
 const MIN_STREAM_SIZE = 32
 /** Enough for a footer and the index of some hundred blocks. */
 const MIN_READ = 2 << 10
 
-/** Reads the streams of a file from the last to the first, and believes nothing that they say. */
+/** Reads the streams of a file from the last to the first, and checks each size that they state before using it. */
 export class IndexReader {
   private readonly streams: StreamRecord[] = []
   /** The records so far are at its end, as those of earlier streams go before them. */

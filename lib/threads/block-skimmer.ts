@@ -1,4 +1,4 @@
-import { Control, headerLength } from '../filters/lzma2-chunk.js'
+import { ChunkHeaderReader, Control } from '../filters/lzma2-chunk.js'
 import { paddingAfter } from '../formats/xz/vli.js'
 
 /**
@@ -8,7 +8,7 @@ import { paddingAfter } from '../formats/xz/vli.js'
 export class BlockSkimmer {
   compressedSize: number = 0
   uncompressedSize: number = 0
-  private readonly header: number[] = []
+  private readonly header: ChunkHeaderReader = new ChunkHeaderReader()
   /** Bytes to pass over: a chunk's data, or after the last chunk the padding and the check. */
   private skip: number = 0
   private isPastChunks: boolean = false
@@ -33,19 +33,14 @@ export class BlockSkimmer {
 
   private takeHeaderByte(byte: number): void {
     const { header } = this
-    header.push(byte)
     this.compressedSize++
-    const control = header[0]
-    if (control === Control.End) {
+    if (header.fill === 0 && byte === Control.End) {
       this.isPastChunks = true
       this.skip = paddingAfter(this.compressedSize) + this.checkSize
-    } else if (header.length === headerLength(control)) {
-      const isStored = control < Control.Lzma
-      const lowSize = (header[1] << 8) + header[2] + 1
-      this.uncompressedSize += isStored ? lowSize : ((control & 0x1f) << 16) + lowSize
-      this.skip = isStored ? lowSize : (header[3] << 8) + header[4] + 1
+    } else if (header.push(byte)) {
+      this.uncompressedSize += header.unpackedSize
+      this.skip = header.packedSize
       this.compressedSize += this.skip
-      header.length = 0
     }
   }
 }

@@ -25,9 +25,9 @@ export interface BranchEvidence {
 const HASH_BITS = 12
 let seen: Int32Array | undefined
 
-/** Whether `word` was the last to be put in its slot of the table that starts at `table`. It is now. */
-function repeats(words: Int32Array, table: number, word: number): number {
-  const slot = table + (imul(word, 0x9e3779b1) >>> (32 - HASH_BITS))
+/** Records `word` in the hash table at `words[start]`. Returns 1 if its slot held that word already, and else 0. */
+function repeats(words: Int32Array, start: number, word: number): number {
+  const slot = start + (imul(word, 0x9e3779b1) >>> (32 - HASH_BITS))
   const isRepeat = words[slot] === word
   words[slot] = word
   return +isRepeat
@@ -51,6 +51,7 @@ function compare(before: DataView, after: DataView, length: number, alignment: n
   for (let at = 0; at + 8 <= length; at += 4) {
     const difference = before.getInt32(at, true) ^ after.getInt32(at, true)
     if (difference === 0) continue
+    // Go to the instruction that holds the first changed byte.
     at = (at + ((31 - clz32(difference & -difference)) >> 3)) & -alignment
     changed++
     newRepeats +=

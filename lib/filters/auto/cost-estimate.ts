@@ -24,7 +24,7 @@ const MIN_LITERAL_BITS = 1
 /** What a match costs besides the bits of its distance, and what one at the last distance costs in all. */
 const MATCH_BITS = 9
 const REPEAT_BITS = 7
-/** Counts flatter a model with many contexts. Each symbol seen in a context is charged this for learning it. */
+/** Entropy alone favours a model with many contexts. So each symbol seen in a context is charged this for learning it. */
 const LEARNING_BITS = 1.5
 
 /** Working arrays. They hold nothing between calls. */

@@ -1,7 +1,7 @@
 import { clz32, imul } from '../../math.js'
 import type { Memory } from '../../memory/memory.js'
 
-/** One position in this many is an anchor. */
+/** Only a sample of the positions is remembered: one in this many. They are called anchors. */
 const ANCHOR_SPACING = 128
 
 /** The bytes that a {@link DuplicateFinder} holds. */

@@ -11,7 +11,7 @@ import {
   surveyCell,
 } from './survey.js'
 
-/** The input is judged in cells of this size. Filters change only between cells. */
+/** The input is judged in pieces of this size, which are called cells. Filters change only between cells. */
 export const CELL_SIZE = 64 << 10
 
 /** How to encode one cell. */

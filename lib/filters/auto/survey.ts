@@ -40,7 +40,7 @@ const BROKEN_MATCH_COST = 2
  * destroys. So delta must also save this share of what the matches cost.
  */
 const UNSEEN_MATCHES = 0.25
-/** Estimates flatter delta by about this factor, as LZMA adapts to slow drifts in the plain data by itself. */
+/** The estimates favour delta by about this factor, as LZMA adapts to slow drifts in the plain data by itself. */
 const DELTA_BIAS = 1.05
 /** What a delta that was not tried is taken to lose, as a share of the cost. */
 const WRONG_DELTA_LOSS = 0.25

@@ -1,11 +1,18 @@
 import type { Converter, Sign } from '../converter.js'
 
-/** A bundle is a 5-bit template and three slots of 41 bits. */
 const BUNDLE_SIZE = 16
-/** The first slot that holds a branch, for the templates from 0x10 on, in pairs. Later slots hold one too. */
+/**
+ * For each pair of templates from 0x10 on, the first slot that holds a branch, or 3 for none. The slots after it
+ * hold branches too. In the manual's letters the pairs are MIB, MBB, unused, BBB, MMB, unused, MFB and unused.
+ */
 const FIRST_BRANCH_SLOT: readonly number[] = [2, 1, 3, 0, 2, 3, 2, 3]
 
-/** Itanium: the relative call, whose 21 bits count bundles. */
+/**
+ * Itanium. Code comes in little-endian bundles of 128 bits: a template of 5 bits, which tells the kind of each
+ * instruction, and three slots of 41 bits. It converts the relative `br.call`, whose offset counts bundles.
+ *
+ *     0101 | sign of the offset | hints (3 bits) | offset (20 bits) | hint | 000 | registers (9 bits)
+ */
 export function ia64Converter(sign: Sign): Converter {
   return (view: DataView, end: number, address: number): number => {
     let at = 0
@@ -21,13 +28,13 @@ export function ia64Converter(sign: Sign): Converter {
 }
 
 function convertSlot(view: DataView, bundle: number, slot: number, bundles: number): void {
-  // Bits 9 to 11 of a call are zero. Its bits 13 to 40 always lie within four bytes.
-  const typeBit = 5 + 41 * slot + 9
-  if (((view.getUint16(bundle + (typeBit >> 3), true) >> (typeBit & 7)) & 7) !== 0) return
-  const at = bundle + ((typeBit + 4) >> 3)
-  const shift = (typeBit + 4) & 7
+  // Where in the bundle the three zero bits of a call start.
+  const zerosAt = 5 + 41 * slot + 9
+  if (((view.getUint16(bundle + (zerosAt >> 3), true) >> (zerosAt & 7)) & 7) !== 0) return
+  // The offset starts four bits later. From there to the opcode is 28 bits, which in each slot lie within four bytes.
+  const at = bundle + ((zerosAt + 4) >> 3)
+  const shift = (zerosAt + 4) & 7
   const word = view.getInt32(at, true)
-  // From the bottom: 20 bits of the count, 3 other bits, the count's sign, the opcode.
   const fields = word >>> shift
   if (((fields >>> 24) & 0xf) !== 5) return
   const target = ((fields & 0xfffff) | ((fields >>> 3) & 0x100000)) + bundles

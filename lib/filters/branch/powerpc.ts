@@ -1,6 +1,11 @@
 import type { Converter, Sign } from '../converter.js'
 
-/** Big-endian PowerPC: the relative branch that links, with a 26-bit displacement in bytes. */
+/**
+ * Big-endian PowerPC. It converts `bl`: the branch whose last two bits say "relative" and "link". The offset counts
+ * words, so where it stands it can be read as bytes.
+ *
+ *     010010 | offset (24 bits) | 0 | 1
+ */
 export function powerPcConverter(sign: Sign): Converter {
   return (view: DataView, end: number, address: number): number => {
     let at = 0

@@ -6,9 +6,25 @@ const AUIPC = 0x17
 const MARKER = AUIPC | (2 << 7)
 
 /**
- * RISC-V: JAL that links to x1 or x5, and AUIPC followed by an instruction that uses its result. Such a pair
- * becomes the marker with 20 bits of the second instruction, then the big-endian target. Plain data that looks
- * like a converted pair is swapped into the shape of a plain one, which keeps the filter reversible.
+ * RISC-V. Instructions are little-endian, and may start at any even address. Offsets count bytes.
+ *
+ * JAL is converted if it is a call, that is, if it saves the return address in x1 or x5:
+ *
+ *     bits 20, 10 to 1, 11, and 19 to 12 of the offset | register (5 bits) | 1101111
+ *
+ * A longer reach takes a pair. AUIPC puts the upper part of an address in a register, and the next instruction, such as
+ * a jump or a load, adds the lower part to that register:
+ *
+ *     first:   upper part of the offset (20 bits) | register (5 bits) | 0010111
+ *     second:  lower part, signed (12 bits) | the same register (5 bits) | other fields (13 bits) | 11
+ *
+ * The pair becomes these two words, which have the target in one piece:
+ *
+ *     first:   the lowest 20 bits of the second instruction | the marker (12 bits)
+ *     second:  the target, big-endian
+ *
+ * Input that happens to look like a converted pair is rearranged to look like a plain one, without any address being
+ * added. So the two shapes trade places, and decoding can undo both.
  */
 export function riscVConverter(sign: Sign): Converter {
   const convertJal = sign > 0 ? packJal : unpackJal
@@ -16,6 +32,7 @@ export function riscVConverter(sign: Sign): Converter {
     let at = 0
     while (at + 8 <= end) {
       const word = view.getInt32(at, true)
+      // The mask leaves out the one bit in which x1 and x5 differ.
       if ((word & 0xdff) === (JAL | (1 << 7))) {
         convertJal(view, at, word, address + at)
         at += 4
@@ -26,7 +43,7 @@ export function riscVConverter(sign: Sign): Converter {
   }
 }
 
-/** JAL scatters its displacement over its top 20 bits. The target takes their place, highest bits first. */
+/** Replaces the scattered offset of a JAL with the target, whose highest bits come first in the file. */
 function packJal(view: DataView, at: number, word: number, address: number): void {
   const displacement =
     ((word >>> 11) & 0x100000) | (word & 0xff000) | ((word >>> 9) & 0x800) | ((word >>> 20) & 0x7fe)
@@ -45,18 +62,21 @@ function unpackJal(view: DataView, at: number, word: number, address: number): v
   view.setInt32(at, (word & 0xfff) | scattered, true)
 }
 
+/** x0 holds no value, and x2 is kept for the marker. */
 const isPairRegister = (register: number): boolean => register !== 0 && register !== 2
 
-/** Returns how far to move on. The steps past a mismatch are part of the format. */
+/** Converts the pair at `at`, if it is one. Returns how far to move on, which the format fixes also where it is none. */
 function convertAuipc(view: DataView, at: number, word: number, address: number, sign: Sign): number {
   const register = (word >>> 7) & 0x1f
   const next = view.getInt32(at + 4, true)
   if (isPairRegister(register)) {
+    // The shape of a plain pair. It is a real one when encoding, and a rearranged look-alike when decoding.
     if ((next & 3) !== 3 || ((next >>> 15) & 0x1f) !== register) return 6
     view.setInt32(at, MARKER | (next << 12), true)
     if (sign > 0) view.setInt32(at + 4, (word & 0xfffff000) + (next >> 20) + address)
     else view.setInt32(at + 4, (word & 0xfffff000) | (next >>> 20), true)
   } else {
+    // The shape of a converted pair. It is a look-alike when encoding, and a real one when decoding.
     const pairRegister = word >>> 27
     if ((word & 0x3fff) !== (0x3000 | MARKER) || !isPairRegister(pairRegister)) return 4
     const value = sign > 0 ? next : view.getInt32(at + 4) - address

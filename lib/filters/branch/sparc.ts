@@ -1,7 +1,15 @@
 import type { Converter, Sign } from '../converter.js'
 
-/** SPARC: CALL, whose 30 bits count words, if the count fits in 23 bits with its sign. */
+/**
+ * SPARC. It converts CALL, a big-endian word whose offset counts words.
+ *
+ *     01 | offset (30 bits)
+ *
+ * Two fixed bits would match a quarter of all words, so it is converted only if its offset fits in 23 bits with the
+ * sign. The result wraps to 23 bits too, so decoding picks the same words.
+ */
 export function sparcConverter(sign: Sign): Converter {
+  /** The CALL whose offset is the lowest 23 bits of `words`, extended by their sign. */
   const call = (words: number): number => 0x40000000 | (((words << 9) >> 9) & 0x3fffffff)
   return (view: DataView, end: number, address: number): number => {
     let at = 0

@@ -11,7 +11,8 @@ const isNear = (topByte: number): boolean => ((topByte + 1) & 0xfe) === 0
 function findOpcode(view: DataView, from: number, limit: number): number {
   let at = from
   for (; at < limit; at += 4) {
-    // Opcodes become zero bytes, and the borrow marks the lowest of those.
+    // Four bytes at a time: E8 and E9 become zero bytes. Subtracting 1 from each byte then sets the top bit of the
+    // first zero byte, and of no byte before it that had it clear.
     const word = (view.getInt32(at, true) & 0xfefefefe) ^ 0xe8e8e8e8
     const marks = (word - 0x01010101) & ~word & 0x80808080
     if (marks !== 0) return at + ((31 - clz32(marks & -marks)) >> 3)
@@ -20,12 +21,18 @@ function findOpcode(view: DataView, from: number, limit: number): number {
 }
 
 /**
- * Instructions have no alignment, so any E8 or E9 may be an opcode. One is converted if its displacement is
- * near, unless the opcodes that were passed over in the three bytes before it speak against it: two of them,
- * or one that looked near itself.
+ * x86 and x86-64. It converts CALL and JMP, whose displacement counts bytes from the end of the instruction.
+ *
+ *     the byte E8 or E9, and then the displacement (4 bytes, little-endian)
+ *
+ * Instructions have no alignment, so any E8 or E9 may be an opcode, or a part of another instruction. One is converted
+ * only if its displacement is near. The result wraps to 25 bits with the sign, so it looks near to the decoder too.
+ *
+ * An opcode that is not converted is "passed over". It also counts against those in the next three bytes, which lie
+ * in its displacement: one is passed over too if two such opcodes come before it, or one that looked near.
  */
 export function x86Converter(sign: Sign): Converter {
-  /** The last opcode passed over and the one before it, counted from the start of the next call's bytes. */
+  /** Where the last two opcodes that were passed over lie, relative to the start of the converter's next input. */
   const passed = Int32Array.of(-LENGTH, -LENGTH)
   let lastLookedNear = false
 
@@ -47,7 +54,8 @@ export function x86Converter(sign: Sign): Converter {
       }
       const shift = imul(sign, address + at + LENGTH)
       let target = (displacement + shift) | 0
-      // The passed opcode's top byte lies in this displacement, and must go on looking far.
+      // The top byte of the passed opcode's displacement lies within this one. If it came to look near, the decoder
+      // would convert that opcode. So the format inverts the bytes up to that one, and converts again.
       if (gap <= 3 && isNear(target >>> (24 - 8 * gap))) {
         target = ((target ^ (-1 >>> (8 * gap))) + shift) | 0
       }

@@ -11,12 +11,12 @@ import { paddingAfter } from './vli.js'
 
 /** A stage for one block. Once it is done, it knows the sizes that the index must list. */
 export interface BlockStage extends Stage {
-  /** Header, data and check, without the padding. */
+  /** Header, data and check, without the padding (section 4.3.1). */
   readonly unpaddedSize: number
   readonly uncompressedSize: number
 }
 
-/** Decodes and verifies what follows a block's header: data, padding and check. */
+/** Decodes and verifies what follows a block's header: data, padding and check (sections 3.2 to 3.4). */
 export class BlockDecoder implements BlockStage {
   private readonly data: SizedDecoder
   private readonly check: Check | undefined
@@ -45,6 +45,7 @@ export class BlockDecoder implements BlockStage {
   code(io: Buffers, action: Action): boolean {
     if (this.checkPosition === undefined) {
       if (!this.data.code(io, action)) return false
+      // Subtracting from 0 avoids -0, which engines keep as a floating-point number.
       this.checkPosition = 0 - paddingAfter(this.data.compressedSize)
       this.digest = this.check?.digest()
     }

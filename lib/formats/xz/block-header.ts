@@ -1,3 +1,10 @@
+// The header of a block (section 3.1). Numbers without a stated length are variable-length integers.
+//
+//   its own size in fours, less one (1 byte)
+//   flags (1 byte)
+//   the compressed and the uncompressed size, each only if its flag is set
+//   for each filter: its id, the length of its properties, and those
+//   zeros up to a multiple of four bytes, and then a CRC32 (4 bytes)
 import { dataError, optionsError } from '../../errors.js'
 import { fitDictionary } from '../../filters/chain.js'
 import { type DecoderChain, filterWithNumber, type Prefilter } from '../../filters/filter.js'
@@ -5,6 +12,7 @@ import { readProperties } from '../../filters/read-properties.js'
 import { hasCrc32 } from './stream-flags.js'
 import { VliReader } from './vli.js'
 
+/** Section 3.1.2. */
 export const enum BlockFlag {
   /** The number of filters, less one. */
   FilterCount = 0x03,

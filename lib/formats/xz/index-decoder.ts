@@ -1,3 +1,9 @@
+// The index of a stream (section 4). The count and the sizes are variable-length integers.
+//
+//   a zero byte
+//   the count of blocks
+//   for each block: its unpadded size and its uncompressed size
+//   zeros up to a multiple of four bytes, and then a CRC32 (4 bytes)
 import { crc32 } from '../../checks/crc.js'
 import { dataError } from '../../errors.js'
 import type { Buffers, Stage } from '../../stage.js'
@@ -9,6 +15,7 @@ export interface IndexListener {
   onRecord(unpaddedSize: number, uncompressedSize: number): void
 }
 
+/** Section 4.3.1. */
 const MIN_UNPADDED_SIZE = 5
 /** How many bytes are read between two looks at the clock. */
 const STEP = 64 << 10

@@ -19,7 +19,7 @@ class SizeList {
     this.latest = []
   }
 
-  /** For lists of the same length, once. */
+  /** Both lists must have the same length. It ends their hashes, so it can be called only once. */
   equals(other: SizeList): boolean {
     return (
       hasBytes(this.latest, 0, other.latest) &&
@@ -28,7 +28,7 @@ class SizeList {
   }
 }
 
-/** Compares a stream's index with the blocks that came before it. */
+/** Compares a stream's index with the blocks that came before it, as section 4.3 demands. */
 export class IndexVerifier implements IndexListener {
   private blockCount: number = 0
   private readonly decoded: SizeList = new SizeList()

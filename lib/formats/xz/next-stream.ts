@@ -7,8 +7,9 @@ import { hasStreamFlags, STREAM_HEADER_SIZE, XZ_MAGIC } from './stream-flags.js'
 const STEP = 256 << 10
 
 /**
- * Reads what follows a complete stream. Returns true with the start of the next header in the field, or
- * false at the end of the input or at trailing data. What is recognisably a damaged stream is an error.
+ * Reads what follows a complete stream: padding, which is zeros in fours (section 2.2), and then perhaps another
+ * stream. Returns true with the start of its header in `decoding.field`, or false at the end of the input or at
+ * trailing data. What is recognisably a damaged stream is an error, so that it is not dropped as trailing data.
  */
 export function* findNextStream(decoding: Decoding): Steps<boolean> {
   const zeros = yield* skipZeros(decoding)
@@ -27,7 +28,8 @@ export function* findNextStream(decoding: Decoding): Steps<boolean> {
   if (isStrict) throw decoding.unwantedTrailingData()
   decoding.isPastLastStream = true
 
-  // Damage may have turned the first bytes of a header into zeros, which were skipped.
+  // Sound flags with their CRC32 give away a header whose magic is damaged. The damage may have turned its first
+  // bytes into zeros, which were skipped as padding, so those are put back.
   yield* decoding.tryExtend(STREAM_HEADER_SIZE)
   const lost = Math.min(zeros, STREAM_HEADER_SIZE)
   const seen = new Uint8Array(lost + decoding.fill)
@@ -42,7 +44,7 @@ export function* findNextStream(decoding: Decoding): Steps<boolean> {
   return false
 }
 
-/** Whether the field's first byte is all that keeps `zeros` and what follows from being padding and a stream. */
+/** Whether there would be valid padding and then a stream, if the first byte of the field were zero too. */
 function* isDamagedPadding(decoding: Decoding, zeros: number): Steps<boolean> {
   const { field, fill } = decoding
   const next = findNonZero(field, 1, fill)

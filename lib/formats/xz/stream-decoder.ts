@@ -1,3 +1,8 @@
+// Section numbers in this folder are those of "The .xz File Format", version 1.1.0, which XZ Utils ships as
+// doc/xz-file-format.txt. A file is one or more streams, with padding between and after them (section 2):
+//
+//   stream:  header (2.1.1), any number of blocks (3), index (4), footer (2.1.2)
+//   block:   header (3.1), the filters' data (3.2), padding (3.3), check (3.4)
 import { checkName, isCheckSupported } from '../../checks/check.js'
 import { misuse, XzError } from '../../errors.js'
 import type { Decoding, DecodingRules, Steps } from '../decoding.js'
@@ -40,6 +45,7 @@ function* decodeStream(decoding: Decoding, openBlock?: BlockOpener): Steps {
   if (decoding.isClosed) throw misuse('The coder was closed by onUnsupportedCheck')
 
   const verifier = new IndexVerifier()
+  // A zero in the place of a block header's size starts the index (section 4.1).
   while ((yield* decoding.hasInput()) && decoding.io.input[decoding.io.inPos] !== 0) {
     const headerSize = blockHeaderSize(decoding.io.input[decoding.io.inPos])
     const header = parseBlockHeader(yield* decoding.read(headerSize))

@@ -1,3 +1,7 @@
+// The two ends of a stream (sections 2.1.1 and 2.1.2). Both hold the flags: a zero byte, and the id of the check.
+//
+//   header:  magic (6 bytes), flags (2), CRC32 of the flags (4)
+//   footer:  CRC32 of the next two fields (4), size of the index in fours, less one (4), flags (2), magic (2)
 import { hasBytes, littleEndian, readLittleEndian } from '../../bytes.js'
 import { crc32 } from '../../checks/crc.js'
 import { dataError, optionsError } from '../../errors.js'

@@ -3,8 +3,9 @@ import { dataError } from '../../errors.js'
 const MAX_BYTES = 9
 
 /**
- * Reads the format's variable-length integers: seven bits a byte, lowest first. Values above 2 ** 53 are
- * rounded, which is harmless, as no real size can equal them.
+ * Reads the format's variable-length integers (section 1.2). Each byte has seven bits of the number, lowest first,
+ * and its top bit is set if another byte follows. Values above 2 ** 53 are rounded, which is harmless, as no real
+ * size can equal them.
  */
 export class VliReader {
   private value: number = 0
