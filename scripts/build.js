@@ -73,7 +73,11 @@ async function join({ input, edit, features = [], external = {}, output }) {
       const path = Object.entries(external).find(([module]) => idOf(module) === id)?.[1]
       return path ? { id: path, external: true } : id
     },
-    load: (id) => edit(compiled.get(id), id),
+    // The kernels declare variables that they do not use: see kernels/shared-locals.ts.
+    load: (id) => ({
+      code: edit(compiled.get(id), id),
+      moduleSideEffects: isKernel(id) ? 'no-treeshake' : null,
+    }),
   }
   const bundle = await rollup({
     input: Object.fromEntries(input.map(([name, module]) => [name, idOf(module)])),

@@ -58,5 +58,4 @@ declare const i8x16: Lanes & {
   swizzle(bytes: v128, indexes: v128): v128
 }
 declare const i16x8: Lanes & { extract_lane_u(lanes: v128, index: number): number }
-declare const i32x4: Lanes & {
-}
+declare const i32x4: Lanes & {}

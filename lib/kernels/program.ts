@@ -26,27 +26,30 @@ export interface Program<Kernels, Registers> {
   tableList?: number
   /** Where the scratch array lies that the coder fills for a call. */
   stagingAddress?: number
-  /** The module, in {@link Spelling}. */
+  /** The module, as {@link bytesOf} reads it. */
   wasm: string
   script(): Script<Kernels>
 }
 
 /**
- * Bytes as printable text. A byte is one digit, after a mark for each `Base` that it has on top. Unlike
- * base64, that spells equal bytes equally, so a bundle compresses about as well as the bytes would.
+ * The characters that spell bytes, from the commonest in minified code down. Unlike base64 they spell equal bytes
+ * equally, and common bytes with common characters, so a bundle compresses about as well as the bytes would.
  */
-export const enum Spelling {
-  FirstDigit = 35,
-  Base = 90,
-}
+export const DIGITS = 'te,=is()n.rh o0lacfu1;{}d|>][+&2:mg-<w3py!46$b?5z8kIMCvAxS7'
 
+/** The commonest bytes in the kernels' modules, from the commonest down. Each has one of the first digits. */
+export const COMMON_BYTES: readonly number[] = [
+  32, 65, 0, 2, 1, 4, 3, 11, 106, 33, 40, 34, 116, 5, 128, 107, 253, 64, 8, 192, 6, 54, 12, 16, 113, 127, 255,
+  7, 9, 10, 158, 72, 114, 172, 115, 15, 27, 117, 74, 14, 13, 47, 31,
+]
+
+/** Any other byte takes two digits: one of the last 16 for its upper half, and one of the first for its lower. */
 export function bytesOf(text: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(text.length)
   let length = 0
   for (let i = 0; i < text.length; i++) {
-    const digit = text.charCodeAt(i) - Spelling.FirstDigit
-    if (digit < Spelling.Base) bytes[length++] += digit
-    else bytes[length] = (digit - Spelling.Base + 1) * Spelling.Base
+    const digit = DIGITS.indexOf(text[i])
+    bytes[length++] = COMMON_BYTES[digit] ?? 16 * (digit - COMMON_BYTES.length) + DIGITS.indexOf(text[++i])
   }
   return bytes.subarray(0, length)
 }

@@ -4,11 +4,11 @@ import { dirname, relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import ts from 'typescript'
-import { Spelling } from '../../lib/kernels/program.js'
+import { COMMON_BYTES, DIGITS } from '../../lib/kernels/program.js'
 import { assembly, type Dialect, script } from './dialects.js'
 import { ExpressionTranslator } from './expressions.js'
 import { ELEMENT_SIZES, type Layout, layOut, type Place } from './layout.js'
-import { withSharedLocals } from './shared-locals.js'
+import { type ScriptFunction, withSharedLocals } from './shared-locals.js'
 import { declarationOf, refuse } from './source.js'
 import { StatementTranslator } from './statements.js'
 
@@ -57,21 +57,23 @@ const homeOf = ({ type, usualLength }: Place): string => `
     home$$.array.set((tenant$$ = array));
   }`
 
+/** Loads the arrays and functions that `body` uses into locals. V8 treats them as fixed only if read before any loop. */
+function withOuterValues({ head, body, used }: Translation): ScriptFunction {
+  const outer = /\b(?!arrays\$)\w+\$(?!\w)/g
+  const loads = [...new Set(body.match(outer))].sort().map((name) => {
+    const own = used.find((place) => isOwn(place) && `${place.name}$` === name)
+    const value = !own ? `${name}$` : own.usualLength ? 'home$$.array' : `arrays$[${own.index}]`
+    return `const ${name}_0 = ${value};\n`
+  })
+  return { head, body: loads.join('') + body.replace(outer, '$&_0') }
+}
+
 /**
  * Everything lies in one function, for two reasons. Engines compile a closure's constants into its code, but
  * not a module's once a bundler has made them variables. And a thread that uses WebAssembly never compiles it.
  */
 function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): string {
-  const functions = translate(entry, script).map(({ head, body, used }) => {
-    const arrays = used
-      .filter(isOwn)
-      .map((own) => `const ${own.name}$ = ${own.usualLength ? 'home$$.array' : `arrays$[${own.index}]`};\n`)
-    // V8 treats a closure's constant as fixed only if it is read before any loop.
-    const shared = [...new Set(body.match(/\w+\$(?!\w)/g))].filter(
-      (name) => name !== 'arrays$' && !used.some((own) => isOwn(own) && `${own.name}$` === name),
-    )
-    return `${head} {\n${arrays.join('')}${shared.map((name) => `const ${name} = ${name}$;\n`).join('')}${withSharedLocals(body)}\n}`
-  })
+  const functions = withSharedLocals(translate(entry, script).map(withOuterValues))
   const scratch = places
     .filter(({ kind }) => kind === 'scratch')
     .map(
@@ -116,11 +118,11 @@ async function wasmOf(entry: Entry): Promise<Uint8Array> {
 
 /** The opposite of `bytesOf` in lib/kernels/program.ts. */
 function spell(bytes: Uint8Array): string {
-  const digit = (value: number): string => String.fromCharCode(Spelling.FirstDigit + value)
-  const spellings = Array.from(bytes, (byte) => {
-    const page = Math.floor(byte / Spelling.Base)
-    return (page ? digit(Spelling.Base + page - 1) : '') + digit(byte % Spelling.Base)
-  })
+  const spellings = Array.from(
+    bytes,
+    (byte) =>
+      DIGITS[COMMON_BYTES.indexOf(byte)] ?? DIGITS[COMMON_BYTES.length + (byte >> 4)] + DIGITS[byte & 15],
+  )
   return JSON.stringify(spellings.join(''))
 }
 
