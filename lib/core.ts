@@ -40,8 +40,8 @@ export type {
   FilterId,
   LzmaFilter,
 } from './filters/filter.js'
-export { type FilterInfo, type FilterOptionInfo, listFilters } from './filters/filter-options.js'
-export type { DecodedFormat } from './formats/decoding.js'
-export type { EncodedFormat } from './formats/encoder-settings.js'
+export { type FilterInfo, type FilterOptionInfo, listFilters } from './filters/options/filter-options.js'
+export type { DecodedFormat } from './formats/common/decoding.js'
+export type { EncodedFormat } from './formats/common/encoder-settings.js'
 export type { LzmaMode, MatchFinderName } from './lzma/settings.js'
 export { type BufferCache, type BufferCacheOptions, createBufferCache } from './memory/buffer-cache.js'

@@ -65,8 +65,8 @@ export function optionsError(message: string): XzError {
 }
 
 /** @internal */
-export function memlimitError(job: string, memoryNeeded: number, memlimit: number): XzError {
-  const message = `${job} needs ${memoryNeeded} bytes of memory, more than the memlimit of ${memlimit}`
+export function memlimitError(subject: string, memoryNeeded: number, memlimit: number): XzError {
+  const message = `${subject} needs ${memoryNeeded} bytes of memory, more than the memlimit of ${memlimit}`
   return new XzError('LZMA_MEMLIMIT_ERROR', message, { memoryNeeded, memlimit })
 }
 

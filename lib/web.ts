@@ -1,15 +1,23 @@
 // The entry `xz-streams/web`: the runtime's own WHATWG streams.
+import type { ByteInput } from './bytes.js'
 import { openWithWebStreams } from './seek/open-web.js'
 import type { XzFileOf, XzOpenOptions, XzSource } from './seek/types.js'
 import type { XzCompressorOptions, XzDecompressorOptions } from './streams/options.js'
+import type { XzCompressorControls, XzDecompressorStatus } from './streams/status.js'
 import { createCompressor } from './streams/web/compressor.js'
 import { createDecompressor } from './streams/web/decompressor.js'
-import type { XzCompressorStream, XzDecompressorStream } from './streams/web/types.js'
 
 export * from './common-exports.js'
 export { compress, compressSync } from './streams/compress.js'
 export { decompress, decompressSync } from './streams/decompress.js'
-export type { XzCompressorStream, XzDecompressorStream }
+
+/** A `TransformStream` that compresses. */
+export interface XzCompressorStream
+  extends TransformStream<ByteInput, Uint8Array<ArrayBuffer>>, XzCompressorControls {}
+
+/** A `TransformStream` that decompresses. */
+export interface XzDecompressorStream
+  extends TransformStream<ByteInput, Uint8Array<ArrayBuffer>>, XzDecompressorStatus {}
 
 /**
  * Makes a `TransformStream` that compresses, to `.xz` unless `format` says otherwise.

@@ -1,8 +1,8 @@
 import { checkSize } from '../checks/check.js'
 import { CELL_SIZE } from '../filters/auto/filter-chooser.js'
-import { fitDictionary } from '../filters/chain.js'
-import { Chunk } from '../filters/lzma2-chunk.js'
-import type { EncoderSettings } from '../formats/encoder-settings.js'
+import { fitDictionary } from '../filters/filter.js'
+import { Chunk } from '../filters/lzma2/lzma2-chunk.js'
+import type { EncoderSettings } from '../formats/common/encoder-settings.js'
 import { checkInteger, checkNames } from '../validate.js'
 import { ENCODER_OPTION_NAMES, resolveEncoderOptions, type XzEncoderOptions } from './encoder-options.js'
 

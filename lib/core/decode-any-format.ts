@@ -1,10 +1,10 @@
 import { hasBytes, readLittleEndian } from '../bytes.js'
 import { MIN_DICT_SIZE } from '../filters/filter.js'
-import { LZMA1_PROPERTIES_SIZE } from '../filters/read-properties.js'
-import type { DecodedFormat, Decoding, Steps } from '../formats/decoding.js'
-import { formatError, looksLike, LZMA_KIND, TELLING_LENGTH } from '../formats/looks-like.js'
-import { decodeLzip, LZIP_MAGIC } from '../formats/lzip-decoder.js'
-import { decodeLzma } from '../formats/lzma-decoder.js'
+import { LZMA1_PROPERTIES_SIZE } from '../filters/filter-properties.js'
+import type { DecodedFormat, Decoding, Steps } from '../formats/common/decoding.js'
+import { formatError, looksLike, LZMA_KIND, TELLING_LENGTH } from '../formats/common/looks-like.js'
+import { decodeLzip, LZIP_MAGIC } from '../formats/lzip.js'
+import { decodeLzma } from '../formats/lzma.js'
 import {
   LZMA_HEAD_SIZE,
   LZMA_HEADER_SIZE,
@@ -12,8 +12,8 @@ import {
   shortSizeField,
   unusualField,
 } from '../formats/lzma-header.js'
-import { decodeRaw, decodeZipPayload } from '../formats/raw-decoder.js'
-import { type BlockOpener, decodeXz } from '../formats/xz/stream-decoder.js'
+import { decodeRaw, decodeZipPayload } from '../formats/raw-and-zip.js'
+import { type BlockDecoderOpener, decodeXz } from '../formats/xz/stream-decoder.js'
 import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
 import { unpackProperties } from '../lzma/properties.js'
 import type { DecoderSettings } from './decoder-options.js'
@@ -24,7 +24,7 @@ const EXPECTED = { auto: '.xz, .lzma or .lz', xz: '.xz', lzma: '.lzma', lzip: '.
 export function* decodeAnyFormat(
   decoding: Decoding,
   settings: DecoderSettings,
-  openBlock?: BlockOpener,
+  openBlock?: BlockDecoderOpener,
 ): Steps {
   const { format, chain, size } = settings
   if (format === 'raw' || format === 'zip') {

@@ -1,8 +1,8 @@
 import type { FoundCheck } from '../checks/check.js'
 import { optionsError } from '../errors.js'
-import { resolveChain } from '../filters/chain.js'
 import type { DecoderChain, FilterChain } from '../filters/filter.js'
-import type { DecodedFormat, DecodingRules } from '../formats/decoding.js'
+import { resolveChain } from '../filters/options/chain-options.js'
+import type { DecodedFormat, DecodingRules } from '../formats/common/decoding.js'
 import {
   checkBoolean,
   checkChoice,

@@ -1,6 +1,6 @@
 import { LZMA_FINISH } from '../actions.js'
 import { type ByteInput, hasBytes, toBytes } from '../bytes.js'
-import { LZIP_MAGIC } from '../formats/lzip-decoder.js'
+import { LZIP_MAGIC } from '../formats/lzip.js'
 import { LZMA_HEAD_SIZE, resemblesLzma } from '../formats/lzma-header.js'
 import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
 import { XzDecoder } from './xz-decoder.js'

@@ -1,8 +1,8 @@
 import { CHECK_IDS, CHECK_NAMES, type CheckName } from '../checks/check.js'
 import { optionsError } from '../errors.js'
-import { fitDictionary, resolveChain, resolveLzma } from '../filters/chain.js'
-import type { EncoderChain, FilterChain } from '../filters/filter.js'
-import type { EncodedFormat, EncoderSettings } from '../formats/encoder-settings.js'
+import { type EncoderChain, type FilterChain, fitDictionary } from '../filters/filter.js'
+import { resolveChain, resolveLzma } from '../filters/options/chain-options.js'
+import type { EncodedFormat, EncoderSettings } from '../formats/common/encoder-settings.js'
 import { checkBoolean, checkChoice, checkInteger, checkNames } from '../validate.js'
 import { type CacheOption, resolveMemlimit } from './shared-options.js'
 

@@ -1,10 +1,9 @@
 import { type ByteInput, toBytes } from '../bytes.js'
-import { checkChain, resolveLzma, resolvePrefilter } from '../filters/chain.js'
-import { type Filter, type FilterChain, type FilterId, filterWithNumber, isLzma } from '../filters/filter.js'
-import { checkFilter, checkFilterId, optionsOf } from '../filters/filter-options.js'
-import { readProperties } from '../filters/read-properties.js'
-import { writeProperties } from '../filters/write-properties.js'
 import { optionsError } from '../errors.js'
+import { type Filter, type FilterChain, type FilterId, filterWithNumber, isLzma } from '../filters/filter.js'
+import { readProperties, writeProperties } from '../filters/filter-properties.js'
+import { checkChain, resolveLzma, resolvePrefilter } from '../filters/options/chain-options.js'
+import { checkFilter, checkFilterId, optionsOf } from '../filters/options/filter-options.js'
 import { badOption } from '../validate.js'
 
 /**

@@ -1,8 +1,7 @@
-import { fitDictionary } from '../filters/chain.js'
 import { chainDecoderMemory } from '../filters/chain-decoder.js'
-import { CONVERSION_BUFFER_SIZE } from '../filters/conversion-buffer.js'
-import { dictSizeOfCode } from '../filters/read-properties.js'
-import { dictCodeFor } from '../filters/write-properties.js'
+import { fitDictionary } from '../filters/filter.js'
+import { dictCodeFor, dictSizeOfCode } from '../filters/filter-properties.js'
+import { CONVERSION_BUFFER_SIZE } from '../filters/prefilters/conversion-buffer.js'
 import { formatEncoderMemory } from '../formats/format-encoder.js'
 import { resolveEncoderOptions, type XzEncoderOptions } from './encoder-options.js'
 

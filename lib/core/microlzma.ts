@@ -1,9 +1,8 @@
 import { type ByteInput, toBytes } from '../bytes.js'
-import { fitDictionary, resolveLzma } from '../filters/chain.js'
-import type { LzmaFilter } from '../filters/filter.js'
-import { checkFilter } from '../filters/filter-options.js'
-import { readMicroLzma } from '../formats/microlzma-decoder.js'
-import { writeMicroLzma } from '../formats/microlzma-encoder.js'
+import { fitDictionary, type LzmaFilter } from '../filters/filter.js'
+import { resolveLzma } from '../filters/options/chain-options.js'
+import { checkFilter } from '../filters/options/filter-options.js'
+import { readMicroLzma, writeMicroLzma } from '../formats/microlzma.js'
 import { checkBoolean, checkInteger, checkNames } from '../validate.js'
 import { type BackendOption, type CacheOption, createMemory } from './shared-options.js'
 

@@ -1,14 +1,14 @@
 import { type Action, LZMA_FINISH } from '../actions.js'
 import type { FoundCheck } from '../checks/check.js'
 import { outputLimitError, XzError } from '../errors.js'
-import { type DecodedFormat, Decoding, type Steps } from '../formats/decoding.js'
-import type { BlockOpener } from '../formats/xz/stream-decoder.js'
+import { type DecodedFormat, Decoding, type Steps } from '../formats/common/decoding.js'
+import type { BlockDecoderOpener } from '../formats/xz/stream-decoder.js'
 import type { Buffers } from '../stage.js'
 import { Coder } from './coder.js'
-import { type DecoderSettings, resolveDecoderOptions, type XzDecoderOptions } from './decoder-options.js'
 import { decodeAnyFormat } from './decode-any-format.js'
-import { LookaheadRecord } from './lookahead-record.js'
+import { type DecoderSettings, resolveDecoderOptions, type XzDecoderOptions } from './decoder-options.js'
 import { resolveMemlimit } from './shared-options.js'
+import { TrailingRecord } from './trailing-record.js'
 
 /**
  * Decompresses between two buffers, synchronously. It reads .xz, .lzma, .lz, raw streams and zip payloads.
@@ -19,13 +19,13 @@ import { resolveMemlimit } from './shared-options.js'
  */
 export class XzDecoder extends Coder {
   /** @internal Lets another stage stand in for the decoder of a block. Set it before the first call. */
-  openBlock: BlockOpener | undefined = undefined
+  openBlock: BlockDecoderOpener | undefined = undefined
   /** @internal Whether the stand-ins have verified all blocks so far. `onTrailingData` waits for that. */
   isCaughtUp: () => boolean = () => true
   private readonly settings: DecoderSettings
   private decoding!: Decoding
   /** Only kept for `onTrailingData`. */
-  private lookahead: LookaheadRecord | undefined = undefined
+  private trailingRecord: TrailingRecord | undefined = undefined
   private steps: Steps | undefined = undefined
   /** The compressed data has ended, and all further input is trailing data. */
   private hasEnded: boolean = false
@@ -86,7 +86,7 @@ export class XzDecoder extends Coder {
   /** @internal */
   protected start(): void {
     this.decoding = new Decoding(this.settings, this.memory)
-    this.lookahead = this.settings.onTrailingData && new LookaheadRecord()
+    this.trailingRecord = this.settings.onTrailingData && new TrailingRecord()
     this.hasEnded = false
     this.inputToSkip = 0
   }
@@ -132,7 +132,7 @@ export class XzDecoder extends Coder {
     if (value) return value
     const { streamEnd, inputBase } = decoding
     if (streamEnd !== undefined) {
-      this.lookahead?.add(io.input.subarray(Math.max(inPos, streamEnd - inputBase), io.inPos), streamEnd)
+      this.trailingRecord?.add(io.input.subarray(Math.max(inPos, streamEnd - inputBase), io.inPos), streamEnd)
     }
     if (done) {
       this.hasEnded = decoding.isPastLastStream = true
@@ -140,9 +140,11 @@ export class XzDecoder extends Coder {
       // If the parser stopped exactly at the end, the rest stays unread, so that the caller learns where it starts.
       // That is no use if some of it has been read already, or if the options say what to do with it.
       const isInTrailingData = decoding.inputOffset > (streamEnd ?? Infinity)
-      return isInTrailingData || this.refusesTrailingData || this.lookahead ? this.takeTrailingData(io) : true
+      return isInTrailingData || this.refusesTrailingData || this.trailingRecord
+        ? this.takeTrailingData(io)
+        : true
     }
-    if (decoding.isPastLastStream) this.reportLookahead()
+    if (decoding.isPastLastStream) this.reportTrailingRecord()
     if (decoding.seemsDone || (this.endsEarly && io.inputLeft === 0)) return true
     if (decoding.isLastInput && io.inputLeft === 0 && io.outputLeft > 0) {
       // With no input to come and room to spare, only a pause can excuse a decoder that is not done.
@@ -177,7 +179,7 @@ export class XzDecoder extends Coder {
 
   private takeTrailingData(io: Buffers): boolean {
     if (io.inputLeft > 0 && this.refusesTrailingData) throw this.decoding.unwantedTrailingData()
-    if (!this.reportLookahead()) return false
+    if (!this.reportTrailingRecord()) return false
     const { input, inPos, inEnd } = io
     io.inPos = inEnd
     if (inPos < inEnd) this.settings.onTrailingData?.(new Uint8Array(input.subarray(inPos, inEnd)))
@@ -185,11 +187,11 @@ export class XzDecoder extends Coder {
   }
 
   /** Gives `onTrailingData` what the parser has read of it. Returns false if that must wait. */
-  private reportLookahead(): boolean {
-    if (!this.lookahead) return true
+  private reportTrailingRecord(): boolean {
+    if (!this.trailingRecord) return true
     if (!this.isCaughtUp()) return false
     // Without `streamEnd`, the zeros in the record were the padding of the last stream.
-    if (this.decoding.streamEnd !== undefined) this.lookahead.drain(this.settings.onTrailingData!)
+    if (this.decoding.streamEnd !== undefined) this.trailingRecord.drain(this.settings.onTrailingData!)
     return true
   }
 }

@@ -1,7 +1,11 @@
 import { type Action, type FlushAction, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
 import { memlimitError, misuse, optionsError, type XzError } from '../errors.js'
 import { canSyncFlush, type FilterChain } from '../filters/filter.js'
-import { changesInPlace, differBeyondProperties, type EncoderSettings } from '../formats/encoder-settings.js'
+import {
+  changesInPlace,
+  differBeyondProperties,
+  type EncoderSettings,
+} from '../formats/common/encoder-settings.js'
 import {
   type BlocksOpener,
   createFormatEncoder,

@@ -2,10 +2,10 @@ import type { Action } from '../actions.js'
 import { lzmaDecoderMemory } from '../lzma/decoder-memory.js'
 import type { Memory } from '../memory/memory.js'
 import { Buffers, type Stage } from '../stage.js'
-import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './conversion-buffer.js'
 import type { DecoderChain, Prefilter } from './filter.js'
-import { Lzma1Decoder } from './lzma1-decoder.js'
-import { Lzma2Decoder } from './lzma2-decoder.js'
+import { Lzma1Decoder } from './lzma1/lzma1-decoder.js'
+import { Lzma2Decoder } from './lzma2/lzma2-decoder.js'
+import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './prefilters/conversion-buffer.js'
 
 /** `size` is the length of the output, which LZMA1 needs where it has no end marker. */
 export function createChainDecoder({ prefilters, lzma }: DecoderChain, memory: Memory, size?: number): Stage {

@@ -3,17 +3,22 @@ import { lzmaEncoderMemory } from '../lzma/encoder-memory.js'
 import type { LzmaProperties } from '../lzma/properties.js'
 import type { Memory } from '../memory/memory.js'
 import { Buffers, type Stage } from '../stage.js'
-import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './conversion-buffer.js'
 import type { EncoderChain, Prefilter } from './filter.js'
-import { Lzma1Encoder } from './lzma1-encoder.js'
-import { Lzma2Encoder } from './lzma2-encoder.js'
-import { Lzma2Storer, STORER_MEMORY } from './lzma2-storer.js'
-import type { SegmentEncoder } from './segments.js'
+import { Lzma1Encoder } from './lzma1/lzma1-encoder.js'
+import { Lzma2Encoder } from './lzma2/lzma2-encoder.js'
+import { Lzma2Storer, STORER_MEMORY } from './lzma2/lzma2-storer.js'
+import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './prefilters/conversion-buffer.js'
 
 /** With LZMA2 it takes `LZMA_SYNC_FLUSH`, which leaves out the few bytes that a branch filter holds back. */
 export interface ChainEncoder extends Stage {
   /** Changes lc, lp and pb of LZMA2, after a completed sync flush. */
   setProperties?(properties: LzmaProperties): void
+}
+
+/** An encoder of LZMA2 that can be told where segments start. */
+export interface SegmentEncoder extends ChainEncoder {
+  /** Due before each segment's input, and after a completed sync flush of the segment before it. */
+  startSegment(length: number): void
 }
 
 export function createChainEncoder(

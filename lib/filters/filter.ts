@@ -57,6 +57,16 @@ export type FilterChain = readonly Filter[] | string
 /** @internal A validated filter that keeps the length of the data. */
 export type Prefilter = Required<DeltaFilter> | Required<BranchFilter>
 
+/**
+ * @internal Converts `view[0, end)` in place, and returns how many bytes are final. The few others may be the start of an
+ * instruction: they lead the next call, or stay as they are at the end of the data. `address` is that of the
+ * first byte, as an int32.
+ */
+export type Converter = (view: DataView, end: number, address: number) => number
+
+/** @internal 1 to encode, which adds addresses to branch targets; -1 to decode. */
+export type Sign = 1 | -1
+
 /** @internal A validated chain. */
 export interface EncoderChain {
   prefilters: Prefilter[]
@@ -119,4 +129,13 @@ export function isLzma(filter: Filter): filter is LzmaFilter {
 /** @internal Branch filters hold back the last bytes, which may be the start of an instruction. */
 export function canSyncFlush({ prefilters, lzma }: EncoderChain): boolean {
   return lzma.id === 'lzma2' && prefilters.every(({ id }: Prefilter): boolean => id === 'delta')
+}
+
+/** @internal `chain` with a dictionary no larger than `size` bytes of data can use. */
+export function fitDictionary<Chain extends { lzma: { dictSize: number; presetDict?: Uint8Array } }>(
+  chain: Chain,
+  size: number = Infinity,
+): Chain {
+  const dictSize = Math.max(size + (chain.lzma.presetDict?.length ?? 0), MIN_DICT_SIZE)
+  return dictSize < chain.lzma.dictSize ? { ...chain, lzma: { ...chain.lzma, dictSize } } : chain
 }

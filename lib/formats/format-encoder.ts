@@ -1,11 +1,15 @@
 import { littleEndian } from '../bytes.js'
 import { chainEncoderMemory, createChainEncoder } from '../filters/chain-encoder.js'
-import { dictSizeOfCode, LZMA1_PROPERTIES_SIZE } from '../filters/read-properties.js'
-import { dictCodeFor, writeProperties } from '../filters/write-properties.js'
+import {
+  dictCodeFor,
+  dictSizeOfCode,
+  LZMA1_PROPERTIES_SIZE,
+  writeProperties,
+} from '../filters/filter-properties.js'
 import type { Memory } from '../memory/memory.js'
 import type { Stage } from '../stage.js'
-import type { EncoderSettings } from './encoder-settings.js'
-import { FramedEncoder } from './framed-encoder.js'
+import type { EncoderSettings } from './common/encoder-settings.js'
+import { FramedEncoder } from './common/framed-encoder.js'
 import { BlockEncoder, type BlockListener } from './xz/block-encoder.js'
 import { BlockSequenceEncoder, blockSequenceMemory } from './xz/block-sequence-encoder.js'
 import { IndexEncoder } from './xz/index-encoder.js'

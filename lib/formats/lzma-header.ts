@@ -4,7 +4,7 @@
 //
 // It has no magic bytes, so most of this file is about telling it from other data.
 import { hasBytes, readLittleEndian } from '../bytes.js'
-import { LZMA1_PROPERTIES_SIZE } from '../filters/read-properties.js'
+import { LZMA1_PROPERTIES_SIZE } from '../filters/filter-properties.js'
 
 /** The properties, then the size as 8 bytes, all ones if unknown. */
 export const LZMA_HEADER_SIZE = 13

@@ -1,14 +1,62 @@
 import type { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { optionsError } from '../errors.js'
+import { createXzCompressor } from '../streams/node/compressor.js'
+import { createXzDecompressor } from '../streams/node/decompressor.js'
 import type { XzCompressor, XzDecompressor } from '../streams/node/types.js'
-import type { XzProgress } from '../streams/options.js'
+import {
+  splitOptions,
+  type XzCompressorOptions,
+  type XzDecompressorOptions,
+  type XzProgress,
+} from '../streams/options.js'
+import { checkBoolean } from '../validate.js'
 import { absolutePath } from './absolute-path.js'
-import { openSourceFile, type SourceFile } from './source.js'
-import { type IfExists, openTarget, type Target } from './target.js'
+import { openSourceFile, type SourceFile } from './source-file.js'
+import { type IfExists, openTarget, type Target } from './target-file.js'
+
+/** Options of `compressFile`: a compressor's, and these. */
+export interface CompressFileOptions extends XzCompressorOptions {
+  /** Replaces the target if it exists. Without it, that fails with `EEXIST`. */
+  overwrite?: boolean
+  /** Adds a stream to the end of the target if it exists. A failure restores the old length. */
+  append?: boolean
+}
+
+/** Compresses the file `from` into `to`. A failure leaves no partial file, and an old target as it was. */
+export async function compressFile(
+  from: string | URL,
+  to: string | URL,
+  options: CompressFileOptions = {},
+): Promise<XzProgress> {
+  const [own, rest] = splitOptions(options, ['overwrite', 'append'])
+  const overwrite = checkBoolean('overwrite', own.overwrite)
+  const append = checkBoolean('append', own.append)
+  if (append && overwrite) throw optionsError('Options append and overwrite exclude each other')
+  if (append && (rest.format ?? 'xz') !== 'xz') throw optionsError("Option append is only for format 'xz'")
+  const ifExists = append ? 'append' : overwrite ? 'overwrite' : 'refuse'
+  return codeFile(from, to, createXzCompressor(rest), ifExists, rest.signal)
+}
+
+/** Options of `decompressFile`: a decompressor's, and this. */
+export interface DecompressFileOptions extends XzDecompressorOptions {
+  /** Replaces the target if it exists. Without it, that fails with `EEXIST`. */
+  overwrite?: boolean
+}
+
+/** Decompresses the file `from` into `to`. A failure leaves no partial file, and an old target as it was. */
+export async function decompressFile(
+  from: string | URL,
+  to: string | URL,
+  options: DecompressFileOptions = {},
+): Promise<XzProgress> {
+  const [own, rest] = splitOptions(options, ['overwrite'])
+  const ifExists = checkBoolean('overwrite', own.overwrite) ? 'overwrite' : 'refuse'
+  return codeFile(from, to, createXzDecompressor(rest), ifExists, rest.signal)
+}
 
 /** Sends the file `from` through `coder` into `to`, which changes as a whole or not at all. */
-export async function codeFile(
+async function codeFile(
   from: string | URL,
   to: string | URL,
   coder: XzCompressor | XzDecompressor,

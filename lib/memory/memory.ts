@@ -7,6 +7,8 @@ export type Backend = 'wasm' | 'js'
 /** The values of the option `backend`. */
 export type BackendChoice = Backend | 'auto'
 
+const SMALLEST_CAPACITY = 32 << 10
+
 /** @internal One coder's large arrays: takes them from the cache, counts them, and gives them back. */
 export class Memory {
   /** Bytes held now. */
@@ -71,4 +73,14 @@ export function newBuffer(byteLength: number): ArrayBuffer {
   } catch (cause) {
     throw new XzError('LZMA_MEM_ERROR', `The runtime refused to allocate ${byteLength} bytes`, { cause })
   }
+}
+
+/**
+ * @internal The capacity for an array that must hold `needed` now and may come to hold `full`. The steps are counted
+ * down from `full`, so all the outgrown arrays together are at most `full / (factor - 1)`.
+ */
+export function nextCapacity(needed: number, full: number, factor: number): number {
+  let capacity = full
+  while (capacity / factor >= Math.max(needed, SMALLEST_CAPACITY)) capacity = Math.ceil(capacity / factor)
+  return capacity
 }

@@ -1,5 +1,5 @@
 import type { Buffers } from '../stage.js'
-import type { Output } from './output.js'
+import type { Output } from './pump.js'
 
 /** More than one time slice produces, so a larger `chunkSize` would only waste memory. */
 const LARGEST_CHUNK = 1 << 20

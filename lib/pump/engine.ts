@@ -1,6 +1,6 @@
 import type { Action } from '../actions.js'
 import type { XzDecoder } from '../core/xz-decoder.js'
-import type { EncoderSettings } from '../formats/encoder-settings.js'
+import type { EncoderSettings } from '../formats/common/encoder-settings.js'
 import type { Buffers } from '../stage.js'
 
 /** What a pump drives: a coder of the core, or one that has workers do the coding. */
@@ -33,4 +33,21 @@ export interface DecoderEngine extends Engine {
   readonly check: XzDecoder['check']
   readonly format: XzDecoder['format']
   readonly trailingBytes: number
+}
+
+/** An engine for the calling thread, and how a pump is to drive it. */
+export interface Plan<E extends Engine = Engine> {
+  engine: E
+  signal?: AbortSignal
+  onProgress?: (progress: { bytesRead: number; bytesWritten: number }) => void
+  flushTimeout?: number
+  /** Present where threads were asked for. */
+  threading?: Threading<E>
+}
+
+export interface Threading<E extends Engine> {
+  /** How many threads are meant to be used. */
+  count: number
+  /** Gives an engine to take the place of the unused one in the plan, or nothing to keep that. Rejects where no worker can start. */
+  start(wake: () => void, firstByte: number): Promise<E | undefined>
 }

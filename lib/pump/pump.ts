@@ -1,12 +1,18 @@
 import { type Action, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
 import { misuse } from '../errors.js'
 import { Buffers, NO_BYTES } from '../stage.js'
-import type { Engine } from './engine.js'
+import type { Engine, Plan } from './engine.js'
 import { captureContext, type ContextRunner } from './host.js'
-import type { Output } from './output.js'
-import type { Plan } from './plan.js'
 import { type TimeSlicer, timeSlicer } from './time-slicer.js'
 import { Timer } from './timer.js'
+
+/** Where a pump has its engine write. */
+export interface Output {
+  /** Gives `io` room for at least one byte. */
+  open(io: Buffers): void
+  /** Ends a step of work, and returns the chunk to hand to the reader, if there is one. */
+  close(io: Buffers): Uint8Array<ArrayBuffer> | undefined
+}
 
 /** The reading side of a pump. Exactly one of `end` and `fail` is called, unless the pump is stopped first. */
 export interface Sink {

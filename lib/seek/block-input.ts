@@ -1,13 +1,13 @@
 import { checkSize } from '../checks/check.js'
 import { dataError, memlimitError, XzError } from '../errors.js'
-import { fitDictionary } from '../filters/chain.js'
 import { chainDecoderMemory } from '../filters/chain-decoder.js'
+import { fitDictionary } from '../filters/filter.js'
 import { type BlockHeader, blockHeaderSize, parseBlockHeader } from '../formats/xz/block-header.js'
 import { requireSupportedCheck } from '../formats/xz/stream-decoder.js'
 import { Buffers } from '../stage.js'
+import type { CompressedFile } from './compressed-file.js'
 import type { Block } from './file-index.js'
 import type { ReadSettings } from './settings.js'
-import type { Source } from './source.js'
 
 const MAX_HEADER_SIZE = 1024
 /** The least that is read of a block that has this much left. */
@@ -24,7 +24,7 @@ export class BlockInput {
   /** How much has been read since the last jump. */
   private streak: number = 0
 
-  constructor(private readonly source: Source) {}
+  constructor(private readonly source: CompressedFile) {}
 
   get position(): number {
     return this.windowStart + this.io.inPos

@@ -1,7 +1,7 @@
+import type { CompressedFile } from './compressed-file.js'
 import { Cursor } from './cursor.js'
 import type { FileIndex } from './file-index.js'
 import type { ReadSettings } from './settings.js'
-import type { Source } from './source.js'
 
 const MAX_CURSORS = 4
 
@@ -13,7 +13,7 @@ export class CursorPool {
 
   constructor(
     private readonly index: FileIndex,
-    private readonly source: Source,
+    private readonly source: CompressedFile,
   ) {}
 
   /** Takes out the cursor that gets to `offset` soonest; if none is near, a new one, or else the longest unused. */

@@ -1,8 +1,8 @@
 import { BlockInput } from './block-input.js'
 import { type BlockRun, LocalRun } from './block-run.js'
+import type { CompressedFile } from './compressed-file.js'
 import type { FileIndex } from './file-index.js'
 import type { ReadSettings } from './settings.js'
-import type { Source } from './source.js'
 import { abortable } from './waiting.js'
 
 /** Blocks are decoded in pieces of this size, so one no larger is verified before any of it is given out. */
@@ -34,7 +34,7 @@ export class Cursor {
 
   constructor(
     private readonly index: FileIndex,
-    source: Source,
+    source: CompressedFile,
   ) {
     this.input = new BlockInput(source)
     this.buffer = new Uint8Array(Math.min(index.size, HISTORY_SIZE + PIECE_SIZE))

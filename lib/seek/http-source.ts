@@ -1,5 +1,5 @@
 import { XzError } from '../errors.js'
-import { TELLING_LENGTH } from '../formats/looks-like.js'
+import { TELLING_LENGTH } from '../formats/common/looks-like.js'
 import { refusal, resolveAddress } from './http-address.js'
 import type { XzByteSource, XzOpenOptions } from './types.js'
 import { abortable, sleep } from './waiting.js'

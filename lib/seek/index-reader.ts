@@ -1,6 +1,6 @@
 import { hasBytes } from '../bytes.js'
 import { dataError, memlimitError, truncationError, XzError } from '../errors.js'
-import { formatError, TELLING_LENGTH } from '../formats/looks-like.js'
+import { formatError, TELLING_LENGTH } from '../formats/common/looks-like.js'
 import { resemblesLzma } from '../formats/lzma-header.js'
 import { IndexDecoder } from '../formats/xz/index-decoder.js'
 import {
@@ -14,8 +14,8 @@ import {
 import { newBuffer } from '../memory/memory.js'
 import { type TimeSlicer, timeSlicer } from '../pump/time-slicer.js'
 import { Buffers } from '../stage.js'
+import type { CompressedFile } from './compressed-file.js'
 import { FileIndex, padded, type StreamRecord } from './file-index.js'
-import type { Source } from './source.js'
 import { takeTurn } from './waiting.js'
 
 const MAX_BLOCKS = 1 << 22
@@ -45,7 +45,7 @@ export class IndexReader {
   private readonly slicer: TimeSlicer = timeSlicer()
 
   constructor(
-    private readonly source: Source,
+    private readonly source: CompressedFile,
     private readonly memlimit: number,
     private readonly signal: AbortSignal,
   ) {

@@ -3,24 +3,24 @@ import type { XzFileOf, XzOpenOptions, XzSource } from './types.js'
 import { onAbort } from './waiting.js'
 import { ENDED, openFile, type RangeReader } from './xz-file.js'
 
-type Chunk = Uint8Array<ArrayBuffer>
+type Bytes = Uint8Array<ArrayBuffer>
 
 /** `openXz` with streams made from `classes`. */
 export function openWithWebStreams(
   classes: StreamClasses,
   source: XzSource,
   options: XzOpenOptions,
-): Promise<XzFileOf<ReadableStream<Chunk>>> {
-  const toStream = ({ next, cancel, signal }: RangeReader): ReadableStream<Chunk> =>
-    new classes.ReadableStream<Chunk>(
+): Promise<XzFileOf<ReadableStream<Bytes>>> {
+  const toStream = ({ next, cancel, signal }: RangeReader): ReadableStream<Bytes> =>
+    new classes.ReadableStream<Bytes>(
       {
-        start(controller: ReadableStreamDefaultController<Chunk>): void {
+        start(controller: ReadableStreamDefaultController<Bytes>): void {
           onAbort(signal, (reason: unknown): void => {
             if (reason !== ENDED) controller.error(reason)
           })
         },
-        async pull(controller: ReadableStreamDefaultController<Chunk>): Promise<void> {
-          let chunk: Chunk | undefined
+        async pull(controller: ReadableStreamDefaultController<Bytes>): Promise<void> {
+          let chunk: Bytes | undefined
           try {
             chunk = await next()
           } finally {
@@ -33,5 +33,5 @@ export function openWithWebStreams(
       },
       { highWaterMark: 0 },
     )
-  return openFile({ toStream, toBytes: (bytes: Chunk): Chunk => bytes }, source, options)
+  return openFile({ toStream, toBytes: (bytes: Bytes): Bytes => bytes }, source, options)
 }

@@ -1,7 +1,7 @@
 import { resolveBackend, resolveCache, resolveMemlimit } from '../core/shared-options.js'
 import type { BufferCache } from '../memory/buffer-cache.js'
 import type { BackendChoice } from '../memory/memory.js'
-import { partOptions, resolveStreamOptions, type StreamSettings } from '../streams/options.js'
+import { splitOptions, resolveStreamOptions, type StreamSettings } from '../streams/options.js'
 import { checkBoolean, checkFunction, checkNames } from '../validate.js'
 import type { XzOpenFileOptions } from './types.js'
 
@@ -21,7 +21,7 @@ export function resolveSettings(
 ): ReadSettings {
   const names = ['memlimit', 'threads', 'signal', ...otherNames]
   checkNames(given, names)
-  const options = { ...defaults, ...partOptions(given, names)[0] }
+  const options = { ...defaults, ...splitOptions(given, names)[0] }
   return {
     ...resolveStreamOptions(options),
     memlimit: resolveMemlimit(options.memlimit),

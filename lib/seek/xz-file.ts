@@ -2,11 +2,11 @@ import { isCheckSupported } from '../checks/check.js'
 import { misuse } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
 import { badOption, checkInteger, checkLimit } from '../validate.js'
+import { openSource } from './compressed-file.js'
 import { type Cursor, pieceAt } from './cursor.js'
 import { CursorPool } from './cursor-pool.js'
 import type { FileIndex } from './file-index.js'
 import { IndexReader } from './index-reader.js'
-import { openSource } from './open-source.js'
 import { resolveSettings } from './settings.js'
 import type {
   XzByteSource,

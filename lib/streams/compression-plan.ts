@@ -9,7 +9,7 @@ import type { EncoderEngine } from '../pump/engine.js'
 import { encoderThreads, withThreadBlocks } from '../threads/encoder-sizing.js'
 import { checkInteger, checkNames } from '../validate.js'
 import {
-  partOptions,
+  splitOptions,
   resolveStreamOptions,
   STREAM_OPTION_NAMES,
   type StreamPlan,
@@ -28,7 +28,7 @@ const MAX_TIMEOUT = 2 ** 31 - 1
 export function planCompression(options: XzCompressorOptions): CompressionPlan {
   const names = [...STREAM_OPTION_NAMES, 'flushTimeout']
   checkNames(options, [...ENCODER_OPTION_NAMES, ...names])
-  const [streamOptions, given] = partOptions(options, names)
+  const [streamOptions, given] = splitOptions(options, names)
   const { chunkSize, signal, onProgress, workers } = resolveStreamOptions(streamOptions)
   const flushTimeout = checkInteger('flushTimeout', streamOptions.flushTimeout, 0, MAX_TIMEOUT)
   const coreOptions: XzEncoderOptions = workers ? withThreadBlocks(given) : given

@@ -3,7 +3,7 @@ import { XzDecoder } from '../core/xz-decoder.js'
 import type { DecoderEngine } from '../pump/engine.js'
 import { checkNames } from '../validate.js'
 import {
-  partOptions,
+  splitOptions,
   resolveStreamOptions,
   STREAM_OPTION_NAMES,
   type StreamPlan,
@@ -13,7 +13,7 @@ import {
 /** Checks the options, and makes the decoder. */
 export function planDecompression(options: XzDecompressorOptions): StreamPlan<DecoderEngine> {
   checkNames(options, [...DECODER_OPTION_NAMES, ...STREAM_OPTION_NAMES])
-  const [streamOptions, coreOptions] = partOptions(options, STREAM_OPTION_NAMES)
+  const [streamOptions, coreOptions] = splitOptions(options, STREAM_OPTION_NAMES)
   const { chunkSize, signal, onProgress, workers } = resolveStreamOptions(streamOptions)
   const plan: StreamPlan<DecoderEngine> = {
     engine: new XzDecoder(coreOptions),

@@ -1,8 +1,8 @@
 import { LZMA_FINISH } from '../actions.js'
 import { misuse } from '../errors.js'
-import { Buffers } from '../stage.js'
-import type { Plan } from '../pump/plan.js'
+import type { Plan } from '../pump/engine.js'
 import { Pump } from '../pump/pump.js'
+import { Buffers } from '../stage.js'
 import type { WholeOutput } from './whole-output.js'
 
 /** A caller who passes a callback, by the habit of `node:zlib`, would wait for it for ever. */

@@ -1,7 +1,6 @@
 import type { XzDecoderOptions } from '../core/decoder-options.js'
 import type { XzEncoderOptions } from '../core/encoder-options.js'
-import type { Engine } from '../pump/engine.js'
-import type { Plan } from '../pump/plan.js'
+import type { Engine, Plan } from '../pump/engine.js'
 import { coreCount } from '../threads/machine.js'
 import { badOption, checkFunction, checkInteger, checkNames } from '../validate.js'
 
@@ -52,7 +51,7 @@ export const STREAM_OPTION_NAMES: readonly string[] = ['chunkSize', 'signal', 'o
 const MAX_THREADS = 1024
 
 /** @internal Gives the options that are in `names`, and the others. Those that are `undefined` are dropped. */
-export function partOptions<T extends object>(
+export function splitOptions<T extends object>(
   options: T,
   names: readonly string[],
 ): [Partial<T>, Partial<T>] {

@@ -1,7 +1,7 @@
 import { XzError } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
+import type { Output } from '../pump/pump.js'
 import type { Buffers } from '../stage.js'
-import type { Output } from '../pump/output.js'
 
 /** Bounds one step of work, so that a caller can pause or report progress. */
 const STEP_SIZE = 256 << 10

@@ -1,4 +1,4 @@
-import { ChunkHeaderReader, Control } from '../filters/lzma2-chunk.js'
+import { ChunkHeaderReader, Control } from '../filters/lzma2/lzma2-chunk.js'
 import { paddingAfter } from '../formats/xz/vli.js'
 
 /**

@@ -1,5 +1,5 @@
 import { type Action, LZMA_RUN } from '../actions.js'
-import type { EncoderSettings } from '../formats/encoder-settings.js'
+import type { EncoderSettings } from '../formats/common/encoder-settings.js'
 import type { DecoderEngine, EncoderEngine } from '../pump/engine.js'
 import type { Buffers } from '../stage.js'
 import type { Job } from './job.js'

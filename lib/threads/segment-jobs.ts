@@ -1,7 +1,6 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
-import { chainEncoderMemory } from '../filters/chain-encoder.js'
+import { chainEncoderMemory, type SegmentEncoder } from '../filters/chain-encoder.js'
 import type { EncoderChain } from '../filters/filter.js'
-import type { SegmentEncoder } from '../filters/segments.js'
 import { historyLength } from '../lzma/encoder/input-window.js'
 import type { LzmaProperties } from '../lzma/properties.js'
 import type { Memory } from '../memory/memory.js'

@@ -1,5 +1,5 @@
 import { type Action, LZMA_FINISH } from '../actions.js'
-import type { EncoderSettings } from '../formats/encoder-settings.js'
+import type { EncoderSettings } from '../formats/common/encoder-settings.js'
 import type { BlocksEncoder } from '../formats/format-encoder.js'
 import {
   BlockBody,

@@ -1,7 +1,7 @@
 import { resolveEncoderOptions } from '../../core/encoder-options.js'
 import { parseFilters } from '../../core/filter-helpers.js'
 import { CHECK_NAMES } from '../../checks/check.js'
-import { type FilterInfo, listFilters } from '../../filters/filter-options.js'
+import { type FilterInfo, listFilters } from '../../filters/options/filter-options.js'
 import type { Filter, FilterId } from '../../filters/filter.js'
 import { coreCount } from '../../threads/machine.js'
 import { parseBlockList, parseChoice, parseInteger, parseMemoryLimit } from './values.js'

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import { totalmem } from 'node:os'
 import { formatExactSize } from '../../core/filter-helpers.js'
-import { type FilterOptionInfo, listFilters, optionsOf } from '../../filters/filter-options.js'
+import { type FilterOptionInfo, listFilters, optionsOf } from '../../filters/options/filter-options.js'
 import type { FilterId } from '../../filters/filter.js'
 import { coreCount, defaultThreadMemory } from '../../threads/machine.js'
 import { writeStdout } from '../process/descriptors.js'

@@ -1,5 +1,5 @@
 import { totalmem } from 'node:os'
-import { readInteger } from '../../filters/filter-string.js'
+import { readInteger } from '../../filters/options/filter-string.js'
 import type { ListedBlock } from './settings.js'
 
 /** xz reads numbers of 64 bits. As a double, the largest of those is this. */

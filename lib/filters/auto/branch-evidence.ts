@@ -1,7 +1,7 @@
 import { viewOf } from '../../bytes.js'
 import { clz32, imul } from '../../math.js'
-import { createConverter } from '../create-converter.js'
 import { ALIGNMENTS, type BranchFilterId } from '../filter.js'
+import { createConverter } from '../prefilters/converters.js'
 
 /** RISC-V is missing because xz 5.4 cannot read it. */
 export const BRANCH_CANDIDATES: readonly BranchFilterId[] = [

@@ -1,5 +1,5 @@
 import { viewOf } from '../../bytes.js'
-import { deltaConverter } from '../delta.js'
+import { deltaConverter } from '../prefilters/delta.js'
 import { type CostEstimate, entropyBits, estimateCost } from './cost-estimate.js'
 
 /** The usual sizes of samples, pixels and small records. */

@@ -5,7 +5,7 @@ import { dataError } from '../../errors.js'
 import { createChainDecoder } from '../../filters/chain-decoder.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Buffers, Stage } from '../../stage.js'
-import { SizedDecoder } from '../sized-decoder.js'
+import { SizedDecoder } from '../common/sized-decoder.js'
 import type { BlockHeader } from './block-header.js'
 import { paddingAfter } from './vli.js'
 

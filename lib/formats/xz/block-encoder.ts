@@ -1,21 +1,21 @@
 import { type Action, LZMA_FINISH } from '../../actions.js'
 import { type Check, checkSize } from '../../checks/check.js'
 import { createCheck } from '../../checks/create-check.js'
-import { fitDictionary } from '../../filters/chain.js'
 import {
   type ChainEncoder,
   chainEncoderMemory,
   createLzma2Encoder,
+  type SegmentEncoder,
   withPrefilters,
 } from '../../filters/chain-encoder.js'
-import type { EncoderChain } from '../../filters/filter.js'
-import { SegmentCutter, type SegmentEncoder } from '../../filters/segments.js'
+import { type EncoderChain, fitDictionary } from '../../filters/filter.js'
+import { SegmentCutter } from '../../filters/lzma2/segments.js'
 import type { LzmaProperties } from '../../lzma/properties.js'
 import type { Memory } from '../../memory/memory.js'
 import { Buffers, type Stage } from '../../stage.js'
-import type { EncoderSettings } from '../encoder-settings.js'
-import { OutputQueue } from '../output-queue.js'
-import { encodeBlockHeader } from './block-header-encoder.js'
+import type { EncoderSettings } from '../common/encoder-settings.js'
+import { OutputQueue } from '../common/output-queue.js'
+import { encodeBlockHeader } from './block-header.js'
 import { zerosAfter } from './vli.js'
 
 /** Told the sizes that the index must list, once for each block and in order. */
@@ -30,7 +30,7 @@ export interface BlockSettings extends Pick<
 }
 
 /** Gives the stage that takes one block's input. */
-export type BlockOpener = (settings: BlockSettings) => ChainEncoder
+export type BlockEncoderOpener = (settings: BlockSettings) => ChainEncoder
 
 export function blockSettings(settings: EncoderSettings, chain: EncoderChain, offset: number): BlockSettings {
   return { ...settings, chain: fitDictionary(chain, settings.blockSize), offset }

@@ -6,11 +6,17 @@
 //   for each filter: its id, the length of its properties, and those
 //   zeros up to a multiple of four bytes, and then a CRC32 (4 bytes)
 import { dataError, optionsError } from '../../errors.js'
-import { fitDictionary } from '../../filters/chain.js'
-import { type DecoderChain, filterWithNumber, type Prefilter } from '../../filters/filter.js'
-import { readProperties } from '../../filters/read-properties.js'
-import { hasCrc32 } from './stream-flags.js'
-import { VliReader } from './vli.js'
+import {
+  type DecoderChain,
+  type EncoderChain,
+  FILTER_NUMBERS,
+  filterWithNumber,
+  fitDictionary,
+  type Prefilter,
+} from '../../filters/filter.js'
+import { readProperties, writeProperties } from '../../filters/filter-properties.js'
+import { crc32Bytes, hasCrc32 } from './stream-flags.js'
+import { encodeVli, VliReader, zerosAfter } from './vli.js'
 
 /** Section 3.1.2. */
 export const enum BlockFlag {
@@ -80,4 +86,18 @@ export function parseStatedBlockHeader(bytes: Uint8Array): BlockHeader {
   const lzma = readFilter(true) as DecoderChain['lzma']
   while (at < end) if (bytes[at++] !== 0) throw optionsError('A block header has unsupported fields')
   return { headerSize, compressedSize, uncompressedSize, chain: { prefilters, lzma } }
+}
+
+/** `sizes` is empty, or the compressed and the uncompressed size. */
+export function encodeBlockHeader({ prefilters, lzma }: EncoderChain, sizes: number[]): Uint8Array {
+  const sizeFlags = sizes.length > 0 ? BlockFlag.CompressedSize | BlockFlag.UncompressedSize : 0
+  const bytes = [0, prefilters.length | sizeFlags]
+  for (const size of sizes) bytes.push(...encodeVli(size))
+  for (const filter of [...prefilters, lzma]) {
+    const properties = writeProperties(filter)
+    bytes.push(FILTER_NUMBERS[filter.id as keyof typeof FILTER_NUMBERS], properties.length, ...properties)
+  }
+  bytes.push(...zerosAfter(bytes.length))
+  bytes[0] = bytes.length / 4
+  return new Uint8Array(bytes.concat(crc32Bytes(bytes)))
 }

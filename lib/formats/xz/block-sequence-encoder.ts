@@ -3,9 +3,9 @@ import type { ChainEncoder } from '../../filters/chain-encoder.js'
 import { canSyncFlush } from '../../filters/filter.js'
 import type { Memory } from '../../memory/memory.js'
 import { type Buffers, codeAtMost, type Stage } from '../../stage.js'
-import { changesInPlace, type EncoderSettings } from '../encoder-settings.js'
-import { AutoBlockEncoder, autoBlockMemory } from './auto-block-encoder.js'
-import { blockEncoderMemory, type BlockOpener, blockSettings } from './block-encoder.js'
+import { changesInPlace, type EncoderSettings } from '../common/encoder-settings.js'
+import { AutoBlockEncoder, autoBlockMemory } from './block-auto-encoder.js'
+import { blockEncoderMemory, type BlockEncoderOpener, blockSettings } from './block-encoder.js'
 
 export function blockSequenceMemory(settings: EncoderSettings): number {
   return settings.choosesFilters ? autoBlockMemory(settings) : blockEncoderMemory(settings)
@@ -25,7 +25,7 @@ export class BlockSequenceEncoder implements Stage {
   constructor(
     private settings: EncoderSettings,
     private readonly memory: Memory,
-    private readonly openBlock: BlockOpener,
+    private readonly openBlock: BlockEncoderOpener,
   ) {}
 
   private get syncFlushes(): boolean {

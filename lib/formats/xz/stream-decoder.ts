@@ -5,19 +5,19 @@
 //   block:   header (3.1), the filters' data (3.2), padding (3.3), check (3.4)
 import { checkName, isCheckSupported } from '../../checks/check.js'
 import { misuse, XzError } from '../../errors.js'
-import type { Decoding, DecodingRules, Steps } from '../decoding.js'
+import type { Decoding, DecodingRules, Steps } from '../common/decoding.js'
 import { BlockDecoder, type BlockStage } from './block-decoder.js'
 import { type BlockHeader, blockHeaderSize, parseBlockHeader } from './block-header.js'
 import { IndexDecoder } from './index-decoder.js'
 import { IndexVerifier } from './index-verifier.js'
-import { findNextStream } from './next-stream.js'
 import { parseStreamFooter, parseStreamHeader, STREAM_HEADER_SIZE, verifyFooter } from './stream-flags.js'
+import { findNextStream } from './stream-padding.js'
 
 /** Makes the stage for a block whose header has been read. It stands in for a `BlockDecoder`. */
-export type BlockOpener = (header: BlockHeader, checkId: number) => BlockStage
+export type BlockDecoderOpener = (header: BlockHeader, checkId: number) => BlockStage
 
 /** Decodes .xz streams. The start of the first header is in the field. */
-export function* decodeXz(decoding: Decoding, openBlock?: BlockOpener): Steps {
+export function* decodeXz(decoding: Decoding, openBlock?: BlockDecoderOpener): Steps {
   do {
     yield* decodeStream(decoding, openBlock)
     decoding.endStream()
@@ -36,7 +36,7 @@ export function requireSupportedCheck(
   throw new XzError('LZMA_UNSUPPORTED_CHECK', message)
 }
 
-function* decodeStream(decoding: Decoding, openBlock?: BlockOpener): Steps {
+function* decodeStream(decoding: Decoding, openBlock?: BlockDecoderOpener): Steps {
   const { ignoreCheck, onUnsupportedCheck } = decoding.rules
   const checkId = parseStreamHeader(yield* decoding.extend(STREAM_HEADER_SIZE))
   decoding.check = checkName(checkId)

@@ -1,5 +1,5 @@
 import type { Arena } from '../../kernels/arena.js'
-import { nextCapacity } from '../../memory/growth.js'
+import { nextCapacity } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
 import { Lookahead } from './limits.js'
 import { type Kernels, Own, type Registers } from './program.generated.js'

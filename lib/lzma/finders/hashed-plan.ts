@@ -1,4 +1,4 @@
-import { nextCapacity } from '../../memory/growth.js'
+import { nextCapacity } from '../../memory/memory.js'
 import { HashedTable } from '../encoder/limits.js'
 import { Own } from '../encoder/program.generated.js'
 import { isTreeFinder, type LzmaSettings } from '../settings.js'

@@ -11,7 +11,7 @@ import {
 } from '../compressor-requests.js'
 import { type Callback, CodingTransform } from './coding-transform.js'
 import { withCallback } from './conversions.js'
-import { splitOptions } from './transform-settings.js'
+import { splitTransformOptions } from './transform-settings.js'
 import type { TransformSettings, XzCompressor, XzCompressorTransformOptions } from './types.js'
 
 class CompressorTransform extends CodingTransform<EncoderEngine> implements XzCompressor {
@@ -79,6 +79,6 @@ function destroyedError(): Error {
  * @throws `LZMA_OPTIONS_ERROR` for a bad option, `LZMA_MEMLIMIT_ERROR` if `memlimit` is too low for them.
  */
 export function createXzCompressor(options: XzCompressorTransformOptions = {}): XzCompressor {
-  const [ours, settings] = splitOptions(options)
+  const [ours, settings] = splitTransformOptions(options)
   return new CompressorTransform(planCompression(ours), settings)
 }

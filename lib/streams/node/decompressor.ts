@@ -2,7 +2,7 @@ import type { DecoderEngine } from '../../pump/engine.js'
 import { planDecompression } from '../decompression-plan.js'
 import { CodingTransform } from './coding-transform.js'
 import { withBufferChunks } from './conversions.js'
-import { splitOptions } from './transform-settings.js'
+import { splitTransformOptions } from './transform-settings.js'
 import type { XzDecompressor, XzDecompressorTransformOptions } from './types.js'
 
 class DecompressorTransform extends CodingTransform<DecoderEngine> implements XzDecompressor {
@@ -25,6 +25,6 @@ class DecompressorTransform extends CodingTransform<DecoderEngine> implements Xz
  * @throws `LZMA_OPTIONS_ERROR` for a bad option.
  */
 export function createXzDecompressor(options: XzDecompressorTransformOptions = {}): XzDecompressor {
-  const [ours, settings] = splitOptions(options)
+  const [ours, settings] = splitTransformOptions(options)
   return new DecompressorTransform(planDecompression(withBufferChunks(ours)), settings)
 }

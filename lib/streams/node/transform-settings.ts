@@ -1,5 +1,5 @@
 import { badOption, checkInteger } from '../../validate.js'
-import { partOptions } from '../options.js'
+import { splitOptions } from '../options.js'
 import type { TransformSettings } from './types.js'
 
 const NAMES: readonly (keyof TransformSettings)[] = [
@@ -18,8 +18,10 @@ const NAMES: readonly (keyof TransformSettings)[] = [
 ]
 
 /** Parts `Transform`'s own options from ours. */
-export function splitOptions<T extends object>(options: T & TransformSettings): [T, TransformSettings] {
-  const [settings, ours] = partOptions<TransformSettings>(options, NAMES)
+export function splitTransformOptions<T extends object>(
+  options: T & TransformSettings,
+): [T, TransformSettings] {
+  const [settings, ours] = splitOptions<TransformSettings>(options, NAMES)
   for (const [name, value] of Object.entries(settings)) {
     if (/highWaterMark/i.test(name)) checkInteger(name, value, 0)
     if (/objectMode/i.test(name) && value) throw badOption(name, 'false, as xz works on bytes', value)

@@ -10,14 +10,15 @@ import {
 } from '../compressor-requests.js'
 import { refuseCallback } from '../one-shot.js'
 import type { XzCompressorOptions } from '../options.js'
-import { type PairStreamClass, subclassOnDemand } from './pair-stream.js'
+import type { XzCompressorControls } from '../status.js'
+import { type CodingStream, type CodingStreamClass, subclassOnDemand } from './coding-stream.js'
 import { type StreamClasses, StreamPair } from './stream-pair.js'
-import type { XzCompressorStream } from './types.js'
 
-type CompressorClass = new (classes: StreamClasses, plan: CompressionPlan) => XzCompressorStream
+type Compressor = CodingStream<EncoderEngine> & XzCompressorControls
+type CompressorClass = new (classes: StreamClasses, plan: CompressionPlan) => Compressor
 
 const compressorClass = /* @__PURE__ */ subclassOnDemand(
-  (Base: PairStreamClass): CompressorClass =>
+  (Base: CodingStreamClass): CompressorClass =>
     class XzCompressorStream extends Base<EncoderEngine> {
       constructor(
         classes: StreamClasses,
@@ -45,6 +46,6 @@ const compressorClass = /* @__PURE__ */ subclassOnDemand(
 )
 
 /** A compressor made from `classes`. */
-export function createCompressor(classes: StreamClasses, options: XzCompressorOptions): XzCompressorStream {
+export function createCompressor(classes: StreamClasses, options: XzCompressorOptions): Compressor {
   return new (compressorClass(classes))(classes, planCompression(options))
 }

@@ -1,14 +1,15 @@
 import type { DecoderEngine } from '../../pump/engine.js'
 import { planDecompression } from '../decompression-plan.js'
 import type { XzDecompressorOptions } from '../options.js'
-import { type PairStreamClass, subclassOnDemand } from './pair-stream.js'
+import type { XzDecompressorStatus } from '../status.js'
+import { type CodingStream, type CodingStreamClass, subclassOnDemand } from './coding-stream.js'
 import { type StreamClasses, StreamPair } from './stream-pair.js'
-import type { XzDecompressorStream } from './types.js'
 
-type DecompressorClass = new (pair: StreamPair<DecoderEngine>) => XzDecompressorStream
+type Decompressor = CodingStream<DecoderEngine> & XzDecompressorStatus
+type DecompressorClass = new (pair: StreamPair<DecoderEngine>) => Decompressor
 
 const decompressorClass = /* @__PURE__ */ subclassOnDemand(
-  (Base: PairStreamClass): DecompressorClass =>
+  (Base: CodingStreamClass): DecompressorClass =>
     class XzDecompressorStream extends Base<DecoderEngine> {
       get check(): DecoderEngine['check'] {
         return this.pair.pump.engine.check
@@ -25,9 +26,6 @@ const decompressorClass = /* @__PURE__ */ subclassOnDemand(
 )
 
 /** A decompressor made from `classes`. */
-export function createDecompressor(
-  classes: StreamClasses,
-  options: XzDecompressorOptions,
-): XzDecompressorStream {
+export function createDecompressor(classes: StreamClasses, options: XzDecompressorOptions): Decompressor {
   return new (decompressorClass(classes))(new StreamPair(classes, planDecompression(options)))
 }

@@ -1,0 +1,141 @@
+import { type Action, LZMA_FINISH } from '../../actions.js'
+import { Segment } from '../../lzma/encoder/limits.js'
+import { LzmaEncoder } from '../../lzma/encoder/lzma-encoder.js'
+import { type LzmaProperties, packProperties } from '../../lzma/properties.js'
+import type { LzmaSettings } from '../../lzma/settings.js'
+import type { Memory } from '../../memory/memory.js'
+import type { Buffers, Stage } from '../../stage.js'
+import { Chunk, Control, headerLength } from './lzma2-chunk.js'
+
+/** A chunk ends once it is this full, so that its last segment still has a useful horizon. */
+const FULL_PACKED = Chunk.MaxPacked - 4096
+const FULL_UNPACKED = Chunk.MaxUnpacked - Segment.MaxLength
+
+/** Cuts LZMA data into chunks, and stores those that did not shrink. */
+export class Lzma2Encoder implements Stage {
+  private readonly lzma: LzmaEncoder
+  private properties: LzmaProperties
+  /** The kind that the next LZMA chunk must have. */
+  private nextControl: Control
+  /** The input bytes in the open chunk. */
+  private unpacked: number = 0
+  /** The last chunk was stored, and none of the open one has been coded. */
+  private isStoring: boolean = false
+  private isFinished: boolean = false
+  /** The chunk that is being written out. */
+  private readonly header: Uint8Array = new Uint8Array(Chunk.MaxHeader)
+  private headerPos: number = 0
+  private headerEnd: number = 0
+  private body: Uint8Array = this.header
+  private bodyPos: number = 0
+  private bodyEnd: number = 0
+
+  constructor(settings: LzmaSettings, memory: Memory, history: number = 0) {
+    this.lzma = new LzmaEncoder(settings, memory)
+    this.lzma.window.historyLeft = history
+    this.properties = settings
+    this.nextControl =
+      history || settings.presetDict?.length ? Control.LzmaWithProperties : Control.LzmaAfterDictReset
+  }
+
+  /** Changes lc, lp and pb from the next chunk on. Only before any input, or after a completed flush. */
+  setProperties(properties: LzmaProperties): void {
+    this.properties = properties
+    this.nextControl = Math.max(this.nextControl, Control.LzmaWithProperties)
+  }
+
+  /** Goes on as an encoder would that got the input so far as its `history`. */
+  startSegment(): void {
+    if (this.lzma.window.taken === 0) return
+    this.lzma.restart()
+    this.nextControl = Control.LzmaWithProperties
+    this.isStoring = false
+  }
+
+  code(io: Buffers, action: Action): boolean {
+    while (this.drain(io)) {
+      if (this.isFinished) return true
+      const status = this.lzma.take(io, action)
+      if (status === 'starved') return false
+      if (status === 'ready') {
+        this.extendChunk()
+        if (io.shouldPause()) return false
+      } else if (this.unpacked > 0) this.endChunk()
+      else if (action === LZMA_FINISH) this.endData()
+      else return true
+    }
+    return false
+  }
+
+  close(): void {
+    this.lzma.close()
+  }
+
+  /** Writes out the last chunk, and returns whether all of it fitted. */
+  private drain(io: Buffers): boolean {
+    if (this.headerPos === this.headerEnd && this.bodyPos === this.bodyEnd) return true
+    this.headerPos += io.writeFrom(this.header, this.headerPos, this.headerEnd)
+    this.bodyPos += io.writeFrom(this.body, this.bodyPos, this.bodyEnd)
+    return this.headerPos === this.headerEnd && this.bodyPos === this.bodyEnd
+  }
+
+  private extendChunk(): void {
+    const { lzma } = this
+    if (this.isStoring) {
+      const skipped = lzma.skipIncompressible()
+      this.unpacked += skipped
+      if (this.unpacked === 0) this.isStoring = false
+      else if (skipped === 0 || this.unpacked > FULL_PACKED) this.endChunk()
+      return
+    }
+    if (this.unpacked === 0) {
+      if (this.nextControl > Control.Lzma) lzma.reset(this.properties)
+      lzma.coder.restart()
+    }
+    const chunkStart = lzma.window.position - this.unpacked
+    lzma.encode(FULL_PACKED, Chunk.MaxPacked, chunkStart + FULL_UNPACKED)
+    this.unpacked = lzma.window.position - chunkStart
+    if (lzma.coder.length >= FULL_PACKED || this.unpacked >= FULL_UNPACKED) this.endChunk()
+  }
+
+  private endChunk(): void {
+    const { coder, window } = this.lzma
+    const { header, unpacked } = this
+    if (!this.isStoring) coder.finish()
+    this.isStoring ||= unpacked <= Chunk.MaxPacked && coder.length + 2 >= unpacked
+    header[1] = (unpacked - 1) >> 8
+    header[2] = unpacked - 1
+    if (this.isStoring) {
+      const isFirst = this.nextControl === Control.LzmaAfterDictReset
+      header[0] = isFirst ? Control.StoredAfterDictReset : Control.Stored
+      // The decoder does not see what the model has learnt from these bytes.
+      this.nextControl = isFirst
+        ? Control.LzmaWithProperties
+        : Math.max(this.nextControl, Control.LzmaAfterStateReset)
+      this.queue(window.bytes, window.position - unpacked, window.position)
+    } else {
+      header[0] = this.nextControl | ((unpacked - 1) >> 16)
+      header[3] = (coder.length - 1) >> 8
+      header[4] = coder.length - 1
+      header[5] = packProperties(this.properties)
+      this.nextControl = Control.Lzma
+      this.queue(coder.bytes, 0, coder.length)
+    }
+    this.unpacked = 0
+  }
+
+  private endData(): void {
+    this.header[0] = Control.End
+    this.headerPos = 0
+    this.headerEnd = 1
+    this.isFinished = true
+  }
+
+  private queue(body: Uint8Array, start: number, end: number): void {
+    this.headerPos = 0
+    this.headerEnd = headerLength(this.header[0])
+    this.body = body
+    this.bodyPos = start
+    this.bodyEnd = end
+  }
+}

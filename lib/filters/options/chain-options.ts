@@ -1,0 +1,63 @@
+import { optionsError } from '../../errors.js'
+import { presetSettings } from '../../lzma/settings.js'
+import { badOption } from '../../validate.js'
+import {
+  type BranchFilter,
+  type DeltaFilter,
+  type EncoderChain,
+  type Filter,
+  isLzma,
+  type LzmaFilter,
+  MAX_FILTERS,
+  type Prefilter,
+} from '../filter.js'
+import { checkFilter, type Direction } from './filter-options.js'
+import { readFilterString } from './filter-string.js'
+
+export const DEFAULT_PRESET = 6
+
+/** The caller's chain as checked objects, without defaults. */
+export function checkChain(chain: unknown, direction: Direction): Filter[] {
+  const list: unknown = typeof chain === 'string' ? readFilterString(chain) : chain
+  if (!Array.isArray(list) || list.length < 1 || list.length > MAX_FILTERS) {
+    throw badOption('filters', `1 to ${MAX_FILTERS} filters, as an array or a string`, chain)
+  }
+  return Array.from(list, (given: unknown, index: number): Filter => {
+    const filter = checkFilter(given, direction)
+    if (isLzma(filter) === (index === list.length - 1)) return filter
+    throw optionsError(
+      `Option filters must have lzma2 or lzma1 last, and only there; got ${filter.id} as filter ${index + 1} of ${list.length}`,
+    )
+  })
+}
+
+export function resolvePrefilter(filter: DeltaFilter | BranchFilter): Prefilter {
+  return filter.id === 'delta' ? { dist: 1, ...filter } : { startOffset: 0, ...filter }
+}
+
+/** Fills in what a checked filter leaves out, from its own preset or else the one given. */
+export function resolveLzma(
+  { preset, extreme, mode, ...options }: LzmaFilter,
+  outerPreset: number = DEFAULT_PRESET,
+  outerExtreme: boolean = false,
+): EncoderChain['lzma'] {
+  const defaults = presetSettings(preset ?? outerPreset, extreme ?? (preset === undefined && outerExtreme))
+  const isStored = mode === 'store'
+  return {
+    ...defaults,
+    ...options,
+    mode: isStored ? 'fast' : (mode ?? defaults.mode),
+    isStored,
+  } as EncoderChain['lzma']
+}
+
+export function resolveChain(
+  chain: unknown,
+  direction: Direction,
+  preset?: number,
+  extreme?: boolean,
+): EncoderChain {
+  const filters = checkChain(chain, direction)
+  const lzma = resolveLzma(filters.pop() as LzmaFilter, preset, extreme)
+  return { prefilters: (filters as Prefilter[]).map(resolvePrefilter), lzma }
+}

@@ -1,0 +1,150 @@
+import { LZMA_RUN } from '../../actions.js'
+import type { FoundCheck } from '../../checks/check.js'
+import { memlimitError, truncationError, XzError } from '../../errors.js'
+import { chainDecoderMemory } from '../../filters/chain-decoder.js'
+import type { DecoderChain } from '../../filters/filter.js'
+import type { Memory } from '../../memory/memory.js'
+import { Buffers, type Stage } from '../../stage.js'
+
+/** The formats that a decompressor reads. */
+export type DecodedFormat = 'xz' | 'lzma' | 'lzip' | 'raw' | 'zip'
+
+/**
+ * @internal Containers are parsed by generators, as straight-line code. A bare `yield` waits for input, for
+ * room or for the next time slice. A yielded error is one that the caller can mend, by raising `memlimit`.
+ */
+export type Steps<Result = void> = Generator<XzError | void, Result, void>
+
+/** @internal What a parser is told. */
+export interface DecodingRules {
+  memlimit: number
+  concatenated: boolean
+  trailingData: 'ignore' | 'error' | 'end'
+  ignoreCheck: boolean
+  onUnsupportedCheck?: (check: FoundCheck) => void
+}
+
+/**
+ * The parser does not pause with this little input left. It is soon done, and a caller whose output is exactly full would
+ * take the pause for a lack of room, and grow its array for nothing.
+ */
+const BRIEF_INPUT = 4096
+
+/** @internal The state that the parsers of all formats share, and their means of reading. */
+export class Decoding {
+  /** The buffers of the current call. They may be others after any `yield`. */
+  io: Buffers = new Buffers()
+  /** No input follows what is in `io`. */
+  isLastInput: boolean = false
+  /** What to add to `io.inPos` to get a position in the whole input. */
+  inputBase: number = 0
+  format: DecodedFormat | undefined = undefined
+  check: FoundCheck | undefined = undefined
+  /** Where the last complete stream ended, for as long as what follows may be trailing data. */
+  streamEnd: number | undefined = undefined
+  /** The data is complete, unless input that is not yet at hand turns out to start another stream. */
+  seemsDone: boolean = false
+  /** No further stream can follow. What comes is trailing data, unless it turns out to be a damaged stream. */
+  isPastLastStream: boolean = false
+  /** The decoder has been closed or reset, which a caller's callback can do in the middle of parsing. */
+  isClosed: boolean = false
+  /** "The field" in the parsers' comments: the header or footer being read. Its first {@link fill} bytes are valid. */
+  field: Uint8Array = new Uint8Array(64)
+  fill: number = 0
+  private stage: Stage | undefined = undefined
+
+  constructor(
+    readonly rules: DecodingRules,
+    readonly memory: Memory,
+  ) {}
+
+  get inputOffset(): number {
+    return this.inputBase + this.io.inPos
+  }
+
+  /** The time slice is over, and enough input is left to keep the parser busy for long. */
+  get shouldPause(): boolean {
+    return this.io.inputLeft > BRIEF_INPUT && this.io.shouldPause()
+  }
+
+  /** Waits for input, and returns false if it has ended instead. */
+  *hasInput(): Steps<boolean> {
+    while (this.io.inputLeft === 0) {
+      if (this.isLastInput) return false
+      yield
+    }
+    return true
+  }
+
+  /** Extends the field to `length` bytes, and returns false if the input ends first. */
+  *tryExtend(length: number): Steps<boolean> {
+    if (length > this.field.length) {
+      const longer = new Uint8Array(length)
+      longer.set(this.field)
+      this.field = longer
+    }
+    while (this.fill < length) {
+      if (this.io.inputLeft === 0 && !(yield* this.hasInput())) return false
+      this.fill += this.io.readInto(this.field, this.fill, length)
+    }
+    return true
+  }
+
+  *extend(length: number): Steps<Uint8Array> {
+    if (!(yield* this.tryExtend(length))) throw this.truncated()
+    return this.field
+  }
+
+  /** Extends the field for as long as it agrees with `magic` and there is input. Returns how many bytes agree. */
+  *match(magic: readonly number[]): Steps<number> {
+    let count = 0
+    while (count < magic.length && (yield* this.tryExtend(count + 1)) && this.field[count] === magic[count])
+      count++
+    return count
+  }
+
+  /** Reads a new field. */
+  read(length: number): Steps<Uint8Array> {
+    this.fill = 0
+    return this.extend(length)
+  }
+
+  /** Waits until the memory limit admits a decoder for `chain`. */
+  *admit(chain: DecoderChain): Steps {
+    const needed = chainDecoderMemory(chain)
+    while (needed > this.rules.memlimit) yield memlimitError('Decompressing', needed, this.rules.memlimit)
+  }
+
+  /** Runs a stage to its end, and closes it. */
+  *run(stage: Stage): Steps {
+    this.stage = stage
+    while (!stage.code(this.io, LZMA_RUN)) yield
+    this.closeStage()
+  }
+
+  /** Marks the end of a complete stream. */
+  endStream(): void {
+    this.streamEnd = this.inputOffset
+    this.fill = 0
+  }
+
+  truncated(): XzError {
+    return truncationError(this.inputOffset)
+  }
+
+  unwantedTrailingData(): XzError {
+    return new XzError('LZMA_DATA_ERROR', 'Trailing data follows the compressed data', {
+      offset: this.streamEnd,
+    })
+  }
+
+  close(): void {
+    this.isClosed = true
+    this.closeStage()
+  }
+
+  private closeStage(): void {
+    this.stage?.close()
+    this.stage = undefined
+  }
+}

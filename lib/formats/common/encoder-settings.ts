@@ -1,0 +1,36 @@
+import { canSyncFlush, type EncoderChain } from '../../filters/filter.js'
+
+/** The formats that a compressor writes. */
+export type EncodedFormat = 'xz' | 'lzma' | 'raw' | 'zip'
+
+/** @internal A compressor's validated options, as plain data. */
+export interface EncoderSettings {
+  format: EncodedFormat
+  /** Its dictionary is no larger than `size` can use. */
+  chain: EncoderChain
+  /** Prefilters, `lc`, `lp` and `pb` are chosen from the data, in place of the chain's. */
+  choosesFilters: boolean
+  checkId: number
+  /** With it, block headers carry both sizes. */
+  blockSize?: number
+  /** Option `blockSize` was given, if only as `Infinity`, so blocks are cut as threads need them. */
+  hasSegments: boolean
+  size?: number
+  endMarker: boolean
+  memlimit: number
+  /** A change to these settings starts a block, even if the filters stay the same. */
+  startsBlock?: boolean
+}
+
+/** @internal Whether the two differ in more than `lc`, `lp` and `pb`, which LZMA2 can change between chunks. */
+export function differBeyondProperties(a: EncoderSettings, b: EncoderSettings): boolean {
+  const describe = ({ choosesFilters, chain }: EncoderSettings): string =>
+    JSON.stringify([choosesFilters, chain.prefilters, { ...chain.lzma, lc: 0, lp: 0, pb: 0, presetDict: 0 }])
+  return describe(a) !== describe(b)
+}
+
+/** @internal Whether a sync flush is enough to go from the filters of one to those of the other. */
+export function changesInPlace(from: EncoderSettings, to: EncoderSettings): boolean {
+  const isFlushable = from.blockSize === undefined && !from.choosesFilters && canSyncFlush(from.chain)
+  return isFlushable && !to.startsBlock && !differBeyondProperties(from, to)
+}

@@ -1,0 +1,92 @@
+import type { BigIntStats } from 'node:fs'
+import { constants, open, stat } from 'node:fs/promises'
+import { optionsError } from '../errors.js'
+import { openSource } from '../seek/compressed-file.js'
+import { IndexReader } from '../seek/index-reader.js'
+import { ifMissing, isSameFile, modeForAnyGroup, NewFile, requireFreeName, syncFile } from './new-file.js'
+import { fileSource } from './open-file.js'
+
+/** What to do about a target that exists. */
+export type IfExists = 'refuse' | 'overwrite' | 'append'
+
+/** Where the output goes. It ends with a `commit` that succeeds, or else with `rollBack`. */
+export interface Target {
+  write(chunk: Uint8Array): Promise<void>
+  /** Puts the output on the disk, and then makes it final unless the signal has fired. */
+  commit(): Promise<void>
+  rollBack(): Promise<void>
+}
+
+export async function openTarget(
+  path: string,
+  source: BigIntStats,
+  ifExists: IfExists,
+  signal: AbortSignal,
+): Promise<Target> {
+  const old = await stat(path, { bigint: true }).catch(ifMissing)
+  if (isSameFile(old, source)) throw optionsError(`The source and the target '${path}' are the same file`)
+  // A rename would put a plain file in the place of a device or a pipe.
+  if (old && !old.isFile()) throw optionsError(`The target '${path}' is not a regular file`)
+  if (old && ifExists === 'append') return openAppending(path, signal)
+  if (ifExists !== 'overwrite') await requireFreeName(path)
+  const create = (mode?: number): Promise<NewFile> =>
+    NewFile.create(path, { temporaryPrefix: '.xz-streams-', overwrite: ifExists === 'overwrite' }, mode)
+  const file = await (old ? createWithAccess(create, old.mode, old.gid) : createAsCopy(create, source))
+  return {
+    write: (chunk: Uint8Array): Promise<void> => file.handle.writeFile(chunk),
+    commit: (): Promise<void> => file.commit(true, signal),
+    rollBack: (): Promise<void> => file.discard(),
+  }
+}
+
+type Create = (mode?: number) => Promise<NewFile>
+
+async function createWithAccess(create: Create, mode: bigint, gid: bigint): Promise<NewFile> {
+  const file = await create()
+  await file.setAccess(Number(mode), Number(gid))
+  return file
+}
+
+/** As with cp, the file gets the permissions of `source` less the umask, so that private data stays private. */
+async function createAsCopy(create: Create, source: BigIntStats): Promise<NewFile> {
+  const wanted = (Number(source.mode) & 0o777) | 0o200
+  const file = await create(wanted)
+  const { mode, gid } = file.stats
+  if (gid === source.gid || (Number(mode) & 0o077 & ~modeForAnyGroup(wanted)) === 0) return file
+  // The wrong people may have opened this file already, so it serves only to tell what the umask leaves.
+  await file.discard()
+  return createWithAccess(create, mode, source.gid)
+}
+
+/** Writes to the end of an existing file, which must be empty or end as an .xz file does. */
+async function openAppending(path: string, signal: AbortSignal): Promise<Target> {
+  // Windows cannot cut back a file that was opened for appending.
+  const handle = await open(path, constants.O_RDWR | (process.platform === 'win32' ? 0 : constants.O_APPEND))
+  try {
+    const { size } = await handle.stat()
+    // After anything else, no reader would find the new stream.
+    if (size > 0) {
+      const source = await openSource(fileSource(handle, size), {}, signal)
+      await new IndexReader(source, Infinity, signal).readEnds()
+    }
+    let end = size
+    return {
+      async write(chunk: Uint8Array): Promise<void> {
+        for (let done = 0; done < chunk.length;) {
+          done += (await handle.write(chunk, done, chunk.length - done, end + done)).bytesWritten
+        }
+        end += chunk.length
+      },
+      async commit(): Promise<void> {
+        await syncFile(handle)
+        signal.throwIfAborted()
+        await handle.close()
+      },
+      // By the handle, as the name may have come to mean another file.
+      rollBack: (): Promise<void> => handle.truncate(size).finally((): Promise<void> => handle.close()),
+    }
+  } catch (error) {
+    await handle.close()
+    throw error
+  }
+}
