@@ -1,3 +1,4 @@
+// The entry `xz-streams/core`: synchronous coders between two buffers, and helpers.
 export {
   type Action,
   type FlushAction,

@@ -7,7 +7,6 @@ import { transformSync } from 'esbuild'
 import { rollup } from 'rollup'
 import { tsImport } from 'tsx/esm/api'
 import ts from 'typescript'
-import { inlineConstants } from './inline-constants.js'
 import { shortenProperties, shortNames, withoutMethods } from './internal-names.js'
 
 /** Its file must lie beside the one that starts it. */
@@ -40,6 +39,7 @@ if (generation.status !== 0) process.exit(1)
 rmSync('dist', { recursive: true, force: true })
 
 const { writeDeclarations } = await tsImport('./declarations.ts', import.meta.url)
+const { inlineConstants } = await tsImport('./inline-constants.ts', import.meta.url)
 const { bytesOf } = await tsImport('../lib/kernels/program.ts', import.meta.url)
 const { exports, bin, imports, unpkg } = JSON.parse(readFileSync('package.json', 'utf8'))
 /** The module of each entry but the worker, by its path in lib/ without the extension. */

@@ -51,7 +51,7 @@ function mostBlocks(
   return 1 + Math.floor(length / blockSize) + (choosesFilters ? Math.floor(length / CELL_SIZE) : 0)
 }
 
-/** The dearest symbol is a match of two bytes: 12 decisions, and one for each further bit of its distance. */
+/** The costliest symbol is a match of two bytes: 12 decisions, and one for each further bit of its distance. */
 function lzma1Bound(length: number, { chain }: EncoderSettings): number {
   const decisionsPerByte = (12 + Math.log2(fitDictionary(chain, length).lzma.dictSize)) / 2
   return Math.ceil((length * decisionsPerByte * BITS_PER_DECISION) / 8) + LZMA1_OVERHEAD

@@ -16,7 +16,8 @@ export interface XzEncoderOptions extends CacheOption {
   check?: CheckName
   /**
    * The bytes of input in each .xz block. Block headers then carry both sizes. `Infinity` writes one block without
-   * them, also with `threads`. The default is one block on one thread, and three dictionaries on several.
+   * them, also with `threads`. The default is one block on one thread, and three times the dictionary
+   * size on several.
    */
   blockSize?: number
   /**

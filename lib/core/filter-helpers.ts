@@ -2,7 +2,12 @@ import { type ByteInput, toBytes } from '../bytes.js'
 import { optionsError } from '../errors.js'
 import { type Filter, type FilterChain, type FilterId, filterWithNumber, isLzma } from '../filters/filter.js'
 import { readProperties, writeProperties } from '../filters/filter-properties.js'
-import { checkChain, resolveLzma, resolvePrefilter } from '../filters/options/chain-options.js'
+import {
+  checkChain,
+  DEFAULT_PRESET,
+  resolveLzma,
+  resolvePrefilter,
+} from '../filters/options/chain-options.js'
 import { checkFilter, checkFilterId, optionsOf } from '../filters/options/filter-options.js'
 import { badOption } from '../validate.js'
 
@@ -24,7 +29,7 @@ function formatFilter(filter: Filter): string {
   const values: Record<string, unknown> = { ...filter }
   if (isLzma(filter)) {
     if (filter.presetDict) throw optionsError('Option presetDict cannot be written in a filter string')
-    if (filter.extreme) values.preset = `${filter.preset ?? 6}e`
+    if (filter.extreme) values.preset = `${filter.preset ?? DEFAULT_PRESET}e`
     if (filter.dictSize) values.dictSize = formatExactSize(filter.dictSize)
   }
   const pairs: string[] = []

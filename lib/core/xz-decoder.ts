@@ -20,7 +20,7 @@ import { TrailingRecord } from './trailing-record.js'
 export class XzDecoder extends Coder {
   /** @internal Lets another stage stand in for the decoder of a block. Set it before the first call. */
   openBlock: BlockDecoderOpener | undefined = undefined
-  /** @internal Whether the stand-ins have verified all blocks so far. `onTrailingData` waits for that. */
+  /** @internal Whether the stages from `openBlock` have verified all blocks so far. `onTrailingData` waits for that. */
   isCaughtUp: () => boolean = () => true
   private readonly settings: DecoderSettings
   private decoding!: Decoding

@@ -9,7 +9,10 @@ import { Lzma2Encoder } from './lzma2/lzma2-encoder.js'
 import { Lzma2Storer, STORER_MEMORY } from './lzma2/lzma2-storer.js'
 import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './prefilters/conversion-buffer.js'
 
-/** With LZMA2 it takes `LZMA_SYNC_FLUSH`, which leaves out the few bytes that a branch filter holds back. */
+/**
+ * Encodes through a chain of filters. If that ends in LZMA2, it accepts `LZMA_SYNC_FLUSH`, but the flush leaves out
+ * the few bytes that a branch filter holds back.
+ */
 export interface ChainEncoder extends Stage {
   /** Changes lc, lp and pb of LZMA2, after a completed sync flush. */
   setProperties?(properties: LzmaProperties): void
@@ -17,7 +20,7 @@ export interface ChainEncoder extends Stage {
 
 /** An encoder of LZMA2 that can be told where segments start. */
 export interface SegmentEncoder extends ChainEncoder {
-  /** Due before each segment's input, and after a completed sync flush of the segment before it. */
+  /** Call it before each segment's input, once a sync flush of the segment before it is complete. */
   startSegment(length: number): void
 }
 
@@ -31,6 +34,7 @@ export function createChainEncoder(
   return withPrefilters(prefilters, last, memory)
 }
 
+/** Puts a stage for each prefilter in front of `last`. */
 export function withPrefilters(
   prefilters: readonly Prefilter[],
   last: ChainEncoder,

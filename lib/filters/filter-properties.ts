@@ -1,3 +1,4 @@
+// A filter's properties are the few bytes in which a container stores its options (.xz section 5.3).
 import { littleEndian, readLittleEndian } from '../bytes.js'
 import { optionsError } from '../errors.js'
 import { packProperties, unpackProperties } from '../lzma/properties.js'

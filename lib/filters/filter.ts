@@ -67,7 +67,7 @@ export type Converter = (view: DataView, end: number, address: number) => number
 /** @internal 1 to encode, which adds addresses to branch targets; -1 to decode. */
 export type Sign = 1 | -1
 
-/** @internal A validated chain. */
+/** @internal A validated chain, with all its defaults filled in. */
 export interface EncoderChain {
   prefilters: Prefilter[]
   /** With `isStored`, no LZMA encoder is made and only `dictSize` matters. */
@@ -126,7 +126,10 @@ export function isLzma(filter: Filter): filter is LzmaFilter {
   return filter.id === 'lzma1' || filter.id === 'lzma2'
 }
 
-/** @internal Branch filters hold back the last bytes, which may be the start of an instruction. */
+/**
+ * @internal Whether a flush can write all the input so far without ending the data. LZMA1 has no way to, and a branch
+ * filter holds back the last bytes, which may be the start of an instruction.
+ */
 export function canSyncFlush({ prefilters, lzma }: EncoderChain): boolean {
   return lzma.id === 'lzma2' && prefilters.every(({ id }: Prefilter): boolean => id === 'delta')
 }

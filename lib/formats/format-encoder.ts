@@ -24,6 +24,7 @@ export interface BlocksEncoder extends Stage {
   changeFilters(settings: EncoderSettings): void
 }
 
+/** Makes the stage for all blocks. With threads, it stands in for a `BlockSequenceEncoder`. */
 export type BlocksOpener = (onBlock: BlockListener) => BlocksEncoder
 
 /** What writes one whole stream. Only .xz and raw LZMA2 can change their filters. */

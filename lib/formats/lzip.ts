@@ -18,7 +18,7 @@ const HEADER_SIZE = 6
 const FOOTER_SIZE = 20
 const LATEST_VERSION = 1
 const MAX_DICT_BITS = 29
-/** With this many of the magic bytes right, and a sound header after them, data is a member and no accident. */
+/** Data with this many of the magic bytes right, and a valid header after them, counts as a damaged member. */
 const TELLING_MATCHES = 2
 
 /** Decodes the members of an .lz file, whose start is in the field. Any data but a member may follow them. */

@@ -1,3 +1,4 @@
+// MicroLZMA is LZMA1 with no size, end marker or check. Its first byte holds lc, lp and pb, inverted.
 import { LZMA_FINISH } from '../actions.js'
 import { dataError, setPartialOutput, truncationError, XzError } from '../errors.js'
 import { Lzma1Decoder } from '../filters/lzma1/lzma1-decoder.js'

@@ -94,7 +94,7 @@ async function transfer(
   target: Target,
 ): Promise<void> {
   const feeding = pipeline(source, coder)
-  // It fails the coder too, and so the loop.
+  // A failure of the pipeline also fails the coder, so the loop below throws it.
   feeding.catch((): void => {})
   for await (const chunk of coder) await target.write(chunk)
   await feeding

@@ -35,8 +35,8 @@ export class NewFile {
 
   static async create(path: Path, placement: Placement, mode: number = PRIVATE_MODE): Promise<NewFile> {
     const { temporaryPrefix, overwrite } = placement
-    // Not made from the target's name, which may be as long as names can be. And not by `join`, which would
-    // take `link/..` for the folder that holds the link.
+    // The temporary name leaves out the target's, which may already be as long as names can be. `path.join` is
+    // avoided, because it would take `link/..` for the folder that holds the link.
     const writtenPath = temporaryPrefix
       ? edit(path, (text) => `${dirname(text)}${sep}${temporaryPrefix}${crypto.randomUUID()}.tmp`)
       : path
@@ -115,7 +115,10 @@ export class NewFile {
   }
 }
 
-/** In another group, the members and the rest are other people, so both get only what both had. */
+/**
+ * A mode that gives nobody more access than `mode` does, whatever group the file ends up in: the group and all others
+ * get only the permissions that both had.
+ */
 export function modeForAnyGroup(mode: number): number {
   const common = (mode >> 3) & mode & 0o7
   return (mode & 0o700) | (common << 3) | common

@@ -9,6 +9,7 @@ import { absolutePath } from './absolute-path.js'
 
 /** Opens the .xz file at `path` for random access. It stays open until `close()`. */
 export async function openXzFile(path: PathLike, options: XzOpenFileOptions = {}): Promise<XzFile> {
+  // Bad options are refused before the file is opened.
   resolveSettings(options, FILE_OPTION_NAMES)
   // Without this flag, opening a named pipe would wait for a writer. It means nothing to a regular file.
   const flags = constants.O_RDONLY | constants.O_NONBLOCK

@@ -64,7 +64,7 @@ async function openAppending(path: string, signal: AbortSignal): Promise<Target>
   const handle = await open(path, constants.O_RDWR | (process.platform === 'win32' ? 0 : constants.O_APPEND))
   try {
     const { size } = await handle.stat()
-    // After anything else, no reader would find the new stream.
+    // Verify that the file ends in an .xz stream. After any other data, no reader would find the new one.
     if (size > 0) {
       const source = await openSource(fileSource(handle, size), {}, signal)
       await new IndexReader(source, Infinity, signal).readEnds()

@@ -13,11 +13,14 @@ const SMALLEST_CAPACITY = 32 << 10
 export class Memory {
   /** Bytes held now. */
   used: number = 0
-  /** The back end of the latest arena. */
+  /** The back end of the latest arena, which is where a coder's kernels run. */
   backend: Backend | undefined = undefined
-  /** Those that are open. They count their bytes in `used`. */
+  /** The arenas that are open. They count their bytes in `used`. */
   readonly arenas: Set<{ close(): void }> = new Set()
-  /** Without a cache, a block still takes over the memory of the one before: a new one costs a millisecond. */
+  /**
+   * With `cache: false`, this keeps the WebAssembly instance of one block for the next, because a new instance costs a
+   * millisecond.
+   */
   idleInstances: Shelf<{ byteLength: number }> | undefined = undefined
   private readonly held: Set<ArrayBufferLike> = new Set()
 
@@ -26,7 +29,7 @@ export class Memory {
     readonly choice: BackendChoice,
   ) {}
 
-  /** Only JavaScript can take its arrays from a cache of the caller's. */
+  /** Whether to try WebAssembly. It cannot use arrays from a cache of the caller's, so by default that rules it out. */
   get prefersWasm(): boolean {
     return this.choice === 'auto' ? !this.cache || 'idleInstances' in this.cache : this.choice === 'wasm'
   }
@@ -53,7 +56,7 @@ export class Memory {
   releaseAll(): void {
     for (const arena of this.arenas) arena.close()
     for (const buffer of this.held) this.releaseBuffer(buffer)
-    // What is held weakly still lives until the caller returns to the event loop.
+    // A `WeakRef` keeps its target alive until the next turn of the event loop, so let go of the instances now.
     this.idleInstances?.clear()
   }
 

@@ -45,9 +45,13 @@ export interface Plan<E extends Engine = Engine> {
   threading?: Threading<E>
 }
 
+/** How a pump gets an engine that uses workers. */
 export interface Threading<E extends Engine> {
   /** How many threads are meant to be used. */
   count: number
-  /** Gives an engine to take the place of the unused one in the plan, or nothing to keep that. Rejects where no worker can start. */
+  /**
+   * Called at the first byte of input. Gives an engine to take the place of the plan's, or nothing to keep that one.
+   * Rejects where no worker can start.
+   */
   start(wake: () => void, firstByte: number): Promise<E | undefined>
 }

@@ -1,5 +1,6 @@
 // What the runtime offers for taking turns with the program that hosts us. Test frameworks replace the global
 // timers and `queueMicrotask`, and may never run what those were given, so no work waits on them.
+// workerd is the runtime of Cloudflare Workers.
 import type * as asyncHooks from 'node:async_hooks'
 import type * as timers from 'node:timers/promises'
 
@@ -40,12 +41,13 @@ export function throwUncaught(error: unknown): void {
 }
 
 /**
- * Resolves once timers and I/O have had a turn. In workerd, a clock that stands still moves only as far as is
- * waited for, so `mustMoveClock` asks for a real wait there.
+ * Resolves once timers and I/O have had a turn. In workerd the clock stands still while code runs, and moves only
+ * by the time that is waited for. `mustMoveClock` asks for a real wait there, so that timers come due.
  */
 export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
   const { Bun, scheduler } = globalThis as Extras
-  // Bun's test runner fakes the first of these, and other frameworks the second, on which Bun builds `yield`.
+  // Either may be faked: `Bun.sleep` by Bun's test runner, and `setImmediate` by other frameworks. Bun's
+  // `scheduler.yield` is no way out, because it calls `setImmediate`.
   if (Bun) return Promise.race([Bun.sleep(0), new Promise<void>(setImmediate)])
   return (
     scheduler?.wait?.(mustMoveClock ? 1 : 0) ??
@@ -54,7 +56,10 @@ export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
   )
 }
 
-/** A message is spared the 4 ms that browsers add to nested `setTimeout` calls. Bun and Deno put it before timers. */
+/**
+ * For browsers, which delay nested `setTimeout` calls by 4 ms, but not messages. It would not do for Bun and Deno,
+ * which deliver messages before timers.
+ */
 function postTask(task: () => void): void {
   if (typeof MessageChannel === 'undefined') return void setTimeout(task)
   const { port1, port2 } = new MessageChannel()

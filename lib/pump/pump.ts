@@ -46,7 +46,10 @@ interface Task {
  */
 export class Pump<E extends Engine = Engine> {
   engine: E
-  /** The async context that the pump was made in. Time slices and workers are shared, so they call in another stream's. */
+  /**
+   * Runs a task in the async context that the pump was made in. Time slices and workers are shared between streams,
+   * so a call from them may arrive in another stream's context.
+   */
   readonly inContext: ContextRunner = captureContext()
   private readonly io: Buffers = new Buffers()
   private readonly slicer: TimeSlicer = timeSlicer()
@@ -60,6 +63,7 @@ export class Pump<E extends Engine = Engine> {
   private wasPaused: boolean = false
   private hasEndedEarly: boolean = false
   private readonly flushTimer: Timer = new Timer((): void => this.write(NO_BYTES, LZMA_SYNC_FLUSH))
+  /** The sum of the two counts that `onProgress` was last told. */
   private reported: number = 0
   private threadCount: number
 

@@ -35,7 +35,10 @@ export class BlockInput {
     return this.blockEnd - this.position
   }
 
-  /** Says how far the file will be needed, so that reads are merged. While the caller reads in order, they grow. */
+  /**
+   * Says how far the file will be needed, so that one read can cover it. `isScan` means that the caller goes on from
+   * its last read. For as long as it does, this reads further and further ahead.
+   */
   expect(end: number, isScan: boolean): void {
     if (!isScan) this.streak = 0
     if (end !== this.wantedEnd || !isScan) this.readAhead = this.streak

@@ -14,6 +14,7 @@ export interface CompressedFile {
   read(offset: number, length: number, signal: AbortSignal): Promise<Uint8Array>
 }
 
+/** Puts any kind of source behind the one interface. It repeats a read that gives too little. */
 export async function openSource(
   source: XzSource,
   options: XzOpenOptions,

@@ -37,7 +37,7 @@ export class CursorPool {
   }
 }
 
-/** Each cursor may use all of a `memlimit`. */
+/** With a `memlimit` there is only one cursor, because each may use all of it. */
 function capacity({ memlimit }: ReadSettings): number {
   return memlimit === Infinity ? MAX_CURSORS : 1
 }

@@ -3,7 +3,7 @@ import type { XzOpenOptions } from './types.js'
 
 const MAX_REDIRECTS = 20
 const HTTP = /^https?:/i
-/** Any other header of the caller's may be a credential. */
+/** The caller's headers that may follow a redirect to another origin. Any other may be a credential. */
 const HARMLESS_HEADER = /^(accept|user-agent)$/
 
 /** Where a file is, and who may see the caller's credentials. */
@@ -19,6 +19,7 @@ export function resolveAddress(given: string, options: XzOpenOptions): Address {
   const { fetch = globalThis.fetch } = options
   const { document, location } = globalThis
   const home = parseUrl(given, document?.baseURI ?? location?.href)
+  // With the caller's `fetch`, only a malformed HTTP URL is refused. Outside a browser, ours also refuses other schemes.
   if (options.fetch ? !home && HTTP.test(given) : !home || !(location || /^(https?|blob):/.test(home.href))) {
     throw misuse(
       'A URL must be valid and start with http: or https:; openXzFile of xz-streams/fs opens a path',
@@ -42,8 +43,9 @@ export function resolveAddress(given: string, options: XzOpenOptions): Address {
     return headers
   }
 
-  // `fetch` would take most headers along to another origin, but a browser lets no script follow a redirect.
-  // Only a browser has a cache, which mixes in stale ranges and makes requests for one URL wait for each other.
+  // Redirects are followed here, because `fetch` would take most headers along to another origin. A browser does not
+  // allow that, and the caller's `fetch` keeps its own rules. A browser's cache is turned off: it mixes in stale
+  // ranges, and makes requests for one URL wait for each other.
   const mode: RequestInit = location ? { cache: 'no-store' } : options.fetch ? {} : { redirect: 'manual' }
 
   async function send(target: string, range: string, signal: AbortSignal): ReturnType<Address['send']> {

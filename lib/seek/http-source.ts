@@ -19,9 +19,9 @@ export async function openUrl(
 ): Promise<XzByteSource> {
   const { url, send } = resolveAddress(given, options)
   let size = 0
-  /** The size and validator of the first whole answer. */
+  /** The file's size and its `ETag` or `Last-Modified`, from the first complete answer. All later ones must agree. */
   let version: string | undefined
-  /** Where the latest redirect has led. Another mirror's copy may have another validator. */
+  /** Where the latest redirect has led. Reads stay there, because another mirror's copy may have another `ETag`. */
   let mirror: string | undefined
 
   /** Throws unless `response` starts the range asked for, of the same file as before. Returns its length. */

@@ -1,7 +1,7 @@
 import { isCheckSupported } from '../checks/check.js'
 import { misuse } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
-import { badOption, checkInteger, checkLimit } from '../validate.js'
+import { badOption, checkFunction, checkInteger, checkLimit } from '../validate.js'
 import { openSource } from './compressed-file.js'
 import { type Cursor, pieceAt } from './cursor.js'
 import { CursorPool } from './cursor-pool.js'
@@ -31,7 +31,7 @@ export interface RangeReader {
 
 export const ENDED = 'ended'
 
-/** How an entry makes its own types. */
+/** How an entry makes the types that it hands out: Node's streams and `Buffer`, or those of the web. */
 export interface Flavour<Stream, Bytes> {
   toStream(range: RangeReader): Stream
   toBytes(bytes: Uint8Array<ArrayBuffer>): Bytes
@@ -45,12 +45,13 @@ export const FILE_OPTION_NAMES: readonly string[] = [
   'backend',
 ]
 
+/** `openXz` for any entry. It reads the indexes, and serves each later read from a pool of cursors. */
 export async function openFile<Stream, Bytes>(
   { toStream, toBytes }: Flavour<Stream, Bytes>,
   given: XzSource,
   options: XzOpenOptions,
 ): Promise<XzFileOf<Stream, Bytes>> {
-  /** How to fail each read and stream that is under way. Listeners on one signal would make Node warn. */
+  /** How to fail each read and stream that is under way. As listeners on one signal, many would make Node warn. */
   const failers = new Set<(reason: unknown) => void>()
   const life = new AbortController()
   let pool: CursorPool | undefined
@@ -82,7 +83,7 @@ export async function openFile<Stream, Bytes>(
   let compressedSize: number
   try {
     const { signal, memlimit } = resolveSettings(options, [...FILE_OPTION_NAMES, 'headers', 'fetch'])
-    if (typeof (options.fetch ?? close) !== 'function') throw badOption('fetch', 'a function', options.fetch)
+    checkFunction('fetch', options.fetch ?? undefined)
     forgetSignal = onAbort(signal, (reason: unknown): void => void close(reason).catch((): void => {}))
     life.signal.throwIfAborted()
     const source = await openSource(given, options, life.signal)

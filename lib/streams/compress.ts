@@ -22,7 +22,7 @@ export function compressSync(input: ByteInput, options: XzCompressorOptions = {}
   return codeWholeSync(planCompression(options), bytes, outputFor(bytes))
 }
 
-/** It starts with enough for most data, and two doublings away from enough for any. */
+/** 30 % of the input is enough for most data, and after two doublings there is room for any. */
 function outputFor({ length }: Uint8Array): WholeOutput {
   return new WholeOutput({ initial: Math.ceil(length * 0.3) })
 }

@@ -17,11 +17,11 @@ import {
 } from './options.js'
 
 export interface CompressionPlan extends StreamPlan<EncoderEngine> {
-  /** It checks flushes and new filters, also where threads do the work. */
+  /** The calling thread's encoder. It validates flushes and new filters, also where threads do the work. */
   engine: XzEncoder
 }
 
-/** Timers take a longer delay for 1 ms. */
+/** `setTimeout` treats a longer delay as 1 ms. */
 const MAX_TIMEOUT = 2 ** 31 - 1
 
 /** Checks the options, and makes the encoder. */

@@ -6,9 +6,9 @@ import { badOption, checkFunction, checkInteger, checkNames } from '../validate.
 
 /** How far a stream has come. */
 export interface XzProgress {
-  /** Input coded. With threads, input that still waits for a worker is not counted. */
+  /** How many bytes of input have been processed. With threads, input that still waits for a worker is not counted. */
   bytesRead: number
-  /** Output made. */
+  /** How many bytes of output have been made. */
   bytesWritten: number
 }
 
@@ -20,7 +20,7 @@ export interface XzStreamOptions {
   signal?: AbortSignal
   /** Called as work goes on. What it throws fails the stream. */
   onProgress?: (progress: XzProgress) => void
-  /** How many workers may code at once; `'auto'` is one a core. The default, 1, codes on the calling thread. */
+  /** How many workers may run at once. `'auto'` is one for each core. The default, 1, uses the calling thread. */
   threads?: number | 'auto'
 }
 

@@ -4,9 +4,9 @@ import type { FilterChain } from '../filters/filter.js'
 
 /** What every stream object tells about its work. */
 export interface XzStreamStatus {
-  /** Input consumed, without ignored trailing data. */
+  /** How many bytes of input have been consumed, without ignored trailing data. */
   readonly bytesRead: number
-  /** Output made. Mind that `node:zlib` uses this name for input. */
+  /** How many bytes of output have been made. Mind that `node:zlib` uses this name for input. */
   readonly bytesWritten: number
   /** How many threads are in use: the `threads` option, or fewer where memory or the runtime allow no more. */
   readonly threads: number

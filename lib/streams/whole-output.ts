@@ -9,9 +9,9 @@ const SMALLEST_GROWTH = 4 << 10
 
 /** What is known of an output's length beforehand. */
 export interface OutputEstimate {
-  /** Allocated at the start, so the length of the input must justify it. */
+  /** The first capacity. It must be in proportion to the input, since a size that the input states may be a lie. */
   initial: number
-  /** What the input says of itself. It can only make a step of growth end at a better length. */
+  /** The size that the input states. It is never allocated on trust, but growth stops at it to save a copy. */
   declared?: number
   /** No more room than this is ever needed. */
   most?: number

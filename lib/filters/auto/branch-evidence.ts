@@ -3,7 +3,7 @@ import { clz32, imul } from '../../math.js'
 import { ALIGNMENTS, type BranchFilterId } from '../filter.js'
 import { createConverter } from '../prefilters/converters.js'
 
-/** RISC-V is missing because xz 5.4 cannot read it. */
+/** The branch filters that are tried. RISC-V is missing because xz 5.4 cannot read it. */
 export const BRANCH_CANDIDATES: readonly BranchFilterId[] = [
   'x86',
   'arm64',

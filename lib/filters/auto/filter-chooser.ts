@@ -1,3 +1,5 @@
+// `filters: 'auto'`. The input is cut into cells, and `surveyCell` estimates what each filter would save on each.
+// The chooser weighs those savings against the cost of a change, since another prefilter needs a new block.
 import type { LzmaProperties } from '../../lzma/properties.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Prefilter } from '../filter.js'
@@ -43,12 +45,15 @@ export function filterChooserMemory(dictSize: number): number {
  * only on the cells and on the order of the calls.
  */
 export class FilterChooser {
+  /** The cells that have been surveyed, but not yet decided. */
   private readonly ahead: Cell[] = []
   private readonly duplicates: DuplicateFinder
   private readonly spare: Uint8Array
+  /** The delta that saved most on the latest cell. It is tried on the next one too. */
   private lastDistance: number | undefined = undefined
-  /** Of the open block, if there is one. */
+  /** The prefilter of the open block, if there is one. */
   private candidate: Candidate | undefined = undefined
+  /** Its lc, lp and pb, as an index into `PROPERTY_CHOICES`. */
   private context: number | undefined = undefined
   private choice: Choice | undefined = undefined
   private costSoFar: number = 0
@@ -68,6 +73,7 @@ export class FilterChooser {
     let crossing = repeated.reduce((sum: number, count: number): number => sum + count)
     const survey = surveyCell(bytes, this.spare, Math.max(0, 1 - crossing / bytes.length), this.lastDistance)
     ahead.push({ ...survey, lossIfCut: 0 })
+    // A cut before an earlier cell would part this cell from what it repeats of the cells before that one.
     for (let back = 1; back <= ahead.length && crossing > 0; crossing -= repeated[back++]) {
       ahead[ahead.length - back].lossIfCut += (crossing * survey.cost) / bytes.length
     }

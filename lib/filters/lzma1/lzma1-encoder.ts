@@ -26,8 +26,8 @@ export class Lzma1Encoder implements Stage {
   private drainEnd: number = 0
   /**
    * A later carry in the range coder turns a run of 0xff into zeros, so such a run cannot be written before it ends. A
-   * long run would fill the coder's buffer. So that keeps only the byte before the run and its first byte, and the
-   * others are counted here.
+   * long run would fill the coder's buffer. So the buffer keeps only the byte before the run and the run's first byte,
+   * and this counts the others.
    */
   private heldRun: number = 0
   private isFinished: boolean = false
@@ -84,6 +84,7 @@ export class Lzma1Encoder implements Stage {
     const start = window.position
     const hardLimit = Math.min(this.room, coder.bytes.length)
     const safeLimit = this.room - 2 * Segment.MaxTail
+    // Near the output limit, a step may write too much, and must then be taken back.
     const undo = coder.length < safeLimit ? undefined : coder.mark()
     this.lzma.encode(Math.min(safeLimit, PIECE_LENGTH), hardLimit, Infinity)
     if (undo && coder.length + RangeOutput.TailSize > this.room) {

@@ -7,7 +7,7 @@ import type { Memory } from '../../memory/memory.js'
 import type { Buffers, Stage } from '../../stage.js'
 import { Chunk, Control, headerLength } from './lzma2-chunk.js'
 
-/** A chunk ends once it is this full, so that its last segment still has a useful horizon. */
+/** A chunk ends once it is this full. With less room left, the parser could look only a few bytes ahead. */
 const FULL_PACKED = Chunk.MaxPacked - 4096
 const FULL_UNPACKED = Chunk.MaxUnpacked - Segment.MaxLength
 
@@ -44,7 +44,7 @@ export class Lzma2Encoder implements Stage {
     this.nextControl = Math.max(this.nextControl, Control.LzmaWithProperties)
   }
 
-  /** Goes on as an encoder would that got the input so far as its `history`. */
+  /** From here on it writes what a new encoder would write if that got the input so far as its `history`. */
   startSegment(): void {
     if (this.lzma.window.taken === 0) return
     this.lzma.restart()
@@ -108,7 +108,7 @@ export class Lzma2Encoder implements Stage {
     if (this.isStoring) {
       const isFirst = this.nextControl === Control.LzmaAfterDictReset
       header[0] = isFirst ? Control.StoredAfterDictReset : Control.Stored
-      // The decoder does not see what the model has learnt from these bytes.
+      // The decoder's model learns nothing from a stored chunk, but ours has. So the next chunk resets both.
       this.nextControl = isFirst
         ? Control.LzmaWithProperties
         : Math.max(this.nextControl, Control.LzmaAfterStateReset)

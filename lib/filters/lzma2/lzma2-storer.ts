@@ -5,7 +5,7 @@ import { Chunk, Control } from './lzma2-chunk.js'
 
 const HEADER_LENGTH = 3
 
-/** One whole chunk, as its header must state its length. */
+/** It holds one whole chunk, because the header comes first and states the length. */
 export const STORER_MEMORY = HEADER_LENGTH + Chunk.MaxPacked
 
 /** Writes LZMA2 that has only stored chunks, for `mode: 'store'`. */

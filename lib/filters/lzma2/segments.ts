@@ -13,8 +13,9 @@ type Lzma2Settings = EncoderChain['lzma']
 const SHORTEST = 2 << 20
 
 /**
- * The length of a segment that starts `position` bytes into a run of input, with `left` more in its block. Short
- * segments let small inputs gain. Later ones are longer, since each must first take in its history.
+ * The length of the next segment. `position` counts the input since a flush last ended a block, and `left` is what the
+ * block can still take. The first segments are short, so that small inputs gain from threads too. Later ones are
+ * longer, because each must first index its history, which makes no output.
  */
 export function segmentLength(
   { dictSize, mf, isStored }: Lzma2Settings,
@@ -23,7 +24,7 @@ export function segmentLength(
 ): number {
   if (isStored) return left
   const longest = Math.max(4 * SHORTEST, 2 ** (32 - Math.clz32(dictSize - 1)))
-  // A tree takes in history almost as slowly as it compresses. That pays only where no block ever ends.
+  // A binary tree indexes history almost as slowly as it compresses, so cut only a block that never ends.
   if (isTreeFinder(mf)) return left === Infinity ? 4 * longest : left
   let length = SHORTEST
   for (let end = length; end <= position && length < longest; end += length) {

@@ -21,7 +21,7 @@ export interface FilterInfo {
   options: FilterOptionInfo[]
 }
 
-/** @internal Decoders accept more than encoders write. */
+/** @internal Which side options are checked for. A decoder accepts wider ranges than an encoder. */
 export type Direction = 'encode' | 'decode'
 
 const MAX_UINT32 = 0xffffffff
@@ -99,7 +99,7 @@ function checkValue(name: string, option: FilterOptionInfo, value: unknown): unk
     case 'bytes': {
       const bytes = asBytes(value)
       if (!bytes) throw badOption(name, 'bytes or a string', value)
-      // Coders read it later, and again after a reset.
+      // A copy, because coders read it later, and again after a reset.
       return new Uint8Array(bytes)
     }
   }

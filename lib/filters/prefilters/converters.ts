@@ -5,7 +5,7 @@
 // then they all have the same. Decoding subtracts it again. A filter cannot tell code from data, and converts
 // whatever has the right bits, so each must leave the bits that it looks for as they are.
 //
-// The comments on each draw an instruction with its highest bit on the left.
+// Each processor's file draws the instructions that it converts, with the highest bit on the left.
 import type { BranchFilterId, Converter, Prefilter, Sign } from '../filter.js'
 import { armConverter, arm64Converter, armThumbConverter } from './arm.js'
 import { deltaConverter } from './delta.js'

@@ -90,6 +90,7 @@ export class Decoding {
     return true
   }
 
+  /** As {@link tryExtend}, but it throws if the input ends first. Returns the field. */
   *extend(length: number): Steps<Uint8Array> {
     if (!(yield* this.tryExtend(length))) throw this.truncated()
     return this.field

@@ -6,14 +6,14 @@ export type EncodedFormat = 'xz' | 'lzma' | 'raw' | 'zip'
 /** @internal A compressor's validated options, as plain data. */
 export interface EncoderSettings {
   format: EncodedFormat
-  /** Its dictionary is no larger than `size` can use. */
+  /** The filters. Their dictionary is no larger than `size` can use. */
   chain: EncoderChain
   /** Prefilters, `lc`, `lp` and `pb` are chosen from the data, in place of the chain's. */
   choosesFilters: boolean
   checkId: number
-  /** With it, block headers carry both sizes. */
+  /** The most input of one block. If it is set, block headers carry both sizes. */
   blockSize?: number
-  /** Option `blockSize` was given, if only as `Infinity`, so blocks are cut as threads need them. */
+  /** Blocks are cut into segments for threads. That is so whenever option `blockSize` is given, even as `Infinity`. */
   hasSegments: boolean
   size?: number
   endMarker: boolean

@@ -1,3 +1,4 @@
+// Names the format of input that was refused, so that the error can say what the caller has passed.
 import { XzError } from '../../errors.js'
 
 /** How many bytes {@link looksLike} wants. */

@@ -36,7 +36,7 @@ export function blockSettings(settings: EncoderSettings, chain: EncoderChain, of
   return { ...settings, chain: fitDictionary(chain, settings.blockSize), offset }
 }
 
-/** A block that waits for its header is held in pieces of this size, so that memory follows the data. */
+/** A block that waits for its header is held in pieces of this size, so that a short block takes little memory. */
 function pieceSize(blockSize: number): number {
   return Math.min(Math.max(Math.ceil(blockSize / 16), 4 << 10), 4 << 20)
 }
@@ -93,7 +93,7 @@ export class BlockEncoder implements ChainEncoder {
   private compressedSize: number = 0
   private isComplete: boolean = false
 
-  /** `compressed` writes the body's output. Only with threads is that another stage. */
+  /** The output comes from `compressed`. That is `body` itself, except with threads, where workers make it. */
   constructor(
     private readonly settings: BlockSettings,
     private readonly memory: Memory,
@@ -133,6 +133,7 @@ export class BlockEncoder implements ChainEncoder {
     return isDone
   }
 
+  /** Encodes into `pieces` of `size` bytes, and writes nothing yet. */
   private hold(io: Buffers, action: Action, size: number): boolean {
     const { held } = this
     held.setInput(io.input, io.inPos, io.inEnd)

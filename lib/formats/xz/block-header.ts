@@ -88,7 +88,7 @@ export function parseStatedBlockHeader(bytes: Uint8Array): BlockHeader {
   return { headerSize, compressedSize, uncompressedSize, chain: { prefilters, lzma } }
 }
 
-/** `sizes` is empty, or the compressed and the uncompressed size. */
+/** Writes a header. `sizes` is empty, or the compressed and the uncompressed size. */
 export function encodeBlockHeader({ prefilters, lzma }: EncoderChain, sizes: number[]): Uint8Array {
   const sizeFlags = sizes.length > 0 ? BlockFlag.CompressedSize | BlockFlag.UncompressedSize : 0
   const bytes = [0, prefilters.length | sizeFlags]

@@ -39,6 +39,7 @@ export class BlockSequenceEncoder implements Stage {
         if (io.inputLeft > 0 || action === LZMA_RUN) this.feed(stretch, io, LZMA_RUN)
         if (this.room > 0 && (io.inputLeft > 0 || action === LZMA_RUN)) return false
         if (this.room > 0 && action === LZMA_SYNC_FLUSH && this.syncFlushes) return stretch.code(io, action)
+        // A stretch that still has room is ended by a flush or the finish.
         if (this.room > 0) this.runLength = 0
         this.room = 0
       }

@@ -27,7 +27,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   /** Destroying discards buffered output, so an error waits here until that has been read. */
   private failure: Error | undefined = undefined
   private hasReader: boolean = false
-  /** A loop reads the stream that destroys it on leaving, so until then it is sure to come back. */
+  /** A `for await` loop is reading. Leaving the loop destroys the stream, so until then it is sure to read on. */
   private isIterated: boolean = false
   private destinations: Destination[] = []
   private readonly graceTimer: Timer = new Timer((): void => {
@@ -122,7 +122,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   override iterator(options?: { destroyOnReturn?: boolean }): ReturnType<Transform['iterator']> {
     if (options?.destroyOnReturn === false) return super.iterator(options)
     this.isIterated = true
-    // Node asks when the loop is left. After an early end, destroying would cut off the trailing data.
+    // Node reads `destroyOnReturn` when the loop is left. After an early end, destroying would cut off trailing data.
     const takesMoreInput = (): boolean => this.readableEnded && !!this.pump.engine.endsEarly
     return super.iterator({
       get destroyOnReturn(): boolean {
@@ -170,7 +170,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   private toInput(chunk: unknown, encoding: unknown): unknown {
     if (this.isText(chunk, encoding)) return this.text.join(chunk)
     const input = toWritable(chunk)
-    // A flush is an empty write, and must not part the halves of a character.
+    // A flush is an empty write, and must not separate the halves of a character.
     if ((input as ArrayLike<unknown> | undefined)?.length) this.endText()
     return input
   }

@@ -17,7 +17,7 @@ const NAMES: readonly (keyof TransformSettings)[] = [
   'writableObjectMode',
 ]
 
-/** Parts `Transform`'s own options from ours. */
+/** Separates our options from those of `Transform` itself, and checks the latter. */
 export function splitTransformOptions<T extends object>(
   options: T & TransformSettings,
 ): [T, TransformSettings] {

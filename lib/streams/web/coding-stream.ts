@@ -27,7 +27,8 @@ function defineCodingStream(Base: typeof TransformStream): CodingStreamClass {
   return class<E extends Engine> extends Base<ByteInput, Uint8Array<ArrayBuffer>> {
     constructor(readonly pair: StreamPair<E>) {
       super()
-      // Transferring this object would send the base's identity stream. Locked, that throws instead.
+      // `postMessage` would transfer the unused streams of the base class, which pass data through unchanged. Locking
+      // one makes it throw instead.
       const base: TransformStream = Base.prototype
       Reflect.get(base, 'readable', this).getReader()
     }
