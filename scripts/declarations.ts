@@ -5,7 +5,7 @@ import ts from 'typescript'
 
 /** `compiled` has the text for each path in dist/ that the compiler would write. */
 export function writeDeclarations(compiled: Map<string, string>, entries: string[]): void {
-  const reached = new Set(entries.map((entry: string): string => resolve(`dist/${entry}.d.ts`)))
+  const reached = new Set(entries.map((entry) => resolve(`dist/${entry}.d.ts`)))
   for (const path of reached) {
     const text = compiled.get(path)!
     ts.sys.writeFile(resolve('dist/types', relative('dist', path)), text)

@@ -6,8 +6,8 @@ import { generatePrograms } from './kernels/program.js'
 
 const lib = fileURLToPath(new URL('../lib', import.meta.url))
 const sources = readdirSync(lib, { recursive: true, encoding: 'utf8' })
-  .filter((name: string): boolean => basename(name) === 'program.source.ts')
-  .map((name: string): string => join(lib, name))
+  .filter((name) => basename(name) === 'program.source.ts')
+  .map((name) => join(lib, name))
 
 for (const [index, text] of (await generatePrograms(sources)).entries()) {
   const target = sources[index].replace(/source\.ts$/, 'generated.ts')

@@ -37,9 +37,7 @@ const plainFiles: Record<string, Buffer> = {
   empty: Buffer.alloc(0),
   text: textBytes(TEXT_LENGTH),
   noise: randomBytes(500),
-  ...Object.fromEntries(
-    BRANCH_FILTERS.map((id: BranchFilterId): [string, Buffer] => [id, branchyBytes(id, 1000)]),
-  ),
+  ...Object.fromEntries(BRANCH_FILTERS.map((id): [string, Buffer] => [id, branchyBytes(id, 1000)])),
 }
 
 const ofText = (command: string, options?: XzDecoderOptions): Fixture => ({ plain: 'text', command, options })

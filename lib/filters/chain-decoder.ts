@@ -10,7 +10,7 @@ import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './prefilters/conversio
 /** `size` is the length of the output, which LZMA1 needs where it has no end marker. */
 export function createChainDecoder({ prefilters, lzma }: DecoderChain, memory: Memory, size?: number): Stage {
   return prefilters.reduceRight(
-    (source: Stage, filter: Prefilter): Stage => new PrefilterDecoder(filter, source, memory),
+    (source: Stage, filter) => new PrefilterDecoder(filter, source, memory),
     lzma.id === 'lzma2' ? new Lzma2Decoder(lzma, memory) : new Lzma1Decoder({ ...lzma, size }, memory),
   )
 }

@@ -118,7 +118,7 @@ export function filterIds(): FilterId[] {
 
 /** @internal */
 export function filterWithNumber(number: number): FilterId | undefined {
-  return filterIds().find((id: FilterId): boolean => id !== 'lzma1' && FILTER_NUMBERS[id] === number)
+  return filterIds().find((id) => id !== 'lzma1' && FILTER_NUMBERS[id] === number)
 }
 
 /** @internal */
@@ -131,7 +131,7 @@ export function isLzma(filter: Filter): filter is LzmaFilter {
  * filter holds back the last bytes, which may be the start of an instruction.
  */
 export function canSyncFlush({ prefilters, lzma }: EncoderChain): boolean {
-  return lzma.id === 'lzma2' && prefilters.every(({ id }: Prefilter): boolean => id === 'delta')
+  return lzma.id === 'lzma2' && prefilters.every(({ id }) => id === 'delta')
 }
 
 /** @internal `chain` with a dictionary no larger than `size` bytes of data can use. */

@@ -60,7 +60,7 @@ function* findNextMember(decoding: Decoding): Steps<boolean> {
   decoding.isPastLastStream = true
 
   yield* decoding.tryExtend(LZIP_MAGIC.length)
-  const matches = LZIP_MAGIC.filter((byte: number, at: number): boolean => byte === field[at]).length
+  const matches = LZIP_MAGIC.filter((byte, at) => byte === field[at]).length
   const mayBeMember = matches >= TELLING_MATCHES && (yield* decoding.tryExtend(HEADER_SIZE))
   if (mayBeMember && field[4] <= LATEST_VERSION && readDictSize(field[5])) {
     throw dataError('an lzip member lacks its magic bytes')

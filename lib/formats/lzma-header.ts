@@ -25,9 +25,7 @@ const MATCH_CODE = 0b10
 type Resemblance = 'yes' | 'no' | 'doubtful'
 
 export function statedSize(header: Uint8Array): number | undefined {
-  const isUnknown = header
-    .subarray(LZMA1_PROPERTIES_SIZE, LZMA_HEADER_SIZE)
-    .every((byte: number): boolean => byte === 0xff)
+  const isUnknown = header.subarray(LZMA1_PROPERTIES_SIZE, LZMA_HEADER_SIZE).every((byte) => byte === 0xff)
   return isUnknown ? undefined : readLittleEndian(header, LZMA1_PROPERTIES_SIZE, 8)
 }
 
@@ -54,7 +52,7 @@ export function resemblesLzma(head: Uint8Array): Resemblance {
  * drop the stream.
  */
 export function startsNextLzma(head: Uint8Array, previous: Uint8Array): boolean {
-  if (head.every((byte: number): boolean => byte === 0)) return false
+  if (head.every((byte) => byte === 0)) return false
   const resemblance = resemblesLzma(head)
   return (
     resemblance === 'yes' ||
@@ -73,7 +71,7 @@ export function shortSizeField(head: Uint8Array): number | undefined {
   const size = statedSize(head) ?? 0
   if (size < (head[LZMA_HEADER_SIZE] === 0 ? MAX_CREDIBLE_SIZE : MAX_LIKELY_SIZE)) return undefined
   // LZMA data starts with a zero byte and then one below 0x80. A size of four bytes can look like that, so 4 is tried first.
-  return [4, 0].find((length: number): boolean => {
+  return [4, 0].find((length) => {
     const at = LZMA1_PROPERTIES_SIZE + length
     return head[at] === 0 && head[at + 1] < 0x80
   })

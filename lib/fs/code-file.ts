@@ -64,7 +64,7 @@ async function codeFile(
   signal: AbortSignal = new AbortController().signal,
 ): Promise<XzProgress> {
   // An abort may fail the coder before the pipeline listens, which then reports it.
-  coder.on('error', (): void => {})
+  coder.on('error', () => {})
   let source: SourceFile | undefined
   let target: Target | undefined
   try {
@@ -77,7 +77,7 @@ async function codeFile(
     await target.commit()
     return { bytesRead: coder.bytesRead, bytesWritten: coder.bytesWritten }
   } catch (error) {
-    await target?.rollBack().catch((cause: unknown): never => {
+    await target?.rollBack().catch((cause: unknown) => {
       throw new AggregateError([error, cause], `Writing '${to}' failed, and so did undoing that`)
     })
     throw signal.aborted ? signal.reason : error
@@ -95,7 +95,7 @@ async function transfer(
 ): Promise<void> {
   const feeding = pipeline(source, coder)
   // A failure of the pipeline also fails the coder, so the loop below throws it.
-  feeding.catch((): void => {})
+  feeding.catch(() => {})
   for await (const chunk of coder) await target.write(chunk)
   await feeding
 }

@@ -45,7 +45,7 @@ export class NewFile {
   }
 
   /** Sets the permissions `mode`, which are meant for the group `gid`, so that nobody gains access. */
-  async setAccess(mode: number, gid: number, onFailure: AccessFailure = (): void => {}): Promise<void> {
+  async setAccess(mode: number, gid: number, onFailure: AccessFailure = () => {}): Promise<void> {
     let safeMode = mode & 0o777
     try {
       if (gid !== Number(this.stats.gid)) await this.setOwner(-1, gid)
@@ -56,7 +56,7 @@ export class NewFile {
     await this.handle
       .chmod(safeMode)
       .catch(this.orByName(chmod, safeMode))
-      .catch((error: unknown): void => onFailure('mode', error))
+      .catch((error: unknown) => onFailure('mode', error))
   }
 
   /** -1 leaves an id as it is. */
@@ -84,7 +84,7 @@ export class NewFile {
       // While the file is open this is quick, as its space is freed only by the close.
       this.removeName()
     } finally {
-      await this.handle.close().catch((): void => {})
+      await this.handle.close().catch(() => {})
     }
   }
 
@@ -103,7 +103,7 @@ export class NewFile {
     change: (path: Path, ...values: Values) => Promise<void>,
     ...values: Values
   ): (error: NodeJS.ErrnoException) => Promise<void> {
-    return (error: NodeJS.ErrnoException): Promise<void> => {
+    return (error) => {
       if (error.code !== 'ERR_ACCESS_DENIED' || !this.hasItsName()) throw error
       return change(this.writtenPath, ...values)
     }
@@ -156,7 +156,7 @@ function ifCannotSync(error: NodeJS.ErrnoException): undefined {
 
 async function syncDirectory(path: Path): Promise<void> {
   const handle = await open(path, 'r').catch(ifCannotSync)
-  if (handle) await syncFile(handle).finally((): Promise<void> => handle.close())
+  if (handle) await syncFile(handle).finally(() => handle.close())
 }
 
 /** Unlike `rename`, `link` fails if another process has made the target meanwhile. */

@@ -20,7 +20,7 @@ export async function openXzFile(path: PathLike, options: XzOpenFileOptions = {}
     if (!stats.isFile() && !stats.isDirectory()) {
       throw new XzError('LZMA_SOURCE_ERROR', `Random access needs a regular file, and ${path} is not one`)
     }
-    return await openXz({ ...fileSource(handle, stats.size), close: (): unknown => handle.close() }, options)
+    return await openXz({ ...fileSource(handle, stats.size), close: () => handle.close() }, options)
   } catch (error) {
     await handle.close()
     throw error

@@ -18,11 +18,11 @@ export interface SourceFile {
  * the process from ending, so a pipe is opened without waiting and then watched by the event loop.
  */
 export async function openSourceFile(path: string, signal: AbortSignal): Promise<SourceFile> {
-  const isPipe = canWatchPipes() && (await stat(path).catch((): undefined => undefined))?.isFIFO()
+  const isPipe = canWatchPipes() && (await stat(path).catch(() => undefined))?.isFIFO()
   const opening = promisify(open)(path, constants.O_RDONLY | (isPipe ? constants.O_NONBLOCK : 0))
-  const fd = await abortable(opening, signal).catch((error: unknown): never => {
+  const fd = await abortable(opening, signal).catch((error: unknown) => {
     // A device may keep the call waiting all the same.
-    opening.then(closeSync).catch((): void => {})
+    opening.then(closeSync).catch(() => {})
     throw error
   })
   let stats: BigIntStats
@@ -37,8 +37,8 @@ export async function openSourceFile(path: string, signal: AbortSignal): Promise
     throw error
   }
   // An error that comes before the reader does is kept in the stream.
-  stream.on('error', (): void => {})
-  const closed = new Promise<void>((resolve): unknown => stream.once('close', resolve))
+  stream.on('error', () => {})
+  const closed = new Promise<void>((resolve) => stream.once('close', resolve))
   return {
     stats,
     stream,

@@ -33,9 +33,9 @@ export async function openTarget(
     NewFile.create(path, { temporaryPrefix: '.xz-streams-', overwrite: ifExists === 'overwrite' }, mode)
   const file = await (old ? createWithAccess(create, old.mode, old.gid) : createAsCopy(create, source))
   return {
-    write: (chunk: Uint8Array): Promise<void> => file.handle.writeFile(chunk),
-    commit: (): Promise<void> => file.commit(true, signal),
-    rollBack: (): Promise<void> => file.discard(),
+    write: (chunk) => file.handle.writeFile(chunk),
+    commit: () => file.commit(true, signal),
+    rollBack: () => file.discard(),
   }
 }
 
@@ -83,7 +83,7 @@ async function openAppending(path: string, signal: AbortSignal): Promise<Target>
         await handle.close()
       },
       // By the handle, as the name may have come to mean another file.
-      rollBack: (): Promise<void> => handle.truncate(size).finally((): Promise<void> => handle.close()),
+      rollBack: () => handle.truncate(size).finally(() => handle.close()),
     }
   } catch (error) {
     await handle.close()

@@ -36,9 +36,8 @@ export function createBufferCache({ maxBytes = DEFAULT_MAX_BYTES }: BufferCacheO
 function cacheOf(maxBytes: number): BufferCache {
   const shelf = new Shelf<ArrayBuffer>(maxBytes)
   return {
-    take: (byteLength: number): ArrayBuffer | undefined =>
-      shelf.take((buffer: ArrayBuffer): boolean => buffer.byteLength === byteLength),
-    give: (buffer: ArrayBuffer): void => shelf.put(buffer, MAX_BUFFERS),
+    take: (byteLength) => shelf.take((buffer) => buffer.byteLength === byteLength),
+    give: (buffer) => shelf.put(buffer, MAX_BUFFERS),
   }
 }
 

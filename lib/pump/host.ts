@@ -28,14 +28,14 @@ let nodeTimers: typeof timers | undefined
 /** Captures the caller's async context, and so the stores of its `AsyncLocalStorage`s. */
 export function captureContext(): ContextRunner {
   if (!hooks && !isolatesRequests()) hooks = builtinModule('node:async_hooks')
-  if (!hooks) return (task: () => void): void => task()
+  if (!hooks) return (task) => task()
   const resource = new hooks.AsyncResource('XzStream')
-  return (task: () => void): void => resource.runInAsyncScope(task)
+  return (task) => resource.runInAsyncScope(task)
 }
 
 /** What a callback throws is an uncaught exception, not the rejection of a promise that nobody sees. */
 export function throwUncaught(error: unknown): void {
-  queueMicrotask((): void => {
+  queueMicrotask(() => {
     throw error
   })
 }
@@ -63,7 +63,7 @@ export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
 function postTask(task: () => void): void {
   if (typeof MessageChannel === 'undefined') return void setTimeout(task)
   const { port1, port2 } = new MessageChannel()
-  port1.onmessage = (): void => {
+  port1.onmessage = () => {
     // An open port would keep some runtimes alive.
     port1.close()
     task()

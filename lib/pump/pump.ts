@@ -62,7 +62,7 @@ export class Pump<E extends Engine = Engine> {
   private canAdvance: boolean = false
   private wasPaused: boolean = false
   private hasEndedEarly: boolean = false
-  private readonly flushTimer: Timer = new Timer((): void => this.write(NO_BYTES, LZMA_SYNC_FLUSH))
+  private readonly flushTimer: Timer = new Timer(() => this.write(NO_BYTES, LZMA_SYNC_FLUSH))
   /** The sum of the two counts that `onProgress` was last told. */
   private reported: number = 0
   private threadCount: number
@@ -75,7 +75,7 @@ export class Pump<E extends Engine = Engine> {
     this.engine = plan.engine
     this.state = plan.threading ? 'new' : 'open'
     this.threadCount = plan.threading?.count ?? 1
-    this.io.shouldPause = (): boolean => (this.wasPaused ||= this.slicer.isOver())
+    this.io.shouldPause = () => (this.wasPaused ||= this.slicer.isOver())
   }
 
   get threads(): number {
@@ -116,19 +116,19 @@ export class Pump<E extends Engine = Engine> {
   stop(): void {
     this.plan.signal?.removeEventListener('abort', this.onAbort)
     this.close()
-    for (const task of this.tasks.splice(0)) this.inContext((): void => task.settle?.(false))
+    for (const task of this.tasks.splice(0)) this.inContext(() => task.settle?.(false))
   }
 
-  private readonly onAbort: () => void = (): void =>
-    this.inContext((): void => this.sink.abort!(this.plan.signal!.reason))
+  private readonly onAbort: () => void = () =>
+    this.inContext(() => this.sink.abort!(this.plan.signal!.reason))
 
-  private readonly wake: () => void = (): void => {
+  private readonly wake: () => void = () => {
     this.canAdvance = true
     this.work()
   }
 
   /** The sink and the writers are called from here, and may call back in. The loop that is running then does their work. */
-  private readonly work: () => void = (): void => {
+  private readonly work: () => void = () => {
     if (this.isWorking || !this.canAdvance) return
     this.isWorking = true
     try {
@@ -138,7 +138,7 @@ export class Pump<E extends Engine = Engine> {
     }
   }
 
-  private readonly takeSteps: () => void = (): void => {
+  private readonly takeSteps: () => void = () => {
     while (this.state === 'open' && this.hasRoom && this.canAdvance) {
       if (this.slicer.isOver(STEP_OVERHEAD)) return this.slicer.defer(this.work)
       this.step()
@@ -217,7 +217,7 @@ export class Pump<E extends Engine = Engine> {
   private async startThreads(firstByte: number): Promise<void> {
     this.state = 'loading'
     // Without workers, the engine at hand makes the same bytes.
-    const engine = await this.plan.threading!.start(this.wake, firstByte).catch((): undefined => undefined)
+    const engine = await this.plan.threading!.start(this.wake, firstByte).catch(() => undefined)
     if (this.state !== 'loading') return engine?.close()
     if (engine) this.engine = engine
     else this.threadCount = 1

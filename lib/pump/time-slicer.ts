@@ -20,7 +20,7 @@ export class TimeSlicer {
   private readonly waiting: Set<() => void> = new Set()
 
   /** Whether the slice is used up, after `work` more of it. Starts one if none is running. */
-  readonly isOver: (work?: number) => boolean = (work: number = STEP_WORK): boolean => {
+  readonly isOver: (work?: number) => boolean = (work = STEP_WORK) => {
     if (this.state === 'over') return true
     const time = performance.now()
     if (this.state === 'idle') this.startSlice(time)
@@ -49,7 +49,7 @@ export class TimeSlicer {
     this.untimedWork = 0
   }
 
-  private readonly runWaiting: () => void = (): void => {
+  private readonly runWaiting: () => void = () => {
     this.state = 'idle'
     for (const task of this.waiting) {
       if (this.isOver(0)) return

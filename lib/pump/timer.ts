@@ -17,7 +17,7 @@ export class Timer {
   /** Replaces the wait that is running, if any. */
   start(milliseconds: number): void {
     this.stop()
-    const pending = setTimeout((): void => {
+    const pending = setTimeout(() => {
       if (this.pending !== pending) return
       this.pending = undefined
       this.task()

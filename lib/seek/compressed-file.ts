@@ -53,7 +53,7 @@ function blobAt(url: string): XzByteSource | undefined {
 function asByteSource(source: unknown): XzByteSource {
   const bytes = asBytes(source)
   if (bytes) {
-    return { size: bytes.length, read: (at, length): Uint8Array => bytes.subarray(at, at + length) }
+    return { size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) }
   }
   const object = source as XzByteSource & Blob
   if (Number.isSafeInteger(object?.size) && object.size >= 0) {
@@ -61,7 +61,7 @@ function asByteSource(source: unknown): XzByteSource {
     if (typeof object.slice === 'function') {
       return {
         size: object.size,
-        read: (at, length): Promise<ArrayBuffer> => object.slice(at, at + length).arrayBuffer(),
+        read: (at, length) => object.slice(at, at + length).arrayBuffer(),
       }
     }
   }

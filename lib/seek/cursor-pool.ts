@@ -19,7 +19,7 @@ export class CursorPool {
   /** Takes out the cursor that gets to `offset` soonest; if none is near, a new one, or else the longest unused. */
   take(offset: number, settings: ReadSettings): Cursor {
     const { cursors } = this
-    const distances = cursors.map((cursor: Cursor): number => cursor.distanceTo(offset))
+    const distances = cursors.map((cursor) => cursor.distanceTo(offset))
     const shortest = Math.min(...distances)
     if (shortest === Infinity && cursors.length < capacity(settings))
       return new Cursor(this.index, this.source)

@@ -56,7 +56,7 @@ export class Cursor {
     signal: AbortSignal,
   ): Promise<void> {
     this.lastEnd = offset + target.length
-    const work = this.queue.then(async (): Promise<void> => {
+    const work = this.queue.then(async () => {
       signal.throwIfAborted()
       try {
         await this.copy(target, offset, goal, settings, signal)
@@ -65,13 +65,13 @@ export class Cursor {
         throw signal.aborted ? signal.reason : this.input.locate(error)
       }
     })
-    this.queue = work.catch((): void => {})
+    this.queue = work.catch(() => {})
     return abortable(work, signal)
   }
 
   /** Frees the decoder, after the reads that are queued. */
   close(): Promise<void> {
-    return this.queue.then((): void => this.stop())
+    return this.queue.then(() => this.stop())
   }
 
   private stop(): void {
@@ -114,9 +114,9 @@ export class Cursor {
     this.runSettings = settings
     if (settings.workers) {
       const starting = import('./threaded-run.js')
-        .then((threads): Promise<BlockRun> => threads.startThreadedRun(index, input, settings, number))
+        .then((threads) => threads.startThreadedRun(index, input, settings, number))
         // Without workers, the calling thread makes the same bytes.
-        .catch((): undefined => undefined)
+        .catch(() => undefined)
       this.run = await abortable(starting, signal)
     }
     this.run ??= new LocalRun(index, input, settings)

@@ -48,12 +48,12 @@ export class FileIndex {
 
   /** The number of the block that holds the byte at `offset`, which is never an empty one. */
   find(offset: number): number {
-    return lastWhere(this.blockCount, (number: number): boolean => this.offsetOf(number) <= offset)
+    return lastWhere(this.blockCount, (number) => this.offsetOf(number) <= offset)
   }
 
   block(number: number): Block {
     const { streams, table } = this
-    const stream = streams[lastWhere(streams.length, (i: number): boolean => streams[i].firstBlock <= number)]
+    const stream = streams[lastWhere(streams.length, (i) => streams[i].firstBlock <= number)]
     const offset = this.offsetOf(number)
     const compressedOffset =
       number > stream.firstBlock
@@ -71,7 +71,7 @@ export class FileIndex {
   }
 
   list(): XzStreamInfo[] {
-    return this.streams.map(({ checkId, firstBlock, ...stream }: StreamRecord): XzStreamInfo => {
+    return this.streams.map(({ checkId, firstBlock, ...stream }) => {
       const offset = this.offsetOf(firstBlock)
       const listBlock = (_: unknown, i: number): XzBlockInfo => {
         const { offset, size, compressedOffset, compressedSize } = this.block(firstBlock + i)

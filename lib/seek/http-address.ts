@@ -54,7 +54,7 @@ export function resolveAddress(given: string, options: XzOpenOptions): Address {
       const response = await fetch(target, { ...mode, headers: { ...headersFor(target), range }, signal })
       const next = mode.redirect && /30[12378]/.test(`${response.status}`) && response.headers.get('location')
       if (!next) return [response, response.redirected ? response.url : hops ? target : undefined]
-      response.body?.cancel().catch((): void => {})
+      response.body?.cancel().catch(() => {})
       const nextUrl = parseUrl(next, target)
       if (hops === MAX_REDIRECTS || !nextUrl || !HTTP.test(nextUrl.href) || takeLogin(nextUrl)) {
         throw refusal('redirects in a loop, or to an address that cannot be used')

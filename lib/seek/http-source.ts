@@ -90,7 +90,7 @@ export async function openUrl(
           throw isRefusal ? cause : refusal(body ? 'broke off its answer' : 'could not be reached', cause)
         }
       } finally {
-        body?.cancel().catch((): void => {})
+        body?.cancel().catch(() => {})
       }
       await sleep(pause, signal)
     }

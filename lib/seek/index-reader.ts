@@ -123,11 +123,11 @@ export class IndexReader {
     if (room < 0) throw dataError('a stream footer states an index larger than the file')
     let slot = 0
     const decoder = new IndexDecoder({
-      onCount: (count: number): void => {
+      onCount: (count) => {
         if (2 * count > statedSize) throw dataError('the index lists more blocks than it has room for')
         slot = this.reserve(count)
       },
-      onRecord: (unpaddedSize: number, size: number): void => {
+      onRecord: (unpaddedSize, size) => {
         room -= padded(unpaddedSize)
         this.size += size
         if (room < 0) throw dataError('the blocks in the index do not fit in the file')

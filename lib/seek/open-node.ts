@@ -23,7 +23,7 @@ function toStream({ next, cancel, signal }: RangeReader): NodeReadable {
     // With nothing read ahead, an error cannot overtake output.
     highWaterMark: 0,
     read(): void {
-      next().then((chunk: Uint8Array | undefined): void => {
+      next().then((chunk) => {
         if (!chunk) cancel()
         stream.push(chunk ?? null)
       }, fail)
@@ -33,7 +33,7 @@ function toStream({ next, cancel, signal }: RangeReader): NodeReadable {
       callback(error)
     },
   })
-  onAbort(signal, (reason: unknown): void => {
+  onAbort(signal, (reason) => {
     // A stream that was left lying fails at its next read, so that closing the file cannot crash the process.
     if (reason !== ENDED && stream.listenerCount('error') > 0) fail(reason)
   })

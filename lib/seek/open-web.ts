@@ -15,7 +15,7 @@ export function openWithWebStreams(
     new classes.ReadableStream<Bytes>(
       {
         start(controller: ReadableStreamDefaultController<Bytes>): void {
-          onAbort(signal, (reason: unknown): void => {
+          onAbort(signal, (reason) => {
             if (reason !== ENDED) controller.error(reason)
           })
         },
@@ -33,5 +33,5 @@ export function openWithWebStreams(
       },
       { highWaterMark: 0 },
     )
-  return openFile({ toStream, toBytes: (bytes: Bytes): Bytes => bytes }, source, options)
+  return openFile({ toStream, toBytes: (bytes) => bytes }, source, options)
 }

@@ -50,8 +50,8 @@ class ThreadedRun implements BlockRun {
     const isComplete = (): boolean =>
       piece.endsBlock ? this.draining > piece.blockNumber : output.outputLeft === 0
     for (;;) {
-      const change = new Promise<void>((resolve: () => void): void => void (this.wake = resolve))
-      const hasFed = await this.feed(piece.lastBlockNumber, signal).catch((error: unknown): boolean => {
+      const change = new Promise<void>((resolve) => void (this.wake = resolve))
+      const hasFed = await this.feed(piece.lastBlockNumber, signal).catch((error: unknown) => {
         this.failure = { error: this.input.locate(error) }
         return false
       })

@@ -2,7 +2,7 @@ import type { TimeSlicer } from '../pump/time-slicer.js'
 
 /** Settles as `work` does, or at once with the reason of `signal`, whether or not the work heeds that. */
 export function abortable<T>(work: T | PromiseLike<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve: (value: T) => void, reject: (reason: unknown) => void): void => {
+  return new Promise((resolve, reject) => {
     const forget = onAbort(signal, reject)
     void Promise.resolve(work).then(resolve, reject).then(forget)
   })
@@ -13,18 +13,18 @@ export function onAbort(signal: AbortSignal | undefined, listener: (reason: unkn
   const notify = (): void => listener(signal!.reason)
   if (signal?.aborted) notify()
   else signal?.addEventListener('abort', notify)
-  return (): void => signal?.removeEventListener('abort', notify)
+  return () => signal?.removeEventListener('abort', notify)
 }
 
 /** Resolves after `ms`, or rejects when `signal` fires and leaves no timer behind. */
 export function sleep(ms: number, signal: AbortSignal): Promise<void> {
   let timer: ReturnType<typeof setTimeout>
-  const elapsed = new Promise<void>((resolve: () => void): void => void (timer = setTimeout(resolve, ms)))
-  return abortable(elapsed, signal).finally((): void => clearTimeout(timer))
+  const elapsed = new Promise<void>((resolve) => void (timer = setTimeout(resolve, ms)))
+  return abortable(elapsed, signal).finally(() => clearTimeout(timer))
 }
 
 /** Lets the event loop have its turn if the time slice is used up, and throws if `signal` has fired. */
 export async function takeTurn(slicer: TimeSlicer, signal: AbortSignal): Promise<void> {
-  if (slicer.isOver()) await new Promise<void>((resolve: () => void): void => slicer.defer(resolve))
+  if (slicer.isOver()) await new Promise<void>((resolve) => slicer.defer(resolve))
   signal.throwIfAborted()
 }

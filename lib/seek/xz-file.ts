@@ -62,7 +62,7 @@ export async function openFile<Stream, Bytes>(
     life.abort(reason)
     forgetSignal?.()
     for (const fail of failers) fail(reason)
-    return (closing ??= Promise.all([pool?.close(), (given as XzByteSource)?.close?.()]).then((): void => {}))
+    return (closing ??= Promise.all([pool?.close(), (given as XzByteSource)?.close?.()]).then(() => {}))
   }
 
   /** Starts a piece of work, which the caller's signal and the closing of the file both abort. */
@@ -72,11 +72,11 @@ export async function openFile<Stream, Bytes>(
     failers.add(fail)
     if (life.signal.aborted) fail(life.signal.reason)
     const forget = onAbort(outer, fail)
-    onAbort(controller.signal, (): void => {
+    onAbort(controller.signal, () => {
       forget()
       failers.delete(fail)
     })
-    return [controller.signal, (): void => fail(ENDED)]
+    return [controller.signal, () => fail(ENDED)]
   }
 
   let index: FileIndex
@@ -84,7 +84,7 @@ export async function openFile<Stream, Bytes>(
   try {
     const { signal, memlimit } = resolveSettings(options, [...FILE_OPTION_NAMES, 'headers', 'fetch'])
     checkFunction('fetch', options.fetch ?? undefined)
-    forgetSignal = onAbort(signal, (reason: unknown): void => void close(reason).catch((): void => {}))
+    forgetSignal = onAbort(signal, (reason) => void close(reason).catch(() => {}))
     life.signal.throwIfAborted()
     const source = await openSource(given, options, life.signal)
     index = await new IndexReader(source, memlimit, life.signal).readAll()
@@ -94,7 +94,7 @@ export async function openFile<Stream, Bytes>(
     compressedSize = source.size
     pool = new CursorPool(index, source)
   } catch (error) {
-    await close(error).catch((): void => {})
+    await close(error).catch(() => {})
     throw error
   }
   const defaults = { ...options, signal: undefined }
@@ -139,7 +139,7 @@ export async function openFile<Stream, Bytes>(
       const [signal, cancel] = begin(settings.signal)
       // The stream keeps a cursor to itself, so that other reads cannot make it start over.
       let cursor: Cursor | undefined
-      onAbort(signal, (): void => cursor && cursors.give(cursor, settings))
+      onAbort(signal, () => cursor && cursors.give(cursor, settings))
       async function next(): Promise<Uint8Array<ArrayBuffer> | undefined> {
         signal.throwIfAborted()
         if (offset >= goal) return undefined
@@ -154,6 +154,6 @@ export async function openFile<Stream, Bytes>(
       return toStream({ next, cancel, signal })
     },
 
-    close: (): Promise<void> => close(misuse('The file is closed')),
+    close: () => close(misuse('The file is closed')),
   }
 }

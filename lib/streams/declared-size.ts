@@ -18,8 +18,8 @@ export function declaredSize(file: Uint8Array): number | undefined {
 function sizeInLastIndex(file: Uint8Array): number | undefined {
   let size = 0
   const index: Stage = new IndexDecoder({
-    onCount: (): void => {},
-    onRecord: (_unpaddedSize: number, uncompressedSize: number): void => void (size += uncompressedSize),
+    onCount: () => {},
+    onRecord: (_unpaddedSize, uncompressedSize) => void (size += uncompressedSize),
   })
   try {
     const indexEnd = file.length - STREAM_HEADER_SIZE

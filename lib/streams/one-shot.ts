@@ -16,7 +16,7 @@ export function codeWhole(
   input: Uint8Array,
   output: WholeOutput,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  return new Promise<void>((resolve: () => void, reject: (reason: unknown) => void): void => {
+  return new Promise<void>((resolve, reject) => {
     const fail = (reason: unknown): void => {
       pump.stop()
       reject(reason)
@@ -25,10 +25,10 @@ export function codeWhole(
       pump.stop()
       resolve()
     }
-    const pump = new Pump(plan, output, { push: (): boolean => true, end, fail, abort: fail })
+    const pump = new Pump(plan, output, { push: () => true, end, fail, abort: fail })
     pump.watchSignal()
     pump.write(input, LZMA_FINISH)
-  }).then((): Uint8Array<ArrayBuffer> => output.take())
+  }).then(() => output.take())
 }
 
 /** Codes all of `input` on the calling thread, without a pause. */

@@ -45,7 +45,7 @@ function getScratch(): Scratch {
     latest: new Uint16Array(1 << HASH_BITS),
     counts: new Int32Array(4 * 16 * 256),
     merged: new Int32Array(16 * 256),
-    weights: Float32Array.from({ length: 1024 }, (_: unknown, count: number): number => weigh(count)),
+    weights: Float32Array.from({ length: 1024 }, (_, count) => weigh(count)),
   })
 }
 

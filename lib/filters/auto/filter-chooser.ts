@@ -70,7 +70,7 @@ export class FilterChooser {
   add(bytes: Uint8Array): void {
     const { ahead } = this
     const repeated = this.duplicates.add(bytes, Math.ceil(this.dictSize / CELL_SIZE))
-    let crossing = repeated.reduce((sum: number, count: number): number => sum + count)
+    let crossing = repeated.reduce((sum, count) => sum + count)
     const survey = surveyCell(bytes, this.spare, Math.max(0, 1 - crossing / bytes.length), this.lastDistance)
     ahead.push({ ...survey, lossIfCut: 0 })
     // A cut before an earlier cell would part this cell from what it repeats of the cells before that one.
@@ -120,7 +120,7 @@ export class FilterChooser {
       costAfter += cost
     }
     let costBefore = this.costSoFar
-    const switchCosts = this.ahead.map(({ cost, lossIfCut }: Cell): number => {
+    const switchCosts = this.ahead.map(({ cost, lossIfCut }) => {
       const smallerSide = Math.min(costBefore, costAfter)
       costBefore += cost
       costAfter -= cost
@@ -134,7 +134,7 @@ export class FilterChooser {
   private chooseContext(candidate: Candidate): number {
     const saving = (context: number, index: number): number =>
       propertySavingOf(this.ahead[index], candidate, context)
-    const switchCosts = this.ahead.map((): number => RESET_COST)
+    const switchCosts = this.ahead.map(() => RESET_COST)
     return startOfBestPlan([...PROPERTY_CHOICES.keys()], this.context, saving, switchCosts)
   }
 }
@@ -157,7 +157,7 @@ function startOfBestPlan<Option>(
   switchCosts: number[],
 ): Option {
   // Going backwards: the most that the cells from `index` on can save, for each option that the first may have.
-  const totals = options.map((): number => 0)
+  const totals = options.map(() => 0)
   for (let index = switchCosts.length - 1; index >= 0; index--) {
     const afterSwitch = Math.max(...totals) - (switchCosts[index + 1] ?? 0)
     for (let i = 0; i < options.length; i++)

@@ -89,8 +89,7 @@ export function surveyCell(
   survey.isText = isText(bytes)
   const period = survey.isText ? undefined : likelyDistance(bytes)
   const plain = estimateCost(viewOf(bytes), bytes.length, period ?? 1)
-  const weighLiterals = ({ literals }: CostEstimate): number[] =>
-    literals.map((cost: number): number => cost * novelty)
+  const weighLiterals = ({ literals }: CostEstimate): number[] => literals.map((cost) => cost * novelty)
   survey.cost = total(plain)
   survey.literalCosts.set('none', weighLiterals(plain))
   if (survey.isText) return survey

@@ -22,7 +22,7 @@ export function checkChain(chain: unknown, direction: Direction): Filter[] {
   if (!Array.isArray(list) || list.length < 1 || list.length > MAX_FILTERS) {
     throw badOption('filters', `1 to ${MAX_FILTERS} filters, as an array or a string`, chain)
   }
-  return Array.from(list, (given: unknown, index: number): Filter => {
+  return Array.from(list, (given, index) => {
     const filter = checkFilter(given, direction)
     if (isLzma(filter) === (index === list.length - 1)) return filter
     throw optionsError(

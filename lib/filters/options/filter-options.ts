@@ -60,7 +60,7 @@ export function optionsOf(id: FilterId, direction: Direction): FilterOptionInfo[
 
 /** Every filter, with the options and ranges that a compressor accepts. */
 export function listFilters(): FilterInfo[] {
-  return filterIds().map((id: FilterId): FilterInfo => ({ id, options: optionsOf(id, 'encode') }))
+  return filterIds().map((id) => ({ id, options: optionsOf(id, 'encode') }))
 }
 
 /** @internal */
@@ -74,7 +74,7 @@ export function checkFilter(filter: unknown, direction: Direction): Filter {
   const given = filter as Record<string, unknown>
   const id = checkFilterId(given.id)
   const options = optionsOf(id, direction)
-  checkNames(filter, ['id', ...options.map(({ name }: FilterOptionInfo): string => name)], id)
+  checkNames(filter, ['id', ...options.map(({ name }) => name)], id)
   const checked: Record<string, unknown> = { id }
   for (const option of options) {
     const value = given[option.name]

@@ -1,7 +1,7 @@
 import { optionsError } from '../../errors.js'
 import { badOption } from '../../validate.js'
 import type { Filter } from '../filter.js'
-import { checkFilterId, type FilterOptionInfo, optionsOf } from './filter-options.js'
+import { checkFilterId, optionsOf } from './filter-options.js'
 
 /** Reads the syntax of `xz --filters`. Values are not checked against their ranges here. */
 export function readFilterString(text: string): Filter[] {
@@ -16,13 +16,13 @@ export function readFilterString(text: string): Filter[] {
 function readFilter(text: string): Filter {
   const [, name, list] = /^([^:=]*).?(.*)$/.exec(text)!
   const id = checkFilterId(name)
-  const options = optionsOf(id, 'decode').filter(({ key }: FilterOptionInfo): boolean => key !== undefined)
+  const options = optionsOf(id, 'decode').filter(({ key }) => key !== undefined)
   let filter: Record<string, unknown> = { id }
   for (const pair of list.split(',').filter(Boolean)) {
     const [, key, value] = /^([^=]*)=?(.*)$/.exec(pair)!
-    const option = options.find((known: FilterOptionInfo): boolean => known.key === key)
+    const option = options.find((known) => known.key === key)
     if (!option) {
-      const keys = options.map((known: FilterOptionInfo): unknown => known.key).join(', ')
+      const keys = options.map((known) => known.key).join(', ')
       throw optionsError(`Unknown option ${key} of ${id}; known are ${keys}`)
     }
     if (key !== 'preset') filter[option.name] = option.type === 'integer' ? readInteger(value) : value

@@ -27,7 +27,7 @@ const SIGNATURES: readonly (readonly [RegExp, string])[] = [
 /** What kind of data starts with `head`, in words, if it is a well-known kind. */
 export function looksLike(head: Uint8Array): string | undefined {
   const text = String.fromCharCode(...head.subarray(0, TELLING_LENGTH))
-  return SIGNATURES.find(([signature]: readonly [RegExp, string]): boolean => signature.test(text))?.[1]
+  return SIGNATURES.find(([signature]) => signature.test(text))?.[1]
 }
 
 /** The error for input that starts with `head` and is not in the `expected` format, but looks like `kind`. */

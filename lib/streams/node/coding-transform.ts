@@ -30,7 +30,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   /** A `for await` loop is reading. Leaving the loop destroys the stream, so until then it is sure to read on. */
   private isIterated: boolean = false
   private destinations: Destination[] = []
-  private readonly graceTimer: Timer = new Timer((): void => {
+  private readonly graceTimer: Timer = new Timer(() => {
     if (!this.willBeRead()) this.failNow()
   })
   private readonly text: SurrogateJoiner = new SurrogateJoiner()
@@ -40,11 +40,11 @@ export class CodingTransform<E extends Engine> extends Transform {
     super(settings)
     this.textEncoding = settings.defaultEncoding ?? 'utf8'
     this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize), {
-      push: (chunk: Uint8Array): boolean => this.push(chunk),
-      end: (): void => {},
-      endEarly: (): void => void this.push(null),
-      fail: (error: unknown): void => this.failAfterOutput(toFailure(error)),
-      abort: (reason: unknown): void => void this.destroy(toFailure(reason)),
+      push: (chunk) => this.push(chunk),
+      end: () => {},
+      endEarly: () => void this.push(null),
+      fail: (error) => this.failAfterOutput(toFailure(error)),
+      abort: (reason) => void this.destroy(toFailure(reason)),
     })
     this.pump.watchSignal()
   }
@@ -75,9 +75,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   override end(chunk?: unknown, encoding?: unknown, callback?: () => void): this {
-    const last = [chunk, encoding, callback].find(
-      (argument: unknown): boolean => typeof argument === 'function',
-    )
+    const last = [chunk, encoding, callback].find((argument) => typeof argument === 'function')
     // After a plain `destroy()`, Node's own `end` never calls back. Its `write` does, with the right error.
     if (last && this.destroyed && !this.errored && !this.writableEnded) {
       super.write(NO_BYTES, last as Callback)
@@ -112,9 +110,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   override unpipe(destination?: NodeJS.WritableStream): this {
-    this.destinations = this.destinations.filter(
-      (other: Destination): boolean => other !== (destination ?? other),
-    )
+    this.destinations = this.destinations.filter((other) => other !== (destination ?? other))
     this.awaitReader()
     return super.unpipe(destination)
   }
@@ -154,7 +150,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   protected submit(input: Uint8Array, action: Action, callback: Callback): void {
-    this.pump.write(input, action, (completed: boolean): void => {
+    this.pump.write(input, action, (completed) => {
       if (completed) callback()
       // After `_flush`, success would end the readable side, and pass a cut stream off as whole.
       else if (action !== LZMA_FINISH || this.errored) callback(this.errored)
@@ -200,6 +196,6 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   private failNow(): void {
-    this.pump.inContext((): void => void this.destroy(this.failure))
+    this.pump.inContext(() => void this.destroy(this.failure))
   }
 }

@@ -12,8 +12,8 @@ export function withCallback<T>(promise: Promise<T>, callback: unknown): Promise
   if (typeof callback !== 'function') return promise
   promise
     .then(
-      (result: T): void => (result === undefined ? callback(null) : callback(null, result)),
-      (reason: unknown): void => callback(toFailure(reason)),
+      (result) => (result === undefined ? callback(null) : callback(null, result)),
+      (reason: unknown) => callback(toFailure(reason)),
     )
     .catch(throwUncaught)
   return promise

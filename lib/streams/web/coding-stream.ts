@@ -17,7 +17,7 @@ export type CodingStreamClass = new <E extends Engine>(pair: StreamPair<E>) => C
  */
 export function subclassOnDemand<T>(define: (base: CodingStreamClass) => T): (classes: StreamClasses) => T {
   const made: WeakMap<object, T> = new WeakMap()
-  return ({ TransformStream }: StreamClasses): T => {
+  return ({ TransformStream }) => {
     if (!made.has(TransformStream)) made.set(TransformStream, define(defineCodingStream(TransformStream)))
     return made.get(TransformStream)!
   }

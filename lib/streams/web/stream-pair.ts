@@ -49,29 +49,26 @@ export class StreamPair<E extends Engine> implements Sink {
     this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize), this)
     this.readable = new classes.ReadableStream<Uint8Array<ArrayBuffer>>(
       {
-        start: (controller): void => void (this.source = controller),
-        pull: (): void => this.pull(),
-        cancel: (reason: unknown): void => this.abort(reason),
+        start: (controller) => void (this.source = controller),
+        pull: () => this.pull(),
+        cancel: (reason: unknown) => this.abort(reason),
       },
       { highWaterMark: 0 },
     )
     this.writable = new classes.WritableStream<ByteInput>(
       {
-        start: (controller): void => void (this.target = controller),
-        write: (chunk: ByteInput): Promise<void> => this.write(chunk),
-        close: (): Promise<void> => this.close(),
-        abort: (reason: unknown): void => this.abort(reason),
+        start: (controller) => void (this.target = controller),
+        write: (chunk) => this.write(chunk),
+        close: () => this.close(),
+        abort: (reason: unknown) => this.abort(reason),
       },
       // `size` is the one hook that runs at the moment of a write.
-      { highWaterMark: 1, size: (): number => (this.writesMade++, 1) },
+      { highWaterMark: 1, size: () => (this.writesMade++, 1) },
     )
     // `abort` above is called only after a pending write, which may be waiting for a reader for ever.
     // Node 20 fails an assertion if the stream is errored from within this event.
     const { signal } = this.target
-    signal?.addEventListener(
-      'abort',
-      (): void => void Promise.resolve().then((): void => this.abort(signal.reason)),
-    )
+    signal?.addEventListener('abort', () => void Promise.resolve().then(() => this.abort(signal.reason)))
     this.pump.watchSignal()
   }
 
@@ -151,7 +148,7 @@ export class StreamPair<E extends Engine> implements Sink {
   }
 
   private submit(input: Uint8Array, action: Action, onComplete?: () => void): Promise<void> {
-    return new Promise((resolve: () => void, reject: (reason: unknown) => void): void => {
+    return new Promise((resolve, reject) => {
       this.pump.write(input, action, (completed) => {
         if (!completed) return reject(this.failure?.reason)
         onComplete?.()
