@@ -12,9 +12,9 @@ export function drawChart(outcomes: Outcome[]): string {
   let y = 4
   for (const { job, whole } of outcomes) {
     const bars = Object.keys(whole)
-      .map((name: string): [string, number] => [name, speedRatio(whole[name], fastestPeer(whole))])
-      .filter(([, speed]: [string, number]): boolean => Number.isFinite(speed))
-      .sort((a: [string, number], b: [string, number]): number => b[1] - a[1])
+      .map((name): [string, number] => [name, speedRatio(whole[name], fastestPeer(whole))])
+      .filter(([, speed]) => Number.isFinite(speed))
+      .sort((a, b) => b[1] - a[1])
     parts.push(
       `<text x="8" y="${(y += ROW_HEIGHT + 6)}" font-weight="bold">${job.title}: speed against the fastest npm peer</text>`,
     )

@@ -6,15 +6,20 @@ import { noise } from './noise.js'
 import { timed } from './timed.js'
 
 const MIB = 1 << 20
+/** @type {(length: number, mask: number) => Uint8Array} */
 const letters = (length, mask) => noise(length).map((byte) => 97 + (byte & mask))
 
+/** @param {number} length */
 function fibonacci(length) {
   let [shorter, longer] = ['a', 'ab']
   while (longer.length < length) [shorter, longer] = [longer, longer + shorter]
   return Buffer.from(longer.slice(0, length))
 }
 
-/** Name, maker, the larger length, the length of a write. */
+/**
+ * Name, maker, the larger length, the length of a write.
+ * @type {[string, (length: number) => Uint8Array, number, number?][]}
+ */
 const cases = [
   ['zeros', (length) => Buffer.alloc(length), 20 * MIB],
   ['period 7', (length) => Buffer.alloc(length, 'abcdefg'), 20 * MIB],
@@ -29,7 +34,11 @@ const cases = [
   ['one write of 100 MiB', (length) => Buffer.alloc(length, letters(MIB / 8, 15)), 100 * MIB, Infinity],
 ]
 
-/** Seconds to compress at presets 1, 6 and 6 extreme, and to decode the last. */
+/**
+ * Seconds to compress at presets 1, 6 and 6 extreme, and to decode the last.
+ * @param {Uint8Array} plain
+ * @param {number} [writeLength]
+ */
 async function times(plain, writeLength) {
   const results = []
   for (const options of [{ preset: 1 }, { preset: 6 }, { preset: 6, extreme: true }]) {

@@ -95,14 +95,12 @@ export function compare(job: Job, from: Inputs, names: string[], settings: Setti
   const { sampleLength } = job
   if (settings.full || !sampleLength) return { job, inputs, whole: race(names, inputs), failures }
 
-  const heads = inputs.map(({ plain }: Input): Input => ({ plain: from.head(plain, sampleLength) }))
-  const sample = race(names, heads, (name: string): number =>
+  const heads = inputs.map(({ plain }) => ({ plain: from.head(plain, sampleLength) }))
+  const sample = race(names, heads, (name) =>
     name === 'js' || name === 'release' ? (settings.rounds ?? Math.max(rounds, JS_SAMPLE_ROUNDS)) : rounds,
   )
   const borrowsSizes = job.borrowsXzSizes && isDeepStrictEqual(sample.liblzma?.sizes, sample.xz?.sizes)
-  const finalists = names.filter((name: string): boolean =>
-    name === 'xz' ? !borrowsSizes : qualifies(name, sample),
-  )
+  const finalists = names.filter((name) => (name === 'xz' ? !borrowsSizes : qualifies(name, sample)))
   const whole = race(finalists, inputs)
   if (borrowsSizes && whole.liblzma)
     whole.xz = { ...whole.liblzma, seconds: [NaN], peakBytes: NaN, backend: "the addon's sizes" }

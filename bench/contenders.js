@@ -1,23 +1,38 @@
-// The libraries that take part. Each loads to `{ compress(preset, extreme), decompress() }`, which make a Node
-// duplex or a WHATWG pair. One that cannot do a job lacks the function, or returns nothing.
-// `backendOf(stream)`, where there is one, names the code that did the work.
+// The libraries that take part.
 import { importPeer, requirePeer } from './peers/load.js'
+
+/** @import { AnyStream } from './drive.js' */
+/**
+ * A loaded library. One that cannot do a job lacks the function, or returns nothing.
+ * @typedef {object} Library
+ * @property {(preset: number, extreme?: boolean) => AnyStream | undefined} [compress]
+ * @property {() => AnyStream} decompress
+ * @property {(stream?: AnyStream & { backend?: string }) => string | undefined} [backendOf] Names the code that did the work.
+ */
+/** @typedef {Record<string, { title: string, load(): Library | Promise<Library> }>} Libraries */
 
 /** The commit that the targets compare with. */
 export const RELEASE = '8ca55b8'
 
 const EXTREME = 0x80000000
+/** @type {(preset: number, extreme?: boolean) => number} */
 const flagged = (preset, extreme) => (extreme ? preset + EXTREME : preset)
 
+/**
+ * @param {string} entry
+ * @param {{ backend?: 'js' }} [options]
+ * @returns {Promise<Library>}
+ */
 async function ours(entry, options) {
   const { createXzCompressor, createXzDecompressor } = await import(entry)
   return {
     compress: (preset, extreme) => createXzCompressor({ preset, extreme, ...options }),
     decompress: () => createXzDecompressor(options),
-    backendOf: (stream) => stream.backend,
+    backendOf: (stream) => stream?.backend,
   }
 }
 
+/** @type {Libraries} */
 const ourBuilds = {
   'xz-streams': { title: '**xz-streams**', load: () => ours('xz-streams') },
   web: { title: 'xz-streams/web', load: () => ours('xz-streams/web') },
@@ -25,6 +40,7 @@ const ourBuilds = {
   release: { title: `xz-streams at ${RELEASE}`, load: () => ours(`xz-streams-${RELEASE}`) },
 }
 
+/** @type {Libraries} */
 const peers = {
   liblzma: {
     title: '`node-liblzma`, native',
@@ -104,5 +120,7 @@ export const libraries = { ...ourBuilds, ...peers }
 
 /** The xz tool is the practical limit, and no peer: a program cannot get it from npm. */
 export const contenders = [...Object.keys(ourBuilds), 'xz', ...Object.keys(peers)]
+/** @param {string} name */
 export const isPeer = (name) => name in peers
+/** @param {string} name */
 export const titleOf = (name) => libraries[name]?.title ?? '`xz` 5.8'

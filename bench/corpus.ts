@@ -53,10 +53,10 @@ function makeOnce(path: string, contents: (scratch: string) => Buffer): void {
 /** Returns the paths of the five plain files. */
 export function makeCorpus(folder: string): string[] {
   mkdirSync(folder, { recursive: true })
-  return Object.entries(ORIGINS).map(([name, origin]: [string, Origin]): string => {
+  return Object.entries(ORIGINS).map(([name, origin]) => {
     const path = resolve(folder, name)
-    makeOnce(path, (scratch: string): Buffer => download(origin, scratch))
-    makeOnce(`${path}.xz`, (): Buffer => outputOf(folder, 'xz', ['-6', '-T1', '-c', path]))
+    makeOnce(path, (scratch) => download(origin, scratch))
+    makeOnce(`${path}.xz`, () => outputOf(folder, 'xz', ['-6', '-T1', '-c', path]))
     return path
   })
 }

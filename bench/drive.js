@@ -1,7 +1,12 @@
 import { once } from 'node:events'
 import { drivePair } from './drive-pair.js'
 
-/** Writes `input` to a Node duplex or a WHATWG pair in pieces, with backpressure, and passes on its output. */
+/** @typedef {import('node:stream').Duplex | import('./drive-pair.js').Pair} AnyStream */
+
+/**
+ * Writes `input` to a Node duplex or a WHATWG pair in pieces, with backpressure, and passes on its output.
+ * @type {import('./drive-pair.js').Driver<AnyStream>}
+ */
 export async function drive(stream, input, pieceLength, onOutput) {
   if (!('pipe' in stream)) return drivePair(stream, input, pieceLength, onOutput)
   const ended = once(stream.on('data', onOutput), 'end')

@@ -1,16 +1,31 @@
 // The measurements of engines.ts. They use only what Node and browsers both have.
-import { createXzCompressor, createXzDecompressor } from '../dist/web.js'
 import { drivePair } from './drive-pair.js'
 import { timed } from './timed.js'
 
-/** Seconds for all the inputs, by job. Decoding is of what preset 6 wrote, and the best of three counts. */
+const BUILD = new URL('../dist/web.js', import.meta.url)
+/** @type {typeof import('../lib/web.js')} */
+const { createXzCompressor, createXzDecompressor } = await import(BUILD.href)
+
+/**
+ * Seconds for all the inputs, by job. Decoding is of what preset 6 wrote, and the best of three counts.
+ * @param {Uint8Array[]} inputs
+ * @param {'wasm' | 'js'} backend
+ */
 export async function timeJobs(inputs, backend) {
+  /**
+   * @param {import('./drive-pair.js').Pair & { backend?: string }} stream
+   * @param {Uint8Array} input
+   */
   async function run(stream, input) {
     const result = await timed(drivePair, stream, input)
     if (stream.backend !== backend) throw new Error(`The back end was ${stream.backend}, not ${backend}`)
     return result
   }
 
+  /**
+   * @param {{ output: Uint8Array }} packed
+   * @param {Uint8Array} plain
+   */
   async function decode(packed, plain) {
     const { seconds, output } = await run(createXzDecompressor({ backend }), packed.output)
     if (output.length !== plain.length || output.some((byte, at) => byte !== plain[at]))

@@ -1,7 +1,7 @@
 // The web entry on both back ends, in each Node and in Chromium: an idiom that suits one engine may not suit another.
 import { execFileSync } from 'node:child_process'
 import { join } from 'node:path'
-import { chromium, type Route } from 'playwright-core'
+import { chromium } from 'playwright-core'
 import { root } from '../test/helpers/shared.js'
 import { table } from './report.js'
 import { versionOf } from './set-up.js'
@@ -24,7 +24,7 @@ function chromiumEngine(files: string[]): Engine {
     const browser = await chromium.launch({ executablePath })
     try {
       const page = await browser.newPage()
-      await page.route('**/*', (route: Route): Promise<void> => {
+      await page.route('**/*', (route) => {
         const path = new URL(route.request().url()).pathname.slice(1)
         if (path === '') return route.fulfill({ contentType: 'text/html', body: '' })
         return route.fulfill({ path: files[Number(path)] ?? join(root, path) })
@@ -46,17 +46,14 @@ function nodeEngine(node: string, state: 'fresh' | 'fetched', files: string[]): 
   const runner = join(root, 'bench/engine-node.js')
   return {
     title: state === 'fresh' ? `Node ${versionOf(node).slice(1)}` : 'After a `fetch`',
-    time: (backend: string): Seconds =>
+    time: (backend) =>
       JSON.parse(execFileSync(node, [runner, state, backend, ...files], { encoding: 'utf8' })),
   }
 }
 
 export async function benchEngines(files: string[], nodes: string[], backends: string[]): Promise<void> {
   const engines = [
-    ...nodes.flatMap((node: string): Engine[] => [
-      nodeEngine(node, 'fresh', files),
-      nodeEngine(node, 'fetched', files),
-    ]),
+    ...nodes.flatMap((node) => [nodeEngine(node, 'fresh', files), nodeEngine(node, 'fetched', files)]),
     chromiumEngine(files),
   ]
   const rows: string[][] = []
@@ -64,7 +61,7 @@ export async function benchEngines(files: string[], nodes: string[], backends: s
     const columns: Seconds[] = []
     for (const engine of engines) columns.push(await engine.time(backend))
     for (const job of Object.keys(columns[0]))
-      rows.push([job, backend, ...columns.map((seconds: Seconds): string => seconds[job].toFixed(3))])
+      rows.push([job, backend, ...columns.map((seconds) => seconds[job].toFixed(3))])
   }
-  console.log(table(['Seconds', 'Back end', ...engines.map(({ title }: Engine): string => title)], rows))
+  console.log(table(['Seconds', 'Back end', ...engines.map(({ title }) => title)], rows))
 }

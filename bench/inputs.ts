@@ -29,7 +29,7 @@ function makeCorpus(): string[] {
   if (!existsSync(maker)) throw new Error('Name the files to measure on: npm run bench -- FILE...')
   const folder = join(tmpdir(), 'xz-streams-corpus')
   execFileSync(maker, [folder], { stdio: ['ignore', process.stderr, process.stderr] })
-  return ['text', 'source', 'xml', 'code', 'numeric'].map((name: string): string => join(folder, name))
+  return ['text', 'source', 'xml', 'code', 'numeric'].map((name) => join(folder, name))
 }
 
 function makeRecords(folder: string): string[] {
@@ -39,7 +39,7 @@ function makeRecords(folder: string): string[] {
     return []
   }
   execFileSync(maker, [folder])
-  return ['offsets', 'readings', 'events'].map((name: string): string => join(folder, name))
+  return ['offsets', 'readings', 'events'].map((name) => join(folder, name))
 }
 
 /** Makes files when a job first asks for them, inside `folder`. */
@@ -68,7 +68,7 @@ export class Inputs {
   /** Equal parts from the middle of each file of the corpus. */
   excerpts(length: number): Buffer {
     const files = this.corpus()
-    const parts = files.map((file: string): Buffer => {
+    const parts = files.map((file) => {
       const bytes = readFileSync(file)
       return bytes.subarray(bytes.length >> 1).subarray(0, length / files.length)
     })
@@ -94,9 +94,9 @@ export class Inputs {
 
   private select(files: string[]): string[] {
     const { match, maxLength } = this.selection
-    const matching = files.filter((file: string): boolean => match.test(basename(file)))
+    const matching = files.filter((file) => match.test(basename(file)))
     if (matching.length === 0) throw new Error(`No file's name matches ${match}`)
-    return matching.map((file: string): string => this.head(file, maxLength))
+    return matching.map((file) => this.head(file, maxLength))
   }
 
   private save(name: string, bytes: Uint8Array): string {

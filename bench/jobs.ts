@@ -27,13 +27,13 @@ export interface Job {
 
 export const MIB = 1 << 20
 
-const asTheyAre = (files: string[]): Input[] => files.map((plain: string): Input => ({ plain }))
+const asTheyAre = (files: string[]): Input[] => files.map((plain) => ({ plain }))
 const corpus = (from: Inputs): Input[] => asTheyAre(from.corpus())
 
 function varied(preset: number, rounds: number): Job {
   return {
     title: `varied, preset ${preset}`,
-    inputs: (from: Inputs): Input[] => asTheyAre(from.varied()),
+    inputs: (from) => asTheyAre(from.varied()),
     preset,
     rounds,
     sampleLength: MIB / 4,
@@ -50,7 +50,7 @@ function varied(preset: number, rounds: number): Job {
 export const jobs = new Map<string, Job>()
   .set('decode', {
     title: 'decode',
-    inputs: (from: Inputs): Input[] => from.corpus().map((file: string): Input => from.withPacked(file)),
+    inputs: (from) => from.corpus().map((file) => from.withPacked(file)),
     rounds: 2,
     passes: 2,
     targets: [target.speedAgainstPeers(1.15)],
@@ -84,7 +84,7 @@ export const jobs = new Map<string, Job>()
   })
   .set('random', {
     title: 'random bytes',
-    inputs: (from: Inputs): Input[] => asTheyAre([from.write('random', noise(16 * MIB))]),
+    inputs: (from) => asTheyAre([from.write('random', noise(16 * MIB))]),
     preset: 6,
     rounds: 3,
     rivalsRunOnce: true,
@@ -92,7 +92,7 @@ export const jobs = new Map<string, Job>()
   })
   .set('small', {
     title: '2 KiB streams',
-    inputs: (from: Inputs): Input[] => asTheyAre([from.write('small', from.excerpts(2 * MIB))]),
+    inputs: (from) => asTheyAre([from.write('small', from.excerpts(2 * MIB))]),
     preset: 6,
     streamLength: 2048,
     rounds: 3,
@@ -102,7 +102,7 @@ export const jobs = new Map<string, Job>()
   })
   .set('cold', {
     title: 'load and decode 1 MiB',
-    inputs: (from: Inputs): Input[] => [from.withPacked(from.write('cold', from.excerpts(MIB)))],
+    inputs: (from) => [from.withPacked(from.write('cold', from.excerpts(MIB)))],
     countsLoading: true,
     rounds: 9,
     targets: [target.speedAgainstPeers(0.9)],

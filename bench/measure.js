@@ -6,11 +6,23 @@ import { libraries } from './contenders.js'
 import { drive } from './drive.js'
 import { peakBytes } from './peak-memory.js'
 
+/**
+ * @typedef {object} Run
+ * @property {string} contender
+ * @property {number} passes
+ * @property {import('./inputs.js').Input[]} inputs
+ * @property {string[]} [verifiedDigests]
+ * @property {boolean} fetched
+ */
+
+/** @type {Omit<import('./jobs.js').Job, 'inputs'> & Run} */
 const task = JSON.parse(process.argv[2])
 const { contender, preset, extreme, streamLength, passes, countsLoading, fetched } = task
 const compresses = preset !== undefined
 const plains = task.inputs.map(({ plain }) => readFileSync(plain))
-const inputs = compresses ? plains : task.inputs.map(({ packed }) => readFileSync(packed))
+const inputs = compresses
+  ? plains
+  : task.inputs.map(({ packed }) => readFileSync(/** @type {string} */ (packed)))
 // Filled, so that its pages count towards the baseline.
 const output = Buffer.alloc(Math.max(...plains.map((plain) => plain.length)) * 2 + 4096, 1)
 if (fetched) await (await fetch('data:,body')).arrayBuffer()
@@ -20,10 +32,14 @@ const loadingStart = performance.now()
 const { compress, decompress, backendOf } = await libraries[contender].load()
 const loading = countsLoading ? performance.now() - loadingStart : 0
 
-/** Returns the output and the last stream, or nothing if the library declines. */
+/**
+ * Returns the output and the last stream, or nothing if the library declines.
+ * @param {Buffer} input
+ */
 async function code(input) {
   let stream
   let length = 0
+  /** @param {Uint8Array} chunk */
   const keep = (chunk) => {
     output.set(chunk, length)
     length += chunk.length
@@ -36,9 +52,14 @@ async function code(input) {
   return { bytes: output.subarray(0, length), stream }
 }
 
-/** Returns the digest of compressed bytes. Those that an earlier run has verified are not decoded again. */
+/**
+ * Returns the digest of compressed bytes. Those that an earlier run has verified are not decoded again.
+ * @param {Buffer} bytes
+ * @param {Buffer} plain
+ * @param {string} [verifiedDigest]
+ */
 async function verify(bytes, plain, verifiedDigest) {
-  let digest
+  let digest = ''
   if (compresses) {
     digest = (await import('node:crypto')).createHash('sha256').update(bytes).digest('hex')
     if (digest === verifiedDigest) return digest

@@ -6,10 +6,16 @@ import { finished } from 'node:stream/promises'
 import { tsImport } from 'tsx/esm/api'
 import { compressSync, createXzDecompressor, openXz } from 'xz-streams'
 
+/** @type {typeof import('../lib/formats/xz/index-encoder.js')} */
 const { IndexEncoder } = await tsImport('../lib/formats/xz/index-encoder.ts', import.meta.url)
 
 const peakMiB = () => process.resourceUsage().maxRSS / 1024
 
+/**
+ * @param {string} name
+ * @param {number} runs
+ * @param {() => Promise<unknown>} work
+ */
 async function time(name, runs, work) {
   let best = Infinity
   for (let i = 0; i < runs; i++) {
@@ -27,6 +33,7 @@ function millionBlocks() {
   for (let i = 0; i < 1e6; i++) index.add(40_000, 100_000)
   const tail = index.finish(4)
   const tailStart = 12 + 1e6 * 40_000
+  /** @type {import('xz-streams').XzByteSource['read']} */
   const read = (offset, length) => {
     if (offset < 12) return head.subarray(offset, offset + length)
     if (offset < tailStart) return new Uint8Array(Math.min(length, tailStart - offset))
@@ -45,6 +52,7 @@ console.log(
 const plain = readFileSync(process.argv[2])
 for (const blockSize of [undefined, 256 << 10]) {
   const bytes = compressSync(plain, { preset: 1, blockSize })
+  /** @param {(file: import('xz-streams').XzFile) => Promise<unknown>} work */
   const withFile = (work) => async () => {
     const file = await openXz(bytes)
     await work(file)

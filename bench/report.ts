@@ -2,7 +2,6 @@
 import { basename } from 'node:path'
 import type { Outcome } from './compare.js'
 import { contenders, RELEASE, titleOf } from './contenders.js'
-import type { Input } from './inputs.js'
 import { type Job, jsTargets, memoryTarget, MIB } from './jobs.js'
 import {
   fastestPeer,
@@ -24,10 +23,9 @@ const sampleTitle = (job: Job): string => `${job.title}, first ${job.sampleLengt
 
 /** Leaves out the columns that have no figure. */
 export function table(head: string[], rows: string[][]): string {
-  const isFilled = (_: string, column: number): boolean =>
-    rows.some((row: string[]): boolean => !!row[column])
-  const lines = [head, head.map((): string => '---'), ...rows]
-  return lines.map((cells: string[]): string => `| ${cells.filter(isFilled).join(' | ')} |\n`).join('')
+  const isFilled = (_: string, column: number): boolean => rows.some((row) => !!row[column])
+  const lines = [head, head.map(() => '---'), ...rows]
+  return lines.map((cells) => `| ${cells.filter(isFilled).join(' | ')} |\n`).join('')
 }
 
 function resultsTable(title: string, job: Job, results: Results): string {
@@ -47,7 +45,7 @@ function resultsTable(title: string, job: Job, results: Results): string {
   const speeds = ['Speed against the fastest peer', 'Against xz', `Against ${RELEASE}`]
   return table(
     [title, 'Runs on', 'Best of', 'Seconds', ...speeds, 'Size against xz', 'On the worst file', 'Peak MiB'],
-    contenders.flatMap((name: string): string[][] => (results[name] ? [row(name, results[name])] : [])),
+    contenders.flatMap((name) => (results[name] ? [row(name, results[name])] : [])),
   )
 }
 
@@ -56,15 +54,15 @@ export function jobTables({ job, whole, sample, failures }: Outcome): string {
   return [
     resultsTable(job.title, job, whole),
     ...(sample ? [resultsTable(sampleTitle(job), job, sample)] : []),
-    ...[...failures].map(([name, cause]: [string, string]): string => `${titleOf(name)} failed: ${cause}\n`),
+    ...[...failures].map(([name, cause]) => `${titleOf(name)} failed: ${cause}\n`),
   ].join('\n')
 }
 
 /** Our speed and size against xz's on each file, for jobs that share their files. */
 export function fileTable(outcomes: Outcome[]): string {
   const column = (ratios: number[], worst: number, digits: number): string[] =>
-    [...ratios, geometricMean(ratios), worst].map((ratio: number): string => figure(ratio, digits))
-  const columns = outcomes.flatMap(({ job, whole }: Outcome): string[][] => {
+    [...ratios, geometricMean(ratios), worst].map((ratio) => figure(ratio, digits))
+  const columns = outcomes.flatMap(({ job, whole }) => {
     const speeds = fileSpeedRatios(whole['xz-streams'], whole.xz)
     const sizes = job.preset === undefined ? [NaN] : fileSizeRatios(whole['xz-streams'], whole.xz)
     return [
@@ -72,12 +70,9 @@ export function fileTable(outcomes: Outcome[]): string {
       ['size', ...column(sizes, Math.max(...sizes), 3)],
     ]
   })
-  const names = outcomes[0].inputs.map(({ plain }: Input): string => basename(plain))
+  const names = outcomes[0].inputs.map(({ plain }) => basename(plain))
   const [head, ...rows] = ['Against xz 5.8', ...names, '**Geometric mean**', '**Worst**'].map(
-    (label: string, line: number): string[] => [
-      label,
-      ...columns.map((cells: string[]): string => cells[line] ?? ''),
-    ],
+    (label, line) => [label, ...columns.map((cells) => cells[line] ?? '')],
   )
   return table(head, rows)
 }
@@ -86,23 +81,21 @@ export function fileTable(outcomes: Outcome[]): string {
 export function overviewTable(outcomes: Outcome[]): string {
   const row = (title: string, cell: (whole: Results, job: Job) => string): string[] => [
     title,
-    ...outcomes.map(({ whole, job }: Outcome): string => cell(whole, job)),
+    ...outcomes.map(({ whole, job }) => cell(whole, job)),
   ]
   const rows = [
-    ...contenders.map((name: string): string[] =>
-      row(titleOf(name), (whole: Results): string => seconds(totalSeconds(whole[name]))),
-    ),
-    row('**Speed against the fastest peer**', (whole: Results): string =>
+    ...contenders.map((name) => row(titleOf(name), (whole) => seconds(totalSeconds(whole[name])))),
+    row('**Speed against the fastest peer**', (whole) =>
       figure(speedRatio(whole['xz-streams'], fastestPeer(whole)), 2),
     ),
-    row("**Size against xz's**", (whole: Results, { preset }: Job): string =>
+    row("**Size against xz's**", (whole, { preset }) =>
       preset === undefined ? '' : figure(sizeRatio(whole['xz-streams'], whole.xz), 3),
     ),
-    row('**Peak MiB**', (whole: Results): string => figure(Number(whole['xz-streams']?.peakBytes) / MIB, 0)),
+    row('**Peak MiB**', (whole) => figure(Number(whole['xz-streams']?.peakBytes) / MIB, 0)),
   ]
   return table(
-    row('Seconds', (_: Results, { title }: Job): string => title),
-    rows.filter((cells: string[]): boolean => cells.slice(1).some(Boolean)),
+    row('Seconds', (_, { title }) => title),
+    rows.filter((cells) => cells.slice(1).some(Boolean)),
   )
 }
 
@@ -129,9 +122,7 @@ export function targetTable(outcomes: Outcome[]): string {
     add(job.title, [...job.targets, memoryTarget], whole)
     add(sample ? sampleTitle(job) : job.title, jsTargets(job), sample ?? whole)
   }
-  const tally = Object.entries(counts).map(
-    ([verdict, count]: [string, number]): string => `${count} ${verdict}`,
-  )
+  const tally = Object.entries(counts).map(([verdict, count]) => `${count} ${verdict}`)
   const lines = rows.length > 0 ? `${table(['Job', 'Measure', 'Target', 'Result', 'Verdict'], rows)}\n` : ''
   return `${lines}Targets: ${tally.join(', ')}.\n`
 }

@@ -21,7 +21,7 @@ export interface Result extends Measurement {
 /** By contender. */
 export type Results = Record<string, Result | undefined>
 
-export const sum = (numbers: number[]): number => numbers.reduce((a: number, b: number): number => a + b, 0)
+export const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0)
 export const geometricMean = (numbers: number[]): number =>
   Math.exp(sum(numbers.map(Math.log)) / numbers.length)
 
@@ -33,7 +33,7 @@ export const speedRatio = (result?: Result, rival?: Result): number =>
 export const sizeRatio = (result?: Result, rival?: Result): number => totalSize(result) / totalSize(rival)
 
 function byFile(dividends: number[] = [NaN], divisors: number[] = []): number[] {
-  return dividends.map((dividend: number, index: number): number => dividend / divisors[index])
+  return dividends.map((dividend, index) => dividend / divisors[index])
 }
 
 export const fileSpeedRatios = (result?: Result, rival?: Result): number[] =>
@@ -44,18 +44,16 @@ export const fileSizeRatios = (result?: Result, rival?: Result): number[] =>
 export function fastestPeer(results: Results): Result | undefined {
   return Object.keys(results)
     .filter(isPeer)
-    .map((name: string): Result | undefined => results[name])
-    .sort((a?: Result, b?: Result): number => totalSeconds(a) - totalSeconds(b))[0]
+    .map((name) => results[name])
+    .sort((a?: Result, b?: Result) => totalSeconds(a) - totalSeconds(b))[0]
 }
 
 export function bestOfRounds(rounds: Measurement[], passes: number): Result {
-  const peaks = rounds.map(({ peakBytes }: Measurement): number => peakBytes)
+  const peaks = rounds.map(({ peakBytes }) => peakBytes)
   return {
     ...rounds[0],
-    seconds: rounds[0].seconds.map((_: number, index: number): number =>
-      Math.min(...rounds.map(({ seconds }: Measurement): number => seconds[index])),
-    ),
-    peakBytes: peaks.sort((a: number, b: number): number => a - b)[peaks.length >> 1],
+    seconds: rounds[0].seconds.map((_, index) => Math.min(...rounds.map(({ seconds }) => seconds[index]))),
+    peakBytes: peaks.sort((a, b) => a - b)[peaks.length >> 1],
     runs: rounds.length * passes,
   }
 }

@@ -20,15 +20,15 @@ const ENGINE_SAMPLE_LENGTH = 4 * MIB
 /** Jobs that have tables of their own, and run only when they are named. */
 const extras: Record<string, (from: Inputs) => unknown> = {
   engines: runEngines,
-  threads: (from: Inputs): unknown => benchThreads(from.corpus()),
-  stall: (from: Inputs): unknown => benchStall(from.corpus()),
-  cliffs: (): unknown =>
+  threads: (from) => benchThreads(from.corpus()),
+  stall: (from) => benchStall(from.corpus()),
+  cliffs: () =>
     execFileSync(settings.node, [fileURLToPath(new URL('cliffs.js', import.meta.url))], { stdio: 'inherit' }),
 }
 
 const jobGroups: Record<string, string[]> = {
-  main: [...jobs.keys()].filter((name: string): boolean => !jobs.get(name)!.isByFile),
-  varied: [...jobs.keys()].filter((name: string): boolean => !!jobs.get(name)!.isByFile),
+  main: [...jobs.keys()].filter((name) => !jobs.get(name)!.isByFile),
+  varied: [...jobs.keys()].filter((name) => !!jobs.get(name)!.isByFile),
 }
 const jobNames = [...jobs.keys(), ...Object.keys(extras)]
 
@@ -67,8 +67,8 @@ const { values, positionals } = parseArgs({
 })
 
 function chosen(list: string, known: string[], groups: Record<string, string[]>): string[] {
-  const names = list.split(',').flatMap((name: string): string[] => groups[name] ?? [name])
-  const unknown = names.find((name: string): boolean => !known.includes(name))
+  const names = list.split(',').flatMap((name) => groups[name] ?? [name])
+  const unknown = names.find((name) => !known.includes(name))
   if (unknown !== undefined) throw new Error(`"${unknown}" is not one of: ${known.join(', ')}`)
   return [...new Set(names)]
 }
@@ -95,7 +95,7 @@ const only =
 
 function entrants(job: Job): string[] {
   if (only) return only
-  return contenders.filter((name: string): boolean => {
+  return contenders.filter((name) => {
     // Both kinds of stream share their coder, so the slow jobs are run through one.
     if (name === 'web') return job.preset === undefined || job.streamLength !== undefined
     return !isPeer(name) || (!job.isByFile && (settings.full || !job.rivalsRunOnce))
@@ -111,7 +111,7 @@ async function runEngines(from: Inputs): Promise<void> {
     ...(!only || only.includes('xz-streams') ? ['wasm'] : []),
     ...(!only || only.includes('js') ? ['js'] : []),
   ]
-  const files = from.corpus().map((file: string): string => from.head(file, length))
+  const files = from.corpus().map((file) => from.head(file, length))
   await benchEngines(files, [...new Set([settings.node, findNode('24')])], backends)
 }
 
@@ -127,8 +127,8 @@ function runJob(job: Job, from: Inputs): Outcome {
 }
 
 function summarise(outcomes: Outcome[]): void {
-  const main = outcomes.filter(({ job }: Outcome): boolean => !job.isByFile)
-  const byFile = outcomes.filter(({ job }: Outcome): boolean => !!job.isByFile)
+  const main = outcomes.filter(({ job }) => !job.isByFile)
+  const byFile = outcomes.filter(({ job }) => !!job.isByFile)
   if (main.length > 1) console.log(overviewTable(main))
   if (byFile[0]?.whole['xz-streams'] && byFile[0].whole.xz) console.log(fileTable(byFile))
   if (outcomes.length > 0) console.log(targetTable(outcomes))

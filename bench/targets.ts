@@ -39,30 +39,28 @@ export function judge({ side, bound }: Target, value: number): Verdict {
 
 /** Without the native addon, a win over the other peers would prove nothing. */
 export const speedAgainstPeers = (bound: number): Target =>
-  atLeast(bound, 'speed against the fastest peer', (results: Results): number =>
+  atLeast(bound, 'speed against the fastest peer', (results) =>
     results.liblzma ? speedRatio(results[OURS], fastestPeer(results)) : NaN,
   )
 
 export const speedAgainstRelease = (bound: number): Target =>
-  atLeast(bound, `speed against ${RELEASE}`, (results: Results): number =>
-    speedRatio(results[OURS], results.release),
-  )
+  atLeast(bound, `speed against ${RELEASE}`, (results) => speedRatio(results[OURS], results.release))
 
 export const slowestFileAgainstXz = (bound: number): Target =>
-  atLeast(bound, 'speed against xz, worst file', (results: Results): number =>
+  atLeast(bound, 'speed against xz, worst file', (results) =>
     Math.min(...fileSpeedRatios(results[OURS], results.xz)),
   )
 
 export const sizeAgainstXz = (bound: number): Target =>
-  atMost(bound, 'size against xz', (results: Results): number => sizeRatio(results[OURS], results.xz))
+  atMost(bound, 'size against xz', (results) => sizeRatio(results[OURS], results.xz))
 
 export const meanSizeAgainstXz = (bound: number): Target =>
-  atMost(bound, 'size against xz, geometric mean', (results: Results): number =>
+  atMost(bound, 'size against xz, geometric mean', (results) =>
     geometricMean(fileSizeRatios(results[OURS], results.xz)),
   )
 
 export const largestFileAgainstXz = (bound: number): Target =>
-  atMost(bound, 'size against xz, worst file', (results: Results): number =>
+  atMost(bound, 'size against xz, worst file', (results) =>
     Math.max(...fileSizeRatios(results[OURS], results.xz)),
   )
 
@@ -70,12 +68,12 @@ export const peakAgainstRelease = (bound: number): Target =>
   atMost(
     bound,
     `peak memory against ${RELEASE}`,
-    (results: Results): number => Number(results[OURS]?.peakBytes) / Number(results.release?.peakBytes),
+    (results) => Number(results[OURS]?.peakBytes) / Number(results.release?.peakBytes),
     3,
   )
 
 export const jsSpeedAgainstRelease = (bound: number): Target =>
-  atLeast(bound, `js: speed against ${RELEASE}`, ({ js, release }: Results): number =>
+  atLeast(bound, `js: speed against ${RELEASE}`, ({ js, release }) =>
     js?.backend === 'js' ? speedRatio(js, release) : NaN,
   )
 
@@ -83,8 +81,7 @@ export const jsPeakAgainstRelease = (bound: number): Target =>
   atMost(
     bound,
     `js: peak memory against ${RELEASE}`,
-    ({ js, release }: Results): number =>
-      js?.backend === 'js' ? js.peakBytes / Number(release?.peakBytes) : NaN,
+    ({ js, release }) => (js?.backend === 'js' ? js.peakBytes / Number(release?.peakBytes) : NaN),
     3,
   )
 
@@ -92,9 +89,9 @@ export const jsPeakAgainstRelease = (bound: number): Target =>
 export const sameBytesFromBothBackends: Target = atMost(
   0,
   "js: files that differ from WebAssembly's",
-  ({ js, [OURS]: wasm }: Results): number =>
+  ({ js, [OURS]: wasm }) =>
     js?.backend === 'js' && wasm?.backend === 'wasm'
-      ? js.digests.filter((digest: string, index: number): boolean => digest !== wasm.digests[index]).length
+      ? js.digests.filter((digest, index) => digest !== wasm.digests[index]).length
       : NaN,
   0,
 )

@@ -8,7 +8,7 @@ import { peakBytes } from './peak-memory.js'
 const { preset, threads, isOneBlock, input, output, plainLength } = JSON.parse(process.argv[2])
 // Filled, so that its pages count towards the baseline.
 const kept = Buffer.alloc(Math.ceil(plainLength * 1.01) + 4096, 1)
-let size
+let size = 0
 
 async function timeOnce() {
   const start = performance.now()
@@ -17,6 +17,7 @@ async function timeOnce() {
       ? createXzDecompressor({ threads })
       : createXzCompressor({ preset, threads, blockSize: isOneBlock ? Infinity : undefined })
   size = 0
+  /** @type {import('node:stream').WritableOptions['write']} */
   const write = (chunk, _encoding, done) => {
     size += chunk.copy(kept, size)
     done()

@@ -26,13 +26,13 @@ function runXz(args: string[], outputPath: string): Usage {
 }
 
 function bestOf(count: number, run: () => Usage): Usage {
-  return Array.from({ length: count }, run).sort((a: Usage, b: Usage): number => a.seconds - b.seconds)[0]
+  return Array.from({ length: count }, run).sort((a, b) => a.seconds - b.seconds)[0]
 }
 
 /** One process makes a stream of each file that it is given. */
 function split(path: string, length: number, folder: string): string[] {
   const bytes = readFileSync(path)
-  return Array.from({ length: Math.ceil(bytes.length / length) }, (_: unknown, index: number): string => {
+  return Array.from({ length: Math.ceil(bytes.length / length) }, (_, index) => {
     const piece = join(folder, String(index))
     writeFileSync(piece, bytes.subarray(index * length, (index + 1) * length))
     return piece
@@ -43,13 +43,13 @@ export function measureXz({ preset, extreme, streamLength, passes = 1 }: Job, in
   const folder = mkdtempSync(join(tmpdir(), 'xz-streams-bench-'))
   try {
     // The libraries' times leave out the start of their process too.
-    const startUp = bestOf(5, (): Usage => runXz(['--version'], devNull)).seconds
+    const startUp = bestOf(5, () => runXz(['--version'], devNull)).seconds
     const measurement: Measurement = { seconds: [], sizes: [], digests: [], peakBytes: 0, backend: '' }
     const output = preset === undefined ? devNull : join(folder, 'output')
     const mode = preset === undefined ? '-d' : `-${preset}${extreme ? 'e' : ''}`
     for (const { plain, packed } of inputs) {
       const files = streamLength ? split(plain, streamLength, folder) : [packed ?? plain]
-      const { seconds, peakBytes } = bestOf(passes, (): Usage => runXz(['-c', '-T1', mode, ...files], output))
+      const { seconds, peakBytes } = bestOf(passes, () => runXz(['-c', '-T1', mode, ...files], output))
       measurement.seconds.push(Math.max(seconds - startUp, 0))
       measurement.sizes.push(statSync(packed ? plain : output).size)
       measurement.peakBytes ||= peakBytes

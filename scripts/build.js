@@ -7,7 +7,6 @@ import { transformSync } from 'esbuild'
 import { rollup } from 'rollup'
 import { tsImport } from 'tsx/esm/api'
 import ts from 'typescript'
-import { shortenProperties, shortNames, withoutMethods } from './internal-names.js'
 
 /** Its file must lie beside the one that starts it. */
 const WORKER = 'threads/xz-worker'
@@ -40,6 +39,10 @@ rmSync('dist', { recursive: true, force: true })
 
 const { writeDeclarations } = await tsImport('./declarations.ts', import.meta.url)
 const { inlineConstants } = await tsImport('./inline-constants.ts', import.meta.url)
+const { shortenProperties, shortNames, withoutMethods } = await tsImport(
+  './internal-names.ts',
+  import.meta.url,
+)
 const { bytesOf } = await tsImport('../lib/kernels/program.ts', import.meta.url)
 const { exports, bin, imports, unpkg } = JSON.parse(readFileSync('package.json', 'utf8'))
 /** The module of each entry but the worker, by its path in lib/ without the extension. */

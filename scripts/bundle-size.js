@@ -11,13 +11,21 @@ const PROGRAMS = {
   worker: "import 'xz-streams/worker'",
 }
 
-/** Leaves out the thread code, which a bundler that splits makes a file of, to be loaded only for `threads`. */
+/**
+ * Leaves out the thread code. A bundler that splits puts it in a file of its own, which only `threads` loads.
+ * @type {import('esbuild').Plugin}
+ */
 const withoutLazyCode = {
   name: 'without-lazy-code',
   setup: ({ onResolve }) =>
     onResolve({ filter: /./ }, ({ kind }) => (kind === 'dynamic-import' ? { external: true } : undefined)),
 }
 
+/**
+ * @param {string} contents
+ * @param {string} resolveDir
+ * @param {import('esbuild').Plugin[]} plugins
+ */
 async function sizeOf(contents, resolveDir, plugins) {
   const stdin = { contents, resolveDir }
   const { outputFiles } = await build({
@@ -31,8 +39,12 @@ async function sizeOf(contents, resolveDir, plugins) {
   return gzipSync(outputFiles[0].contents, { level: 9 }).length
 }
 
-/** Bytes for each program, as it resolves the package from `folder`: in one file, and without the lazy part. */
+/**
+ * Bytes for each program, as it resolves the package from `folder`: in one file, and without the lazy part.
+ * @param {string} folder
+ */
 export async function bundleSizes(folder) {
+  /** @type {Record<string, { whole: number, eager: number }>} */
   const sizes = {}
   for (const [name, contents] of Object.entries(PROGRAMS)) {
     sizes[name] = {

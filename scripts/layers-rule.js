@@ -26,9 +26,17 @@ const LAYERS = [
 const FOR_NODE_ONLY = ['cli', 'fs']
 
 const lib = resolve(import.meta.dirname, '../lib')
+/** @param {string} path */
 const partOf = (path) => relative(lib, path).split(/[\\/]/)[0].replace(/\.js$/, '.ts')
+/** @param {string} part */
 const depthOf = (part) => LAYERS.findIndex((layer) => layer.includes(part))
 
+/**
+ * What is wrong with an import in `file`, or false.
+ * @param {string} file
+ * @param {string} specifier
+ * @param {boolean} isTypeOnly
+ */
 function objection(file, specifier, isTypeOnly) {
   const from = partOf(file)
   if (!specifier.startsWith('.')) {
@@ -44,8 +52,15 @@ function objection(file, specifier, isTypeOnly) {
   return depthOf(to) < depthOf(from) && `${to} is not below ${from}`
 }
 
+/**
+ * An import or an export, with the fields that the parser for TypeScript adds.
+ * @typedef {{ source?: import('estree').Literal, importKind?: string, exportKind?: string }} Link
+ */
+
+/** @type {import('eslint').Rule.RuleModule} */
 export const layers = {
   create: (context) => ({
+    /** @param {Link} link */
     'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration'({
       source,
       importKind,

@@ -8,6 +8,7 @@ const [lib, dist, scripts] = ['../lib/', '../dist/', './'].map((path) => new URL
 // Node loads this file a second time, on the thread that runs the hooks.
 if (isMainThread) register(import.meta.url)
 
+/** @type {import('node:module').ResolveHook} */
 export function resolve(specifier, context, nextResolve) {
   const url = specifier.startsWith('.') ? new URL(specifier, context.parentURL).href : specifier
   // The generator reads a `const enum` from lib/, which the compiled module has lost.

@@ -6,9 +6,14 @@ import { fileURLToPath } from 'node:url'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 
+/**
+ * @param {string} command
+ * @param {string[]} args
+ * @param {NodeJS.ProcessEnv} [env]
+ */
 function passes(command, args, env) {
-  const options = { stdio: 'inherit', env: { ...process.env, ...env }, shell: process.platform === 'win32' }
-  return spawnSync(command, args, options).status === 0
+  const shell = process.platform === 'win32'
+  return spawnSync(command, args, { stdio: 'inherit', env: { ...process.env, ...env }, shell }).status === 0
 }
 
 /**
@@ -23,12 +28,16 @@ function leadToModules() {
   writeFileSync(bin['xz-streams'], "#!/usr/bin/env node\nimport('../cli/main.js')\n")
 }
 
-/** Each process reports on every module it loaded, tap's too, and c8 takes minutes to merge all that. */
+/**
+ * Each process reports on every module it loaded, tap's too, and c8 takes minutes to merge all that.
+ * @param {string} folder
+ */
 function keepCountsOfDist(folder) {
   const dist = new URL('../dist/', import.meta.url).href
   for (const name of readdirSync(folder)) {
     const path = join(folder, name)
     try {
+      /** @type {{ result: { url: string }[] }} */
       const { result } = JSON.parse(readFileSync(path, 'utf8'))
       writeFileSync(path, JSON.stringify({ result: result.filter(({ url }) => url.startsWith(dist)) }))
     } catch {
@@ -38,6 +47,7 @@ function keepCountsOfDist(folder) {
   }
 }
 
+/** @param {string[]} args */
 function passesWithCoverage(args) {
   rmSync('coverage', { recursive: true, force: true })
   cpSync('dist', 'coverage/dist', { recursive: true })

@@ -5,7 +5,7 @@ function* stridedIntegers(random: Random): ReturnType<Kind> {
   for (;;) {
     for (const stride of [1, 3, 8, 12, 100, 4096]) {
       const start = random.skewed(1e6)
-      const column = list(16384, (row: number): number => start + row * stride)
+      const column = list(16384, (row) => start + row * stride)
       yield Uint32Array.from(column)
       yield BigInt64Array.from(column, BigInt)
       yield Uint16Array.from(column)
@@ -19,12 +19,12 @@ function* tableColumns(random: Random): ReturnType<Kind> {
   let [time, key] = [1.71e15, 70000]
   for (;;) {
     yield BigInt64Array.from(
-      list(rows, (): number => (time += 1e6 + (random.chance(0.1) ? 1000 * Math.round(random.normal()) : 0))),
+      list(rows, () => (time += 1e6 + (random.chance(0.1) ? 1000 * Math.round(random.normal()) : 0))),
       BigInt,
     )
-    yield Uint32Array.from(list(rows, (): number => (key += 1 + random.skewed(30))))
-    yield Int32Array.from(list(rows, (): number => random.skewed(2000)))
-    yield Uint8Array.from(list(rows, (): number => random.skewed(7)))
+    yield Uint32Array.from(list(rows, () => (key += 1 + random.skewed(30))))
+    yield Int32Array.from(list(rows, () => random.skewed(2000)))
+    yield Uint8Array.from(list(rows, () => random.skewed(7)))
   }
 }
 
@@ -32,18 +32,16 @@ function* tableColumns(random: Random): ReturnType<Kind> {
 function* floats(random: Random): ReturnType<Kind> {
   let cents = 15000
   for (let slice = 0; ; slice++) {
-    yield Float64Array.from(list(32768, (): number => (cents += Math.round(2 * random.normal())) / 100))
+    yield Float64Array.from(list(32768, () => (cents += Math.round(2 * random.normal())) / 100))
     const height = (at: number): number => Math.sin((at % 256) / 40 + slice) * Math.cos(at / 9000)
-    yield Float32Array.from(list(65536, (at: number): number => 285 + 12 * height(at) + random.normal() / 50))
-    yield Float32Array.from(
-      list(16384, (at: number): number[] => [(at % 128) / 10, (at >> 7) / 10, height(at)]).flat(),
-    )
+    yield Float32Array.from(list(65536, (at) => 285 + 12 * height(at) + random.normal() / 50))
+    yield Float32Array.from(list(16384, (at) => [(at % 128) / 10, (at >> 7) / 10, height(at)]).flat())
   }
 }
 
 /** C structs of 72 bytes, with padding and a name of fixed width. */
 function* fixedRecords(random: Random): ReturnType<Kind> {
-  const devices = random.vocabulary(400).map((name: string) => ({
+  const devices = random.vocabulary(400).map((name) => ({
     name: `${name}-${random.below(100)}`,
     address: random.bytes(6),
     total: random.skewed(1e8),
@@ -71,8 +69,7 @@ function* sparsePages(random: Random): ReturnType<Kind> {
   for (;;) {
     yield Buffer.alloc(4096 * random.skewed(40))
     const page = Buffer.alloc(4096)
-    if (random.chance(0.3))
-      page.write(list(random.skewed(60), (): string => random.sentence(words)).join('\n'))
+    if (random.chance(0.3)) page.write(list(random.skewed(60), () => random.sentence(words)).join('\n'))
     else if (random.chance(0.25)) page.set(random.bytes(random.below(4096)))
     else {
       for (let count = random.skewed(200); count > 0; count--)
@@ -85,9 +82,9 @@ function* sparsePages(random: Random): ReturnType<Kind> {
 /** Rows of RGB pixels: flat panels and glyphs as on a screen, beside a noisy gradient as in a photograph. */
 function* bitmap(random: Random): ReturnType<Kind> {
   const width = 1024
-  const glyphs = list(60, (): Buffer => random.bytes(12))
+  const glyphs = list(60, () => random.bytes(12))
   for (let top = 0; ; top += 16) {
-    const line = list(random.below(64), (): Buffer => random.popular(glyphs))
+    const line = list(random.below(64), () => random.popular(glyphs))
     const pixel = (x: number, y: number): number[] => {
       if (x < 120) return top % 96 === 0 ? [66, 133, 244] : [40, 44, 52]
       if (x < 700) {
@@ -97,8 +94,7 @@ function* bitmap(random: Random): ReturnType<Kind> {
       const light = 130 + 70 * Math.sin(x / 90 + Math.cos(y / 60)) + 2 * random.normal()
       return [light, 0.8 * light + random.normal(), 230 - 0.6 * light]
     }
-    for (let y = top; y < top + 16; y++)
-      yield Uint8Array.from(list(width, (x: number): number[] => pixel(x, y)).flat())
+    for (let y = top; y < top + 16; y++) yield Uint8Array.from(list(width, (x) => pixel(x, y)).flat())
   }
 }
 
@@ -108,7 +104,7 @@ function* pcmAudio(random: Random): ReturnType<Kind> {
     const step = (2 * Math.PI * 110 * 2 ** (random.below(36) / 12)) / 44100
     const loudness = random.chance(0.15) ? 0 : 1000 + random.below(9000)
     const pan = 0.3 + 0.4 * random.fraction()
-    const frames = list(11025 * (1 + random.below(3)), (at: number): number[] => {
+    const frames = list(11025 * (1 + random.below(3)), (at) => {
       const wave = Math.sin(step * at) + Math.sin(2 * step * at) / 2 + Math.sin(3.01 * step * at) / 4
       const level = loudness * Math.exp(-at / 7000) * wave
       return [level * pan + 3 * random.normal(), level * (1 - pan) + 3 * random.normal()]

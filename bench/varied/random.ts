@@ -40,7 +40,7 @@ export class Random {
   }
 
   bytes(length: number): Buffer {
-    return Buffer.from(list(length, (): number => this.below(256)))
+    return Buffer.from(list(length, () => this.below(256)))
   }
 
   hex(byteCount: number): string {
@@ -52,15 +52,13 @@ export class Random {
     const letter = (letters: string): string => this.popular([...letters])
     const syllable = (): string =>
       letter(consonants) + letter(vowels) + (this.chance(0.4) ? letter(consonants) : '')
-    return list(count, (rank: number): string =>
-      list(1 + this.below(Math.log10(rank + 1) + 0.5), syllable).join(''),
-    )
+    return list(count, (rank) => list(1 + this.below(Math.log10(rank + 1) + 0.5), syllable).join(''))
   }
 
   /** A word often has one of its few usual successors, which gives the text recurring phrases. */
   sentence(words: string[]): string {
     let rank = this.skewed(words.length)
-    const text = list(4 + this.below(16), (): string => {
+    const text = list(4 + this.below(16), () => {
       rank = this.chance(0.5)
         ? (rank + 1 + ((rank * 37 + this.skewed(4)) % 500)) % 997
         : this.skewed(words.length)
@@ -71,7 +69,7 @@ export class Random {
 }
 
 export function list<Item>(length: number, item: (index: number) => Item): Item[] {
-  return Array.from({ length }, (_: unknown, index: number): Item => item(index))
+  return Array.from({ length }, (_, index) => item(index))
 }
 
 /** A kind of data. It yields pieces without end, and the file takes as many as it needs. */

@@ -3,8 +3,8 @@ import { type Kind, list, type Random } from './random.js'
 const START_MS = Date.UTC(2024, 2, 11, 6)
 
 function* tradesCsv(random: Random): ReturnType<Kind> {
-  const stocks = list(300, (): { symbol: string; cents: number } => ({
-    symbol: String.fromCharCode(...list(3 + random.below(2), (): number => 65 + random.below(26))),
+  const stocks = list(300, () => ({
+    symbol: String.fromCharCode(...list(3 + random.below(2), () => 65 + random.below(26))),
     cents: 500 + random.skewed(60000),
   }))
   yield 'id,time,symbol,side,price,quantity,venue,flags\r\n'
@@ -27,8 +27,8 @@ function* tradesCsv(random: Random): ReturnType<Kind> {
 
 function* jsonLog(random: Random): ReturnType<Kind> {
   const words = random.vocabulary(2000)
-  const pods = list(9, (): string => `${random.popular(words)}-api-${random.hex(5)}`)
-  const sites = list(80, (): object => ({
+  const pods = list(9, () => `${random.popular(words)}-api-${random.hex(5)}`)
+  const sites = list(80, () => ({
     level: random.popular(['info', 'debug', 'info', 'warn', 'error']),
     caller: `internal/${random.popular(words)}/${random.popular(words)}.go:${20 + random.below(600)}`,
     msg: random.sentence(words),
@@ -50,8 +50,8 @@ function* jsonLog(random: Random): ReturnType<Kind> {
 function* accessLog(random: Random): ReturnType<Kind> {
   const words = random.vocabulary(3000)
   const systems = ['Windows NT 10.0; Win64; x64', 'Macintosh; Intel Mac OS X 10_15_7', 'Linux; Android 14; K']
-  const visitors = list(4000, (): string[] => [
-    list(4, (): number => 1 + random.below(223)).join('.'),
+  const visitors = list(4000, () => [
+    list(4, () => 1 + random.below(223)).join('.'),
     `Mozilla/5.0 (${random.popular(systems)}) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/${123 - random.skewed(20)}.0.0.0 Safari/537.36`,
   ])
   const resource = (path: string): [string, number] => [path, 300 + random.skewed(200000)]
@@ -65,10 +65,7 @@ function* accessLog(random: Random): ReturnType<Kind> {
     const [address, agent] = random.popular(visitors)
     const page = random.popular(pages)
     let referrer = '-'
-    for (const [path, size] of [
-      page,
-      ...list(random.skewed(12), (): typeof page => random.popular(assets)),
-    ]) {
+    for (const [path, size] of [page, ...list(random.skewed(12), () => random.popular(assets))]) {
       const [, day, month, year, clock] = new Date((time += random.skewed(1500))).toUTCString().split(' ')
       const answer = random.popular([`200 ${size}`, `200 ${size}`, `200 ${size}`, '304 0', '404 153'])
       yield `${address} - - [${day}/${month}/${year}:${clock} +0000] "GET ${path} HTTP/1.1" ${answer} "${referrer}" "${agent}"\n`
@@ -82,20 +79,20 @@ function* sqlDump(random: Random): ReturnType<Kind> {
   const moment = (id: number): string =>
     new Date(START_MS + id * 47000 + random.below(47000)).toISOString().slice(0, 19).replace('T', ' ')
   const tables: Record<string, (id: number) => string> = {
-    customers: (id: number): string => {
+    customers: (id) => {
       const [first, last] = [random.popular(words), words[random.below(words.length)]]
       const note = random.chance(0.15) ? `'${random.sentence(words)}'` : 'NULL'
       return `'${first}','${last}','${first}.${last}@example.${random.popular(['com', 'org', 'net'])}',${note},'${moment(id)}'`
     },
-    orders: (id: number): string =>
+    orders: (id) =>
       `${1 + random.below(6000)},'${random.popular(['delivered', 'shipped', 'paid', 'refunded'])}',${random.skewed(900)}.${random.popular(['99', '00', '50'])},'EUR','${moment(id)}',NULL`,
-    product_tags: (id: number): string => `${1 + (id >> 2)},${random.skewed(300)},0,1`,
+    product_tags: (id) => `${1 + (id >> 2)},${random.skewed(300)},0,1`,
   }
   for (;;) {
     for (const [table, row] of Object.entries(tables)) {
       yield `\n--\n-- Dumping data for table \`${table}\`\n--\n\nLOCK TABLES \`${table}\` WRITE;\n`
       for (let first = 1; first < 16000; first += 500) {
-        const rows = list(500, (index: number): string => `(${first + index},${row(first + index)})`)
+        const rows = list(500, (index) => `(${first + index},${row(first + index)})`)
         yield `INSERT INTO \`${table}\` VALUES ${rows.join(',')};\n`
       }
       yield 'UNLOCK TABLES;\n'
@@ -107,14 +104,14 @@ function* sqlDump(random: Random): ReturnType<Kind> {
 function* dna(random: Random): ReturnType<Kind> {
   const base = (): string => 'AAATTTCCGG'[random.below(10)]
   const bases = (length: number): string => list(length, base).join('')
-  const families = list(30, (): string => bases(300 + random.skewed(4000)))
+  const families = list(30, () => bases(300 + random.skewed(4000)))
   for (let contig = 1; ; contig++) {
     let sequence = ''
     while (sequence.length < 300000) {
       sequence += bases(random.below(2000))
       sequence += random
         .popular(families)
-        .replace(/./g, (old: string): string => (random.chance(0.08) ? base() : old))
+        .replace(/./g, (old) => (random.chance(0.08) ? base() : old))
         .toLowerCase()
       if (random.chance(0.2)) sequence += bases(1 + random.below(6)).repeat(5 + random.skewed(60))
       if (random.chance(0.005)) sequence += 'N'.repeat(random.below(10000))
@@ -142,7 +139,7 @@ function* base64Mail(random: Random): ReturnType<Kind> {
 }
 
 function paragraph(random: Random, words: string[]): string {
-  return `${list(1 + random.below(8), (): string => random.sentence(words)).join(' ')}\n\n`
+  return `${list(1 + random.below(8), () => random.sentence(words)).join(' ')}\n\n`
 }
 
 function* utf16Text(random: Random): ReturnType<Kind> {
@@ -150,14 +147,14 @@ function* utf16Text(random: Random): ReturnType<Kind> {
   yield Buffer.from('\ufeff', 'utf16le')
   for (;;) {
     const words = random.popular(languages)
-    yield Buffer.from(list(40, (): string => paragraph(random, words)).join(''), 'utf16le')
+    yield Buffer.from(list(40, () => paragraph(random, words)).join(''), 'utf16le')
   }
 }
 
 /** Every revision of one document, in full, as a wiki exports them. */
 function* revisions(random: Random): ReturnType<Kind> {
   const words = random.vocabulary(10000)
-  const paragraphs = list(300, (): string => paragraph(random, words))
+  const paragraphs = list(300, () => paragraph(random, words))
   for (let revision = 1; ; revision++) {
     yield `<revision id="${revision}" sha1="${random.hex(20)}">\n${paragraphs.join('')}</revision>\n`
     for (let edits = 1 + random.skewed(60); edits > 0; edits--) {

@@ -28,7 +28,7 @@ export function generate(name: string, length: number, seed: string): Buffer {
 /** Returns the paths of the files. */
 export function writeVaried(folder: string, seed: string = '1'): string[] {
   mkdirSync(folder, { recursive: true })
-  return Object.keys(kinds).map((name: string): string => {
+  return Object.keys(kinds).map((name) => {
     writeFileSync(join(folder, name), generate(name, FILE_LENGTH, seed))
     return join(folder, name)
   })

@@ -14,7 +14,7 @@ const { error, stderr, binary } = await asc.compileString(await text(process.std
   // Names let a profiler tell the kernels apart.
   debug: process.env.KERNEL_NAMES !== undefined,
 })
-if (error) {
+if (error || !binary) {
   console.error(`AssemblyScript refuses the translation:\n${stderr.toString()}`)
   process.exitCode = 1
 } else process.stdout.write(binary)

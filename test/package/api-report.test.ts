@@ -5,7 +5,7 @@ import { root } from '../helpers/shared.js'
 import { run } from '../helpers/tools.js'
 
 t.test('docs/api-report.md is the API of the build', async (t) => {
-  const built = run(process.execPath, [join(root, 'scripts/api-report.js')]).toString()
+  const built = run(process.execPath, ['--import=tsx', join(root, 'scripts/api-report.ts')]).toString()
   t.equal(
     built,
     readFileSync(join(root, 'docs/api-report.md'), 'utf8'),

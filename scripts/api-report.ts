@@ -4,35 +4,43 @@ import { fileURLToPath } from 'node:url'
 import { format, resolveConfig } from 'prettier'
 import ts from 'typescript'
 
+interface Manifest {
+  name: string
+  bin: Record<string, string>
+  exports: Record<string, { types?: string | { default: string } }>
+}
+
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
-const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
-const entries = Object.entries(manifest.exports)
-  .filter(([, { types }]) => types)
-  .map(([path, { types }]) => [path, { types: types.default ?? types }])
+const manifest: Manifest = JSON.parse(readFileSync('package.json', 'utf8'))
+const entries = Object.entries(manifest.exports).flatMap(([path, { types }]) =>
+  types ? { path, types: typeof types === 'string' ? types : types.default } : [],
+)
 const program = ts.createProgram(
-  entries.map(([, { types }]) => types),
+  entries.map(({ types }) => types),
   { module: ts.ModuleKind.NodeNext, lib: ['lib.es2023.d.ts'], types: [] },
 )
 const checker = program.getTypeChecker()
 const printer = ts.createPrinter({ removeComments: true })
 
-const resolve = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol)
-const isOurs = (node) =>
+const resolve = (symbol: ts.Symbol): ts.Symbol =>
+  symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol
+const isOurs = (node: ts.Node): boolean =>
   !program.isSourceFileFromExternalLibrary(node.getSourceFile()) &&
   !program.isSourceFileDefaultLibrary(node.getSourceFile())
-const isPrivate = (node) => ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private
+const isPrivate = (node: ts.Declaration): boolean =>
+  (ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private) !== 0
 
 /** The statements that declare `symbol`, if it is at the top level of one of our modules. */
-function statementsOf(symbol) {
+function statementsOf(symbol: ts.Symbol): ts.Node[] {
   return (symbol.declarations ?? [])
     .map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node))
     .filter((node) => node.parent && ts.isSourceFile(node.parent) && isOurs(node))
 }
 
 /** For each symbol that the API reaches, the entries that export it. */
-const exporters = new Map()
+const exporters = new Map<ts.Symbol, string[]>()
 
-function reach(symbol) {
+function reach(symbol: ts.Symbol): void {
   if (exporters.has(symbol) || statementsOf(symbol).length === 0) return
   exporters.set(symbol, [])
   statementsOf(symbol).forEach(function visit(node) {
@@ -42,28 +50,27 @@ function reach(symbol) {
   })
 }
 
-function print(node) {
-  const { name, typeParameters, heritageClauses, modifiers, members } = node
+function print(node: ts.Node): string {
   const shown = ts.isClassDeclaration(node)
     ? ts.factory.updateClassDeclaration(
         node,
-        modifiers,
-        name,
-        typeParameters,
-        heritageClauses,
-        members.filter((member) => !isPrivate(member)),
+        node.modifiers,
+        node.name,
+        node.typeParameters,
+        node.heritageClauses,
+        node.members.filter((member) => !isPrivate(member)),
       )
     : node
   return printer.printNode(ts.EmitHint.Unspecified, shown, node.getSourceFile()).replace(/^export /, '')
 }
 
-const sections = []
-for (const [path, { types }] of entries) {
+const sections: string[] = []
+for (const { path, types } of entries) {
   const entry = manifest.name + path.slice(1)
-  const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)))
+  const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)!)!)
   for (const symbol of symbols.map(resolve)) {
     reach(symbol)
-    exporters.get(symbol).push(entry)
+    exporters.get(symbol)!.push(entry)
   }
   const typeNames = symbols
     .filter((symbol) => !(resolve(symbol).flags & ts.SymbolFlags.Value))
