@@ -36,7 +36,11 @@ function applyFlags(args: string[], flags: FlagsByName, settings: Settings, orig
   const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true })
   for (const token of tokens) {
     // As in xz, a request for help is answered whatever follows it.
-    if (token.kind !== 'option' || settings.topic) continue
+    if (settings.topic) break
+    // `parseArgs` reads `-d-k` as `-d -- -k`, which would drop the `-k` and remove the input.
+    if (token.kind === 'option-terminator' && args[token.index] !== '--')
+      throw new Error(`${origin}${args[token.index]}: A dash cannot follow a flag; is a space missing?`)
+    if (token.kind !== 'option') continue
     try {
       const flag = findFlag(token.rawName, flags)
       if (flag.value === 'required' && token.value === undefined) throw new Error('This flag needs a value')
