@@ -175,11 +175,17 @@ t.test("under Node's permission model", needs('xz', 'bash'), async (t) => {
   }
 })
 
-t.test(
-  'under Bun, a pipe is read by its name',
-  { ...needs('xz', 'bash'), ...needsToolbox(BUN) },
-  async (t) => {
-    const { stdout } = await shellWith(t, command, { text })(`${toolbox(BUN)} ${command} -c <(cat text)`)
-    t.ok(sameBytes(unxz(stdout), text))
-  },
-)
+t.test('under Bun', { ...needs('xz', 'bash'), ...needsToolbox(BUN) }, async (t) => {
+  const shell = shellWith(t, command, { text, 'old.lzma': xz(text, '-Flzma') })
+  const bun = toolbox(BUN)
+
+  const fromPipe = await shell(`${bun} ${command} -c <(cat text)`)
+  t.ok(sameBytes(unxz(fromPipe.stdout), text), 'a pipe is read by its name')
+
+  const linked = await shell(`ln -s ${command} xzcat; ${bun} ./xzcat old.lzma`)
+  t.ok(sameBytes(linked.stdout, text), 'the name of a link is obeyed')
+  t.same(linked.names, ['old.lzma', 'xzcat'])
+
+  const { names } = await shell(`mv text ./-k; ${bun} ${command} -- -k`)
+  t.same(names, ['-k.xz'], 'a leading -- ends the flags')
+})
