@@ -1,7 +1,8 @@
 import { once } from 'node:events'
 import { createGunzip, createGzip, gzipSync } from 'node:zlib'
 import t from 'tap'
-import { compressSync, createXzCompressor, createXzDecompressor } from '../../lib/index.js'
+// The built package, for the sake of the workers.
+import { compressSync, createXzCompressor, createXzDecompressor } from 'xz-streams'
 
 const moments = {
   'at once': async () => {},
@@ -24,10 +25,10 @@ for (const moment of Object.keys(moments) as (keyof typeof moments)[]) {
   t.test(`close is as in node:zlib: ${moment}`, async (t) => {
     const expected = await closing(createGzip(), 'text', moment)
     t.equal(expected.calls.length, 1)
-    t.same(await closing(createXzCompressor(), 'text', moment), expected)
-    t.same(
-      await closing(createXzDecompressor(), compressSync('text'), moment),
-      await closing(createGunzip(), gzipSync('text'), moment),
-    )
+    const ofGunzip = await closing(createGunzip(), gzipSync('text'), moment)
+    for (const options of [{}, { backend: 'js' }, { threads: 2 }] as const) {
+      t.same(await closing(createXzCompressor(options), 'text', moment), expected)
+      t.same(await closing(createXzDecompressor(options), compressSync('text'), moment), ofGunzip)
+    }
   })
 }

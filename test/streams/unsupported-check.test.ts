@@ -22,6 +22,7 @@ const readers = {
   core: async (file, options) => codeAll(new XzDecoder(options), file, BYTEWISE),
   decompressSync: async (file, options) => node.decompressSync(file, options),
   decompress: node.decompress,
+  'decompress on JavaScript': (file, options) => node.decompress(file, { ...options, backend: 'js' }),
   'decompress with threads': (file, options) => node.decompress(file, { ...options, threads: 2 }),
   ...Object.fromEntries(kindsOf(node, web).map((kind) => [`${kind.name} stream`, throughStream(kind)])),
   async decompressFile(file, options, t) {

@@ -46,6 +46,7 @@ t.test('blockSize: Infinity is one block without sizes, for any filters', needsN
     { preset: 1 },
     { filters: 'x86 delta:dist=3 lzma2:preset=1,dict=700001,pb=4,lp=1', check: 'sha256' },
     { filters: 'lzma2:preset=0,mf=hc4' },
+    { preset: 0, backend: 'js' },
     { filters: [{ id: 'lzma2', mode: 'store' }] },
   ] as const) {
     const file = await compress(input, { ...options, blockSize: Infinity, threads: 3 })
