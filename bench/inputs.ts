@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync, readFileSync, statSync, writeFileSync } from '
 import { tmpdir } from 'node:os'
 import { basename, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { makeCorpus } from './corpus.js'
 import { writeVaried } from './varied/write.js'
 
 export interface Input {
@@ -22,15 +23,10 @@ export interface Selection {
   seed?: string
 }
 
-const sharedScript = (name: string): string => fileURLToPath(new URL(`../../shared/${name}`, import.meta.url))
+/** It is kept between runs. */
+const CORPUS_FOLDER = join(tmpdir(), 'xz-streams-corpus')
 
-function makeCorpus(): string[] {
-  const maker = sharedScript('make-corpus')
-  if (!existsSync(maker)) throw new Error('Name the files to measure on: npm run bench -- FILE...')
-  const folder = join(tmpdir(), 'xz-streams-corpus')
-  execFileSync(maker, [folder], { stdio: ['ignore', process.stderr, process.stderr] })
-  return ['text', 'source', 'xml', 'code', 'numeric'].map((name) => join(folder, name))
-}
+const sharedScript = (name: string): string => fileURLToPath(new URL(`../../shared/${name}`, import.meta.url))
 
 function makeRecords(folder: string): string[] {
   const maker = sharedScript('make-records')
@@ -54,7 +50,7 @@ export class Inputs {
 
   corpus(): string[] {
     const { files } = this.selection
-    return (this.corpusFiles ??= this.select(files.length > 0 ? files : makeCorpus()))
+    return (this.corpusFiles ??= this.select(files.length > 0 ? files : makeCorpus(CORPUS_FOLDER)))
   }
 
   varied(): string[] {
