@@ -12,7 +12,8 @@ const { backends, results, damaged, watchedCalls } = runKernels('source')
 
 t.test("the kernels' sources, run as written, keep their invariants", async (t) => {
   t.same(backends, ['source'])
-  t.ok(results.every(({ isRestored }: { isRestored: boolean }) => isRestored))
+  t.ok(results.length > 0 && results.every(({ isRestored }: { isRestored: boolean }) => isRestored))
+  t.ok(damaged.length > 0)
   for (const { code, message } of damaged) t.match(code, /^LZMA_(DATA|BUF)_ERROR$/, message)
   t.ok(Object.keys(watchedCalls).length > 0)
   for (const [name, count] of Object.entries(watchedCalls)) t.ok(count, `${name} was checked`)

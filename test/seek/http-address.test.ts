@@ -89,6 +89,7 @@ t.test("the caller's fetch, which may add credentials, is not sent to a mirror",
     fetch: (url, init) => fetch(url, { ...init, headers: { ...init.headers, authorization: 'token' } }),
   })
   t.ok(sameBytes(await collect(file.stream()), plain))
+  t.ok(first.requests.length > 0, 'a mirror was asked')
   t.same(
     [front, first, second].map((server) => namesSeen(server, ['authorization'])),
     [['authorization'], [], []],

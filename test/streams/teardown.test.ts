@@ -7,9 +7,14 @@ import { needs, xz } from '../helpers/tools.js'
 const text = textBytes(1 << 20)
 const reason = new Error('enough')
 
-/** A cache that counts the buffers which are out. */
+/** A cache that counts the buffers which were asked for, and those which are still out. */
 function countingCache() {
-  const cache = { out: 0, take: () => void cache.out++, give: () => void cache.out-- }
+  const cache = {
+    taken: 0,
+    out: 0,
+    take: () => void (cache.taken++, cache.out++),
+    give: () => void cache.out--,
+  }
   return cache
 }
 
@@ -45,6 +50,7 @@ for (const kind of kinds) {
     const { bytesWritten } = cancelled.stream
     await sleep(30)
     t.equal(cancelled.stream.bytesWritten, bytesWritten, 'work has stopped')
+    t.ok(cache.taken > 0, 'the cache was used')
     t.same([cache.out, getEventListeners(signal, 'abort').length], [0, 0])
   })
 
