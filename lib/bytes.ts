@@ -7,7 +7,7 @@ export type ByteInput = ArrayBufferView | ArrayBufferLike | string
 /** @internal A view of `input`, or nothing if it is not bytes. Works for objects of other realms too. */
 export function asBytes(input: unknown): Uint8Array | undefined {
   if (input instanceof Uint8Array) return input
-  // Jest's jsdom has only the second of these.
+  // Jest's jsdom has `Buffer`, but no `TextEncoder`.
   if (typeof input === 'string')
     return globalThis.TextEncoder ? new TextEncoder().encode(input) : Buffer.from(input)
   if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength)

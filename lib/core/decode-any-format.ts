@@ -83,7 +83,7 @@ function describeShortHeader(head: Uint8Array, sizeLength: number): string {
   )
 }
 
-/** Where the caller names the format, any valid header will do, unless it is better explained otherwise. */
+/** With `format: 'lzma'` any valid header will do, unless its size field is short or it looks like other data. */
 function couldBeLzma(head: Uint8Array): boolean {
   if (!unpackProperties(head[0]) || shortSizeField(head) !== undefined) return false
   return (

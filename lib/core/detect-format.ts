@@ -26,7 +26,7 @@ function decodesAsLzma(head: Uint8Array): boolean {
   try {
     decoder.code(head.subarray(0, DOUBTFUL_LENGTH), new Uint8Array(DOUBTFUL_LENGTH), LZMA_FINISH)
   } catch {
-    // The decoder withdraws its `format` if the fault is that the data has none.
+    // Only `format` matters here. The decoder clears it if the data turns out not to be .lzma.
   }
   decoder.close()
   return decoder.format === 'lzma'

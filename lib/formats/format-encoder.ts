@@ -56,7 +56,8 @@ export function createFormatEncoder(
   }
   const body = createChainEncoder(chain, memory, settings.endMarker)
   if (format === 'raw') return { stage: body, changeFilters: (next) => body.setProperties?.(next.chain.lzma) }
-  // Readers recognise an .lzma file by its round dictionary size.
+  // The two headers are described in lzma-header.ts and raw-and-zip.ts. An .lzma file has no magic bytes, and readers
+  // recognise it by a round dictionary size.
   const properties = writeProperties({
     ...chain.lzma,
     dictSize: dictSizeOfCode(dictCodeFor(chain.lzma.dictSize)),

@@ -55,7 +55,7 @@ function* refuseSizeField(decoding: Decoding, memberSize: number): Steps {
 function* findNextMember(decoding: Decoding): Steps<boolean> {
   const { field } = decoding
   const matched = yield* decoding.match(LZIP_MAGIC)
-  // All that was read is magic: the whole of it, a part and then the end, or nothing and the end.
+  // No byte has differed from the magic: either all of it is there, or the input ended within it or before it.
   if (matched === Math.min(decoding.fill, LZIP_MAGIC.length)) return matched > 0
   decoding.isPastLastStream = true
 

@@ -15,9 +15,9 @@ export const LZMA_HEAD_SIZE = 18
 const USUAL_PROPERTIES = 0x5d
 /** There are nine values of lc, and five each of lp and pb. */
 const PROPERTIES_LIMIT = 9 * 5 * 5
-/** xz too takes no file for .lzma that states 256 GiB or more. */
+/** Like xz, detection refuses a header that states 256 GiB or more. */
 const MAX_LIKELY_SIZE = 2 ** 38
-/** A stated size from here on is more likely other bytes in the field's place than the length of any data. */
+/** A size this large is no real length. More likely, the size field is missing and other bytes are in its place. */
 const MAX_CREDIBLE_SIZE = 2 ** 48
 /** The top two bits of the range coder's data if the first symbol is a match, as the end marker is. */
 const MATCH_CODE = 0b10
@@ -77,7 +77,7 @@ export function shortSizeField(head: Uint8Array): number | undefined {
   })
 }
 
-/** For a sound header that {@link resemblesLzma} refuses all the same: the field that is to blame, in words. */
+/** If {@link resemblesLzma} refuses a header that is valid, this describes the field that is to blame. */
 export function unusualField(head: Uint8Array): string | undefined {
   const size = statedSize(head)
   const isSound =
@@ -87,6 +87,7 @@ export function unusualField(head: Uint8Array): string | undefined {
   return isLikelyDictSize(dictSize) ? `size of ${size} bytes` : `dictionary of ${dictSize} bytes`
 }
 
+/** Whether the five bytes after the header can start LZMA data of that `size`. */
 function resemblesData(head: Uint8Array, size: number | undefined): Resemblance {
   // The range coder starts with a zero byte, and the first symbol is a literal or the end marker.
   const firstCode = head[LZMA_HEADER_SIZE + 1]

@@ -26,7 +26,7 @@ const CANNOT_SYNC = ['EINVAL', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EPERM', 'EACCES',
 export class NewFile {
   private constructor(
     readonly handle: FileHandle,
-    /** As of the latest look while it was open. Some file systems number a file anew once it has data. */
+    /** The latest `stat` of the open file. Some file systems change its inode number once it has data. */
     public stats: BigIntStats,
     private readonly path: Path,
     private readonly writtenPath: Path,
@@ -81,7 +81,7 @@ export class NewFile {
 
   async discard(): Promise<void> {
     try {
-      // While the file is open this is quick, as its space is freed only by the close.
+      // Removing the file while it is open is quick, because its space is freed only by the close.
       this.removeName()
     } finally {
       await this.handle.close().catch(() => {})

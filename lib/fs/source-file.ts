@@ -50,7 +50,7 @@ export async function openSourceFile(path: string, signal: AbortSignal): Promise
   }
 }
 
-/** Bun and Deno cannot make a socket of a descriptor, and on Windows a look at a pipe uses it up. */
+/** Bun and Deno cannot make a socket of a descriptor, and on Windows a `stat` of a pipe uses up a connection to it. */
 function canWatchPipes(): boolean {
   return process.platform !== 'win32' && !process.versions.bun && !process.versions.deno
 }

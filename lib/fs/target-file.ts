@@ -53,7 +53,7 @@ async function createAsCopy(create: Create, source: BigIntStats): Promise<NewFil
   const file = await create(wanted)
   const { mode, gid } = file.stats
   if (gid === source.gid || (Number(mode) & 0o077 & ~modeForAnyGroup(wanted)) === 0) return file
-  // The wrong people may have opened this file already, so it serves only to tell what the umask leaves.
+  // Its mode is too wide, and others may have opened it already. Replace it, now that it has shown the umask.
   await file.discard()
   return createWithAccess(create, mode, source.gid)
 }

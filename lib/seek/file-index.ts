@@ -25,8 +25,8 @@ export class FileIndex {
   readonly blockCount: number
 
   /**
-   * `table` comes with each block's unpadded size and size. It is rewritten to hold where each block ends:
-   * in the file, without its padding, and in the plain data.
+   * `table` comes with two numbers for each block: its unpadded size and its uncompressed size (.xz section 4.3). They
+   * are replaced by where the block ends in the file, not counting its padding, and where it ends in the plain data.
    */
   constructor(
     private readonly streams: StreamRecord[],

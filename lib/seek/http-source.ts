@@ -104,7 +104,7 @@ export async function openUrl(
       length: number,
       { signal }: { signal: AbortSignal },
     ): Uint8Array | Promise<Uint8Array> {
-      // Using these bytes keeps a later range from being the whole file, which some servers answer with status 200.
+      // Serving the start from memory means that no later range is the whole file, which some servers answer with 200.
       if (offset < head.length) return head.subarray(offset, offset + length)
       const fromStart = (): Promise<Uint8Array> => request(url, offset, length, signal)
       return mirror ? request(mirror, offset, length, signal).catch(fromStart) : fromStart()

@@ -30,15 +30,19 @@ const MIN_STREAM_SIZE = 32
 /** Enough for a footer and the index of some hundred blocks. */
 const MIN_READ = 2 << 10
 
-/** Reads the streams of a file from the last to the first, and checks each size that they state before using it. */
+/**
+ * Reads the streams of a file from the last to the first. A footer gives the size of the index before it (.xz section
+ * 2.1.2.2), and the index gives the sizes of the blocks (section 4.3), which lead to the header and the stream before.
+ * Each stated size is checked before it is used.
+ */
 export class IndexReader {
   private readonly streams: StreamRecord[] = []
-  /** The records so far are at its end, as those of earlier streams go before them. */
+  /** Two sizes for each block. It fills from its end, because the last stream is read first. */
   private table: Float64Array = new Float64Array(0)
   private blockCount: number = 0
   private size: number = 0
   private padding: number = 0
-  /** All from here on has been accounted for. */
+  /** Moves backwards through the file. Everything after it has been read or skipped. */
   private position: number
   private window: Uint8Array = new Uint8Array(0)
   private windowStart: number = Infinity
@@ -102,6 +106,7 @@ export class IndexReader {
     }
   }
 
+  /** Moves back over the zeros that follow a stream (.xz section 2.2), and returns their count. */
   private async skipPadding(): Promise<number> {
     const end = this.position
     for (let at = 0; at === 0 && this.position > 0;) {
@@ -171,7 +176,7 @@ export class IndexReader {
     return this.load(this.position, this.position + length)
   }
 
-  /** Gives `[start, end)`. What comes before is read too: more and more of it, while the reads stay close. */
+  /** Gives the bytes `[start, end)`. It also reads what lies before them, and doubles that while reads stay close. */
   private async load(start: number, end: number): Promise<Uint8Array> {
     await takeTurn(this.slicer, this.signal)
     const { length } = this.window

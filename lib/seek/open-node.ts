@@ -34,7 +34,7 @@ function toStream({ next, cancel, signal }: RangeReader): NodeReadable {
     },
   })
   onAbort(signal, (reason) => {
-    // A stream that was left lying fails at its next read, so that closing the file cannot crash the process.
+    // An error that has no listener would crash the process, so such a stream fails only at its next read.
     if (reason !== ENDED && stream.listenerCount('error') > 0) fail(reason)
   })
   return stream

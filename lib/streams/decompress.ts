@@ -42,7 +42,7 @@ export function decompressSync(
   }
 }
 
-/** Throws `error`, with the output so far if it is a fault of ours. The reason of a signal belongs to the caller. */
+/** Throws `error`, and adds the output so far to an `XzError`. A signal's reason is the caller's, so it gets none. */
 function failWith(error: unknown, output: WholeOutput, signal: AbortSignal | undefined): never {
   try {
     if (error instanceof XzError && error !== signal?.reason) setPartialOutput(error, output.take())

@@ -11,7 +11,7 @@ export class SurrogateJoiner {
     return joined.slice(0, -1)
   }
 
-  /** The half that is held, or ''. For when bytes or the end follow, so that it stays alone. */
+  /** Gives up the half that is held, or ''. Call it when bytes or the end follow, as no second half can come then. */
   release(): string {
     const { half } = this
     this.half = ''

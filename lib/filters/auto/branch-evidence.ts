@@ -38,7 +38,7 @@ export function tryBranchFilter(id: BranchFilterId, plain: Uint8Array, spare: Ui
   spare.set(plain)
   const before = viewOf(plain)
   const after = viewOf(spare)
-  // Any address will do that is unlike 0 in all the bits that a filter adds.
+  // The address is arbitrary, but far from 0, so that each branch which the filter converts also changes.
   createConverter({ id, startOffset: 0 }, 1)(after, plain.length, 0x555550)
   // Within an Itanium bundle, instructions start anywhere.
   return compare(before, after, plain.length, id === 'ia64' ? 1 : ALIGNMENTS[id])

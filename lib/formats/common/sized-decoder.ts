@@ -60,7 +60,7 @@ export class SizedDecoder implements Stage {
     try {
       this.step(io, action, this.compressedSize, this.uncompressedSize + 1)
     } catch (error) {
-      // Damage after that byte is not the first.
+      // If the byte came, the excess is the first fault, so a later one is dropped.
       if (io.outPos === outPos) throw error
     }
     const holds = io.outPos > outPos

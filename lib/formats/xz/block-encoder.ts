@@ -18,7 +18,7 @@ import { OutputQueue } from '../common/output-queue.js'
 import { encodeBlockHeader } from './block-header.js'
 import { zerosAfter } from './vli.js'
 
-/** Told the sizes that the index must list, once for each block and in order. */
+/** Is told the sizes that the index must list (section 4.3), once for each block and in order. */
 export type BlockListener = (unpaddedSize: number, uncompressedSize: number) => void
 
 export interface BlockSettings extends Pick<
@@ -41,13 +41,13 @@ function pieceSize(blockSize: number): number {
   return Math.min(Math.max(Math.ceil(blockSize / 16), 4 << 10), 4 << 20)
 }
 
-/** The most that a {@link BlockEncoder} holds, which it does for data that does not compress. */
+/** The most memory that a {@link BlockEncoder} holds. It takes that much for data that does not compress. */
 export function blockEncoderMemory({ chain, blockSize }: EncoderSettings): number {
   const held = blockSize === undefined ? 0 : blockSize + pieceSize(blockSize)
   return chainEncoderMemory(fitDictionary(chain, blockSize)) + held
 }
 
-/** Passes a block's input through its filters, and takes its length and its check. */
+/** Passes a block's input through its filters, counts it, and computes its check (section 3.4). */
 export class BlockBody implements ChainEncoder {
   readonly check: Check | undefined
   uncompressedSize: number = 0
@@ -81,8 +81,8 @@ export class BlockBody implements ChainEncoder {
 }
 
 /**
- * Encodes one whole block, which `LZMA_FINISH` ends. With `blockSize`, the most input it will get, the header
- * states both sizes: then nothing is written before the end, not even by a sync flush.
+ * Encodes one whole block (section 3), which `LZMA_FINISH` ends. If `blockSize` is set, the header states both sizes
+ * (sections 3.1.3 and 3.1.4). Those are known only at the end, so until then even a sync flush writes nothing.
  */
 export class BlockEncoder implements ChainEncoder {
   private readonly queue: OutputQueue = new OutputQueue()
@@ -150,6 +150,7 @@ export class BlockEncoder implements ChainEncoder {
     return isDone
   }
 
+  /** Queues all that was held, and then the padding (section 3.3) and the check. */
   private complete(): void {
     const { compressedSize, held, queue } = this
     const { uncompressedSize, check } = this.body

@@ -5,7 +5,7 @@ import { copyBytes } from '../../stage.js'
 import { encodeStreamFooter, STREAM_HEADER_SIZE } from './stream-flags.js'
 import { encodeVli, paddingAfter } from './vli.js'
 
-/** Collects the records of a stream's blocks, a few bytes each, and makes the end of the stream from them. */
+/** Collects a record of a few bytes for each block (section 4.3). The layout is drawn in index-decoder.ts. */
 export class IndexEncoder {
   private records: Uint8Array = new Uint8Array(32)
   private length: number = 0
@@ -23,7 +23,7 @@ export class IndexEncoder {
     this.blockCount++
   }
 
-  /** The index and the stream's footer. */
+  /** The end of the stream: the index (section 4) and the footer (section 2.1.2). */
   finish(checkId: number): Uint8Array<ArrayBuffer> {
     const start = [0, ...encodeVli(this.blockCount)]
     const crcAt = start.length + this.length + paddingAfter(start.length + this.length)

@@ -27,6 +27,7 @@ export function hasStreamFlags(bytes: Uint8Array, at: number): boolean {
   return bytes[at] === 0 && bytes[at + 1] < 16 && hasCrc32(bytes, at, at + 2)
 }
 
+/** Returns the id of the check. All other bits of the flags are reserved (section 2.1.1.2). */
 function readFlags(bytes: Uint8Array, at: number): number {
   if (bytes[at] !== 0 || bytes[at + 1] >= 16) throw optionsError('The stream has unsupported flags')
   return bytes[at + 1]
@@ -45,7 +46,7 @@ export function parseStreamFooter(bytes: Uint8Array): StreamFooter {
   return { checkId: readFlags(bytes, 8), indexSize: (readLittleEndian(bytes, 4, 4) + 1) * 4 }
 }
 
-/** Throws unless `footer` agrees with its stream's header and index. */
+/** Throws unless `footer` agrees with its stream's index (section 2.1.2.2) and header (section 2.1.2.3). */
 export function verifyFooter(footer: StreamFooter, checkId: number, indexSize: number): void {
   if (footer.indexSize !== indexSize) throw dataError('a stream footer states the wrong size for the index')
   if (footer.checkId !== checkId)

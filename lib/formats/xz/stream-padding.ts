@@ -17,7 +17,7 @@ export function* findNextStream(decoding: Decoding): Steps<boolean> {
   const isStrict = decoding.rules.trailingData === 'error'
   const { field } = decoding
   const matched = yield* decoding.match(XZ_MAGIC)
-  // All that was read is magic: the whole of it, a part and then the end, or nothing and the end.
+  // No byte has differed from the magic: either all of it is there, or the input ended within it or before it.
   if (isAligned && matched === decoding.fill) {
     decoding.streamEnd = undefined
     return matched > 0
@@ -28,8 +28,8 @@ export function* findNextStream(decoding: Decoding): Steps<boolean> {
   if (isStrict) throw decoding.unwantedTrailingData()
   decoding.isPastLastStream = true
 
-  // Sound flags with their CRC32 give away a header whose magic is damaged. The damage may have turned its first
-  // bytes into zeros, which were skipped as padding, so those are put back.
+  // Valid flags with their CRC32 show that this is a stream header with damaged magic bytes. The damage may have
+  // turned its first bytes into zeros, which were skipped as padding, so those are put back.
   yield* decoding.tryExtend(STREAM_HEADER_SIZE)
   const lost = Math.min(zeros, STREAM_HEADER_SIZE)
   const seen = new Uint8Array(lost + decoding.fill)

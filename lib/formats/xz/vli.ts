@@ -41,7 +41,7 @@ export function paddingAfter(length: number): number {
   return -length & 3
 }
 
-/** Those zero bytes. */
+/** The zero bytes that {@link paddingAfter} counts. */
 export function zerosAfter(length: number): number[] {
   return new Array<number>(paddingAfter(length)).fill(0)
 }
