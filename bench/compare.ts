@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url'
 import { isDeepStrictEqual } from 'node:util'
 import { isPeer } from './contenders.js'
 import type { Input, Inputs } from './inputs.js'
-import type { Job } from './jobs.js'
+import type { BenchJob } from './jobs.js'
 import { bestOfRounds, fastestPeer, type Measurement, type Results, speedRatio } from './results.js'
 import { measureXz } from './xz-tool.js'
 
@@ -20,7 +20,7 @@ export interface Settings {
 }
 
 export interface Outcome {
-  job: Job
+  job: BenchJob
   inputs: Input[]
   whole: Results
   sample?: Results
@@ -39,10 +39,11 @@ const JS_SAMPLE_ROUNDS = 2
 const speedAmongPeers = (name: string, results: Results): number =>
   speedRatio(results[name], fastestPeer(results))
 
-const runsOnce = (name: string, job: Job): boolean => !!job.rivalsRunOnce && (isPeer(name) || name === 'xz')
-const passesOf = (name: string, job: Job): number => (runsOnce(name, job) ? 1 : (job.passes ?? 1))
+const runsOnce = (name: string, job: BenchJob): boolean =>
+  !!job.rivalsRunOnce && (isPeer(name) || name === 'xz')
+const passesOf = (name: string, job: BenchJob): number => (runsOnce(name, job) ? 1 : (job.passes ?? 1))
 
-export function deservesAnotherRound(name: string, results: Results, job: Job): boolean {
+export function deservesAnotherRound(name: string, results: Results, job: BenchJob): boolean {
   if (!results[name] || runsOnce(name, job)) return false
   // A first start may find the package's files uncached.
   return !isPeer(name) || !!job.countsLoading || speedAmongPeers(name, results) >= SPEED_TO_REPEAT
@@ -54,7 +55,7 @@ export function qualifies(name: string, sample: Results): boolean {
   return isPeer(name) && speedAmongPeers(name, sample) >= SPEED_TO_QUALIFY
 }
 
-export function compare(job: Job, from: Inputs, names: string[], settings: Settings): Outcome {
+export function compare(job: BenchJob, from: Inputs, names: string[], settings: Settings): Outcome {
   const rounds = settings.rounds ?? job.rounds
   const failures = new Map<string, string>()
 

@@ -2,7 +2,7 @@ import type { Input, Inputs } from './inputs.js'
 import { noise } from './noise.js'
 import * as target from './targets.js'
 
-export interface Job {
+export interface BenchJob {
   title: string
   inputs(from: Inputs): Input[]
   /** Absent for decoding. */
@@ -30,7 +30,7 @@ export const MIB = 1 << 20
 const asTheyAre = (files: string[]): Input[] => files.map((plain) => ({ plain }))
 const corpus = (from: Inputs): Input[] => asTheyAre(from.corpus())
 
-function varied(preset: number, rounds: number): Job {
+function varied(preset: number, rounds: number): BenchJob {
   return {
     title: `varied, preset ${preset}`,
     inputs: (from) => asTheyAre(from.varied()),
@@ -47,7 +47,7 @@ function varied(preset: number, rounds: number): Job {
 }
 
 /** A map, as an object would put the names that are numbers first. */
-export const jobs = new Map<string, Job>()
+export const jobs = new Map<string, BenchJob>()
   .set('decode', {
     title: 'decode',
     inputs: (from) => from.corpus().map((file) => from.withPacked(file)),
@@ -115,7 +115,7 @@ export const jobs = new Map<string, Job>()
 export const memoryTarget: target.Target = target.peakAgainstRelease(1.1)
 
 /** What every job asks of `backend: 'js'`. Decoded bytes need no target, as wrong ones end the run. */
-export function jsTargets({ preset }: Job): target.Target[] {
+export function jsTargets({ preset }: BenchJob): target.Target[] {
   const targets = [target.jsSpeedAgainstRelease(0.95), target.jsPeakAgainstRelease(1.1)]
   return preset === undefined ? targets : [...targets, target.sameBytesFromBothBackends]
 }

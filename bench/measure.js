@@ -15,7 +15,7 @@ import { peakBytes } from './peak-memory.js'
  * @property {boolean} fetched
  */
 
-/** @type {Omit<import('./jobs.js').Job, 'inputs'> & Run} */
+/** @type {Omit<import('./jobs.js').BenchJob, 'inputs'> & Run} */
 const task = JSON.parse(process.argv[2])
 const { contender, preset, extreme, streamLength, passes, countsLoading, fetched } = task
 const compresses = preset !== undefined

@@ -2,7 +2,7 @@
 import { basename } from 'node:path'
 import type { Outcome } from './compare.js'
 import { contenders, RELEASE, titleOf } from './contenders.js'
-import { type Job, jsTargets, memoryTarget, MIB } from './jobs.js'
+import { type BenchJob, jsTargets, memoryTarget, MIB } from './jobs.js'
 import {
   fastestPeer,
   fileSizeRatios,
@@ -19,7 +19,8 @@ import { judge, type Target, type Verdict } from './targets.js'
 const figure = (value: number, digits: number): string =>
   Number.isFinite(value) ? value.toFixed(digits) : ''
 const seconds = (value: number): string => figure(value, value < 0.1 ? 4 : value < 10 ? 2 : 1)
-const sampleTitle = (job: Job): string => `${job.title}, first ${job.sampleLength! / MIB} MiB of each file`
+const sampleTitle = (job: BenchJob): string =>
+  `${job.title}, first ${job.sampleLength! / MIB} MiB of each file`
 
 /** Leaves out the columns that have no figure. */
 export function table(head: string[], rows: string[][]): string {
@@ -28,7 +29,7 @@ export function table(head: string[], rows: string[][]): string {
   return lines.map((cells) => `| ${cells.filter(isFilled).join(' | ')} |\n`).join('')
 }
 
-function resultsTable(title: string, job: Job, results: Results): string {
+function resultsTable(title: string, job: BenchJob, results: Results): string {
   const xzForSize = job.preset === undefined ? undefined : results.xz
   const row = (name: string, result: Result): string[] => [
     titleOf(name),
@@ -79,7 +80,7 @@ export function fileTable(outcomes: Outcome[]): string {
 
 /** Seconds, with a row for each contender and a column for each job. */
 export function overviewTable(outcomes: Outcome[]): string {
-  const row = (title: string, cell: (whole: Results, job: Job) => string): string[] => [
+  const row = (title: string, cell: (whole: Results, job: BenchJob) => string): string[] => [
     title,
     ...outcomes.map(({ whole, job }) => cell(whole, job)),
   ]

@@ -9,7 +9,7 @@ import { drawChart } from './chart.js'
 import { compare, type Outcome, type Settings } from './compare.js'
 import { contenders, isPeer } from './contenders.js'
 import { Inputs } from './inputs.js'
-import { type Job, jobs, MIB } from './jobs.js'
+import { type BenchJob, jobs, MIB } from './jobs.js'
 import { fileTable, jobTables, overviewTable, targetTable } from './report.js'
 import { findNode, installPeers, installRelease, useXz58, versionOf } from './set-up.js'
 import { benchStall } from './stall.js'
@@ -93,7 +93,7 @@ const only =
     ? undefined
     : chosen(values.only, contenders, { peers: contenders.filter(isPeer) })
 
-function entrants(job: Job): string[] {
+function entrants(job: BenchJob): string[] {
   if (only) return only
   return contenders.filter((name) => {
     // Both kinds of stream share their coder, so the slow jobs are run through one.
@@ -115,7 +115,7 @@ async function runEngines(from: Inputs): Promise<void> {
   await benchEngines(files, [...new Set([settings.node, findNode('24')])], backends)
 }
 
-function runJob(job: Job, from: Inputs): Outcome {
+function runJob(job: BenchJob, from: Inputs): Outcome {
   const names = entrants(job)
   if (names.some(isPeer)) installPeers()
   if (names.includes('release')) installRelease()

@@ -4,7 +4,7 @@ import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, statSync, write
 import { devNull, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import type { Input } from './inputs.js'
-import type { Job } from './jobs.js'
+import type { BenchJob } from './jobs.js'
 import type { Measurement } from './results.js'
 
 interface Usage {
@@ -39,7 +39,10 @@ function split(path: string, length: number, folder: string): string[] {
   })
 }
 
-export function measureXz({ preset, extreme, streamLength, passes = 1 }: Job, inputs: Input[]): Measurement {
+export function measureXz(
+  { preset, extreme, streamLength, passes = 1 }: BenchJob,
+  inputs: Input[],
+): Measurement {
   const folder = mkdtempSync(join(tmpdir(), 'xz-streams-bench-'))
   try {
     // The libraries' times leave out the start of their process too.
