@@ -9,7 +9,7 @@ const root = new URL('../..', import.meta.url)
 const server = createServer(async (request, response) => {
   // The pattern admits no "..", so a path cannot leave these two folders.
   const [, path, extension] =
-    /^\/((?:dist|examples\/browser)\/[\w/-]+\.(html|css|js))$/.exec(request.url) ?? []
+    /^\/((?:dist|examples\/browser)\/[\w/-]+(?:\.\w+)*\.(html|css|js))$/.exec(request.url) ?? []
   const body = path && (await readFile(new URL(path, root)).catch(() => undefined))
   if (request.url === '/') response.writeHead(302, { location: '/examples/browser/index.html' })
   else if (!body) response.writeHead(404)
