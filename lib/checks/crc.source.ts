@@ -35,7 +35,7 @@ const isFilled: Uint8Array = scratch(Uint8Array, 2)
 export function prepare(): void {
   isFilled[0] = 0
   isFilled[1] = 0
-  for (let at = 0; at < Fold.Span; at++) folded[at] = 0
+  if (WASM) for (let at = 0; at < Fold.Span; at++) folded[at] = 0
 }
 
 /** The definition: divides by the polynomial, a bit at a time. */

@@ -4,9 +4,9 @@ import { feed, type Workbench, workbench } from './workbench.js'
 
 /** CRC32, or the CRC64 of ECMA-182. */
 export class Crc implements Check {
-  /** Both start with all bits set, and end by flipping them. */
-  private low: number = -1
-  private high: number
+  /** The halves of the CRC so far, with all bits flipped. */
+  low: number = -1
+  high: number
   private readonly bench: Workbench
 
   constructor(
@@ -15,12 +15,6 @@ export class Crc implements Check {
   ) {
     this.high = bits === 64 ? -1 : 0
     this.bench = workbench(prefersWasm)
-  }
-
-  /** Goes on from the CRC of earlier data, given as its lower and upper 32 bits. */
-  resume(low: number, high: number): void {
-    this.low ^= low
-    this.high ^= high
   }
 
   update(bytes: Uint8Array, start: number, end: number): void {

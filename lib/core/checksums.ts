@@ -22,7 +22,8 @@ export function crc64(input: ByteInput, previous: bigint = 0n): bigint {
 function digest(bits: 32 | 64, input: ByteInput, previousLow: number, previousHigh: number): DataView {
   const bytes = toBytes(input)
   const crc = new Crc(bits, bytes.length >= MIN_WASM_LENGTH)
-  crc.resume(previousLow, previousHigh)
+  crc.low ^= previousLow
+  crc.high ^= previousHigh
   crc.update(bytes, 0, bytes.length)
   return viewOf(new Uint8Array(crc.digest()))
 }

@@ -24,10 +24,10 @@ export abstract class Coder {
   protected consumed: number = 0
   private produced: number = 0
   /** @internal */
-  protected failure: unknown = undefined
+  protected failure: unknown
   private isClosed: boolean = false
   /** How much input is still to be read, once `LZMA_FINISH` has said that no other follows. */
-  private lastInputLeft: number | undefined = undefined
+  private lastInputLeft: number | undefined
 
   /** @internal */
   constructor(options: CacheOption) {

@@ -19,14 +19,14 @@ import { TrailingRecord } from './trailing-record.js'
  */
 export class XzDecoder extends Coder {
   /** @internal Lets another stage stand in for the decoder of a block. Set it before the first call. */
-  openBlock: BlockDecoderOpener | undefined = undefined
+  openBlock: BlockDecoderOpener | undefined
   /** @internal Whether the stages from `openBlock` have verified all blocks so far. `onTrailingData` waits for that. */
   isCaughtUp: () => boolean = () => true
   private readonly settings: DecoderSettings
   private decoding!: Decoding
   /** Only kept for `onTrailingData`. */
-  private trailingRecord: TrailingRecord | undefined = undefined
-  private steps: Steps | undefined = undefined
+  private trailingRecord: TrailingRecord | undefined
+  private steps: Steps | undefined
   /** The compressed data has ended, and all further input is trailing data. */
   private hasEnded: boolean = false
   /** A call that throws `LZMA_MEMLIMIT_ERROR` counts as having read nothing. This much of its input comes again. */

@@ -26,7 +26,7 @@ export const CANNOT_FLUSH = 'only .xz can be flushed, and raw LZMA2 without a br
  */
 export class XzEncoder extends Coder {
   /** @internal Lets another stage stand in for the encoder of the blocks. Set it before the first call. */
-  openBlocks: BlocksOpener | undefined = undefined
+  openBlocks: BlocksOpener | undefined
   /** @internal */
   readonly canFlush: boolean
   /** @internal What the next input is encoded with. */
@@ -35,9 +35,9 @@ export class XzEncoder extends Coder {
   private readonly firstSettings: EncoderSettings
   /** What the latest input was encoded with. */
   private settingsInUse: EncoderSettings
-  private encoder: FormatEncoder | undefined = undefined
+  private encoder: FormatEncoder | undefined
   /** A flush that has all its input, but has not written all its output. */
-  private openFlush: FlushAction | undefined = undefined
+  private openFlush: FlushAction | undefined
   private isFinished: boolean = false
 
   constructor(options: XzEncoderOptions = {}) {

@@ -26,7 +26,7 @@ class PrefilterDecoder implements Stage {
   private readonly inner: Buffers = new Buffers()
   private sourceIsDone: boolean = false
   /** Thrown by the source, and kept until the output before it has been passed on. */
-  private failure: unknown = undefined
+  private failure: unknown
 
   constructor(
     filter: Prefilter,

@@ -55,7 +55,7 @@ export class Arena<Kernels, Registers> {
   readonly registers: Registers & FieldHolder
   /** By the program's `Own`. An array is as long as was reserved. */
   arrays: Uint8Array[] = []
-  private instance: Instance | undefined = undefined
+  private instance: Instance | undefined
   /** In the instance: where each array starts, and then where the last one ends. */
   private addresses: number[] = []
   /** In JavaScript: the arrays with the types that the kernels want. */

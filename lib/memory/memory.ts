@@ -14,14 +14,14 @@ export class Memory {
   /** Bytes held now. */
   used: number = 0
   /** The back end of the latest arena, which is where a coder's kernels run. */
-  backend: Backend | undefined = undefined
+  backend: Backend | undefined
   /** The arenas that are open. They count their bytes in `used`. */
   readonly arenas: Set<{ close(): void }> = new Set()
   /**
    * With `cache: false`, this keeps the WebAssembly instance of one block for the next, because a new instance costs a
    * millisecond.
    */
-  idleInstances: Shelf<{ byteLength: number }> | undefined = undefined
+  idleInstances: Shelf<{ byteLength: number }> | undefined
   private readonly held: Set<ArrayBufferLike> = new Set()
 
   constructor(

@@ -1,6 +1,6 @@
 /** Things that wait to be used again. They are held weakly, so the garbage collector takes them from an idle process. */
 export class Shelf<Item extends { byteLength: number }> {
-  private items: WeakRef<Item[]> | undefined = undefined
+  private items: WeakRef<Item[]> | undefined
 
   constructor(private readonly maxBytes: number) {}
 

@@ -3,7 +3,7 @@
  * the meantime, so that `clearTimeout` does not know it.
  */
 export class Timer {
-  private pending: ReturnType<typeof setTimeout> | undefined = undefined
+  private pending: ReturnType<typeof setTimeout> | undefined
 
   constructor(
     private readonly task: () => void,

@@ -27,7 +27,7 @@ export interface BlockRun {
 /** Decodes on the calling thread, in time slices. */
 export class LocalRun implements BlockRun {
   private readonly memory: Memory
-  private decoder: BlockDecoder | undefined = undefined
+  private decoder: BlockDecoder | undefined
 
   constructor(
     private readonly index: FileIndex,

@@ -23,8 +23,8 @@ export class Cursor {
   private lastEnd: number = 0
   private queue: Promise<unknown> = Promise.resolve()
   private readonly input: BlockInput
-  private run: BlockRun | undefined = undefined
-  private runSettings: ReadSettings | undefined = undefined
+  private run: BlockRun | undefined
+  private runSettings: ReadSettings | undefined
   /** The block that the next piece is of. */
   private blockNumber: number = 0
   /** Starts with the plain data from `heldStart` to `heldEnd`. */

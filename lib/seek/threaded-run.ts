@@ -23,15 +23,15 @@ export async function startThreadedRun(
 /** Makes a job of each block, as far ahead as blocks are needed and the queue has room. */
 class ThreadedRun implements BlockRun {
   private readonly queue: JobQueue
-  private wake: (() => void) | undefined = undefined
+  private wake: (() => void) | undefined
   /** The block whose output is next, and the one that is being fed. */
   private draining: number
   private feeding: number
   /** Present once the header of the block being fed has been read. It is asked until it gives a job. */
-  private openJob: (() => Job | undefined) | undefined = undefined
-  private job: Job | undefined = undefined
+  private openJob: (() => Job | undefined) | undefined
+  private job: Job | undefined
   /** A fault met while feeding, which waits for the output before it. */
-  private failure: { error: unknown } | undefined = undefined
+  private failure: { error: unknown } | undefined
 
   constructor(
     private readonly index: FileIndex,

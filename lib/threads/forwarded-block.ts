@@ -9,7 +9,7 @@ import type { Job } from './job.js'
 /** Stands in for a block's decoder: it passes the block's bytes to a job, and writes no output itself. */
 export class ForwardedBlock implements BlockStage {
   private readonly skimmer: BlockSkimmer
-  private job: Job | undefined = undefined
+  private job: Job | undefined
 
   /** `openJob` is asked until it gives a job. */
   constructor(

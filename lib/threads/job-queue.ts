@@ -28,7 +28,7 @@ export function memorySpecOf({ cache, backend }: CacheOption, program: { wasm: s
 
 /** One stream's jobs. They run side by side, and their output leaves in the order they were opened in. */
 export class JobQueue implements JobOwner {
-  backend: Backend | undefined = undefined
+  backend: Backend | undefined
   /** What the stream holds besides its jobs. */
   sharedMemory: number = 0
   private readonly jobs: Job[] = []

@@ -40,7 +40,7 @@ export interface JobOwner {
 export class Job implements Tenant {
   status: JobStatus = { totalIn: 0 }
   /** Comes after the output that is still to be read. */
-  error: XzError | undefined = undefined
+  error: XzError | undefined
   /** Input that has been written, but not used up by the worker. */
   queuedInput: number = 0
   private readonly lease: Lease
@@ -49,7 +49,7 @@ export class Job implements Tenant {
   /** The length of each input that the worker has not used up. */
   private readonly inputs: number[] = []
   /** Input is gathered here while the worker has enough to do. */
-  private gathered: Uint8Array<ArrayBuffer> | undefined = undefined
+  private gathered: Uint8Array<ArrayBuffer> | undefined
   private gatheredLength: number = 0
   private hasLastInput: boolean = false
   private readonly chunks: Uint8Array<ArrayBuffer>[] = []
@@ -57,7 +57,7 @@ export class Job implements Tenant {
   /** The worker's credit, once all reports and commands now under way have arrived. */
   private credit: number
   /** Where the output came from. Its parcels go back there, also after the job has left. */
-  private sender: PoolWorker | undefined = undefined
+  private sender: PoolWorker | undefined
 
   constructor(
     spec: JobSpec,
@@ -109,10 +109,10 @@ export class Job implements Tenant {
     if (this.isIdle) this.lease.leaveWorker()
   }
 
-  /** Changes lc, lp and pb of an encoder of LZMA2, for the input after this call. */
-  setProperties({ lc, lp, pb }: LzmaProperties): void {
+  /** Sends a command that applies to the input after this call. */
+  sendInOrder(command: Command): void {
     this.sendGathered()
-    this.send({ type: 'properties', id: this.id, properties: { lc, lp, pb } })
+    this.send(command)
   }
 
   /** Moves output into `io`, as far as there is any and it fits. */
@@ -211,4 +211,9 @@ export class Job implements Tenant {
   private updateBusy(): void {
     this.lease.worker?.setBusy(this, !this.isIdle && this.credit > 0)
   }
+}
+
+/** Changes lc, lp and pb of a job that encodes LZMA2, for the input after this call. */
+export function setProperties(job: Job, { lc, lp, pb }: LzmaProperties): void {
+  job.sendInOrder({ type: 'properties', id: job.id, properties: { lc, lp, pb } })
 }

@@ -12,7 +12,7 @@ export function totalLeasedMemory(): number {
 /** What a job holds of things that all streams share. It ends by itself if the job is garbage collected. */
 export class Lease {
   readonly id: number = ++lastId
-  worker: PoolWorker | undefined = undefined
+  worker: PoolWorker | undefined
 
   constructor(
     job: object,

@@ -1,16 +1,15 @@
 import { type Action, LZMA_RUN } from '../actions.js'
-import type { EncoderSettings } from '../formats/common/encoder-settings.js'
-import type { DecoderEngine, EncoderEngine } from '../pump/engine.js'
+import type { DecoderEngine } from '../pump/engine.js'
 import type { Buffers } from '../stage.js'
 import type { Job } from './job.js'
 import { type JobQueue, streamedLimits } from './job-queue.js'
 import type { JobSpec } from './protocol.js'
 
 /** A whole coder on one worker, for the formats that have no blocks. It only frees the calling thread. */
-export class RemoteCoder implements DecoderEngine, EncoderEngine {
+export class RemoteCoder implements DecoderEngine {
   totalOut: number = 0
   readonly threads: number = 1
-  private readonly job: Job
+  protected readonly job: Job
   /** The worker has been given the flush or finish that the caller is repeating. */
   private hasSentAction: boolean = false
 
@@ -54,11 +53,6 @@ export class RemoteCoder implements DecoderEngine, EncoderEngine {
     if (!this.hasSentAction) job.write(io, 0, action)
     this.hasSentAction = !job.isIdle || job.hasOutput
     return !this.hasSentAction
-  }
-
-  /** Outside .xz, only lc, lp and pb can change. */
-  useSettings(settings: EncoderSettings): void {
-    this.job.setProperties(settings.chain.lzma)
   }
 
   close(): void {

@@ -6,7 +6,7 @@ import type { LzmaProperties } from '../lzma/properties.js'
 import type { Memory } from '../memory/memory.js'
 import { Buffers, copyBytes } from '../stage.js'
 import { segmentJobMemory } from './encoder-sizing.js'
-import type { Job } from './job.js'
+import { type Job, setProperties } from './job.js'
 import { type JobQueue, streamedLimits } from './job-queue.js'
 
 /** History is kept in pieces, so that memory follows the data. */
@@ -26,7 +26,7 @@ export class SegmentJobs implements SegmentEncoder {
   /** Those whose output is still to come. */
   private readonly segments: Segment[] = []
   /** The segment that takes input; absent while it waits for a job. */
-  private open: Segment | undefined = undefined
+  private open: Segment | undefined
   private plannedLength: number = 0
   /** How much of the block has been passed on. */
   private position: number = 0
@@ -82,7 +82,7 @@ export class SegmentJobs implements SegmentEncoder {
 
   setProperties({ lc, lp, pb }: LzmaProperties): void {
     this.lzma = { ...this.lzma, lc, lp, pb }
-    this.open?.job.setProperties(this.lzma)
+    if (this.open) setProperties(this.open.job, this.lzma)
   }
 
   /** Writes the output that is due, and returns whether that was the last. Earlier blocks must be done. */

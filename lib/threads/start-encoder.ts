@@ -1,8 +1,10 @@
 import { resolveEncoderOptions, type XzEncoderOptions } from '../core/encoder-options.js'
 import { XzEncoder } from '../core/xz-encoder.js'
+import type { EncoderSettings } from '../formats/encoder-settings.js'
 import { program } from '../lzma/encoder/program.generated.js'
 import type { Backend } from '../memory/memory.js'
 import type { EncoderEngine } from '../pump/engine.js'
+import { setProperties } from './job.js'
 import { JobQueue, memorySpecOf } from './job-queue.js'
 import { poolLimit, startPool } from './pool.js'
 import { RemoteCoder } from './remote-coder.js'
@@ -10,7 +12,7 @@ import { ThreadedBlocks } from './threaded-blocks.js'
 
 /** The core's encoder writes the stream around the LZMA2 data, which workers make. */
 class ThreadedEncoder extends XzEncoder implements EncoderEngine {
-  private blocks: ThreadedBlocks | undefined = undefined
+  private blocks: ThreadedBlocks | undefined
 
   constructor(
     options: XzEncoderOptions,
@@ -34,6 +36,13 @@ class ThreadedEncoder extends XzEncoder implements EncoderEngine {
   }
 }
 
+class RemoteEncoder extends RemoteCoder implements EncoderEngine {
+  /** Outside .xz, only lc, lp and pb can change. */
+  useSettings(settings: EncoderSettings): void {
+    setProperties(this.job, settings.chain.lzma)
+  }
+}
+
 /** Makes an encoder that uses up to `threads` workers. Rejects where none can start. */
 export async function startEncoder(
   { cache, ...options }: XzEncoderOptions,
@@ -49,5 +58,5 @@ export async function startEncoder(
   )
   return options.blockSize
     ? new ThreadedEncoder({ ...options, cache: cache === false ? false : undefined }, queue)
-    : new RemoteCoder({ kind: 'encode', options }, queue)
+    : new RemoteEncoder({ kind: 'encode', options }, queue)
 }

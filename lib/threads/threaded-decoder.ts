@@ -24,7 +24,7 @@ export class ThreadedDecoder implements DecoderEngine {
   private inputBase: number = 0
   private isDone: boolean = false
   /** A fault in the container, which waits for the output of the blocks before it. */
-  private failure: unknown = undefined
+  private failure: unknown
 
   constructor(
     options: XzDecoderOptions,

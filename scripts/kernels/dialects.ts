@@ -52,6 +52,8 @@ export const script: Dialect = {
   type: (name) => (name in ELEMENT_SIZES || /^(number|boolean|void)$/.test(name) ? name : undefined),
   binary(left, operator, right, isCut) {
     if (operator === '*') return `imul$(${left}, ${right})`
+    if (/^[-+^]$/.test(operator) && right === '0') return isCut ? left : `(${left} | 0)`
+    if (/^[+^]$/.test(operator) && left === '0') return script.binary(right, operator, left, isCut)
     const mayLeaveRange =
       operator === '>>>' ? (Number(right) & 31) === 0 : operator === '+' || operator === '-'
     return mayLeaveRange && !isCut ? `((${left} ${operator} ${right}) | 0)` : `(${left} ${operator} ${right})`

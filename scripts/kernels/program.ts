@@ -46,6 +46,12 @@ const isOwn = ({ kind }: Place): boolean => kind === 'owned' || kind === 'growin
 const parametersOf = ({ parameters }: ts.FunctionDeclaration, type: string): string =>
   parameters.map(({ name }) => name.getText() + type).join(', ')
 
+/** V8 keeps an array of up to 64 bytes on its heap, where the address is not fixed, unless it is given a buffer. */
+function newArray(type: Place['type'], length: number): string {
+  const size = length * ELEMENT_SIZES[type]
+  return `new ${type}(${size > 64 ? length : `new ArrayBuffer(${size})`})`
+}
+
 /** The place of the `resident` array. V8 takes a property for a constant until it is first replaced. */
 const homeOf = ({ type, usualLength }: Place): string => `
   const home$$ = { array: new ${type}(${usualLength}) };
@@ -74,12 +80,10 @@ function withOuterValues({ head, body, used }: Translation): ScriptFunction {
  */
 function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): string {
   const functions = withSharedLocals(translate(entry, script).map(withOuterValues))
+  const code = functions.join('\n')
   const scratch = places
-    .filter(({ kind }) => kind === 'scratch')
-    .map(
-      ({ name, type, length }) =>
-        `const ${name}$$ = new ${type}(new ArrayBuffer(${length * ELEMENT_SIZES[type]}));`,
-    )
+    .filter(({ kind, name }) => kind === 'scratch' && (name === staging?.name || code.includes(`${name}$$`)))
+    .map(({ name, type, length }) => `const ${name}$$ = ${newArray(type, length)};`)
   const methods = entry.functions.map((declaration) => {
     const name = declaration.name!.text
     const call = `${name}(${parametersOf(declaration, '')})`
@@ -88,7 +92,7 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
   const resident = places.find(({ usualLength }) => usualLength)
   return `script() {
     const { clz32: clz32$$, imul: imul$$, max: max$$, min: min$$ } = Math;
-    const fields$$ = new Int32Array(new ArrayBuffer(${4 * entry.layout.fieldCount}));
+    const fields$$ = ${newArray('Int32Array', entry.layout.fieldCount)};
     const noArrays$: ArrayBufferView[] = [];
     let arrays$ = noArrays$;
     ${scratch.join('\n')}
@@ -98,7 +102,7 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
       ${resident ? `if (arrays[${resident.index}] !== tenant$$) moveIn$(arrays[${resident.index}]);` : ''}
     }
     function leave$<T>(fields: Int32Array, result: T): T { fields.set(fields$$); arrays$ = noArrays$; return result; }
-    ${functions.join('\n')}
+    ${code}
     return { ${staging ? `staging: ${staging.name}$$,` : ''} ${resident ? 'evict: evict$,' : ''} bind: (ownFields$, ownArrays$) => ({\n${methods.join('\n')}\n}) };
   }`
 }

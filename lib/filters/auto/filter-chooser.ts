@@ -50,12 +50,12 @@ export class FilterChooser {
   private readonly duplicates: DuplicateFinder
   private readonly spare: Uint8Array
   /** The delta that saved most on the latest cell. It is tried on the next one too. */
-  private lastDistance: number | undefined = undefined
+  private lastDistance: number | undefined
   /** The prefilter of the open block, if there is one. */
-  private candidate: Candidate | undefined = undefined
+  private candidate: Candidate | undefined
   /** Its lc, lp and pb, as an index into `PROPERTY_CHOICES`. */
-  private context: number | undefined = undefined
-  private choice: Choice | undefined = undefined
+  private context: number | undefined
+  private choice: Choice | undefined
   private costSoFar: number = 0
 
   constructor(

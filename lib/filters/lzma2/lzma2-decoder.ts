@@ -21,7 +21,7 @@ export class Lzma2Decoder implements Stage {
   private unpackedLeft: number = 0
   private needsDictReset: boolean
   /** Absent until a chunk states them, and again after each dictionary reset. */
-  private properties: LzmaProperties | undefined = undefined
+  private properties: LzmaProperties | undefined
 
   constructor({ dictSize, presetDict }: Lzma2DecoderSettings, memory: Memory) {
     this.window = new Window(dictSize, memory)

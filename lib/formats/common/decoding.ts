@@ -38,10 +38,10 @@ export class Decoding {
   isLastInput: boolean = false
   /** What to add to `io.inPos` to get a position in the whole input. */
   inputBase: number = 0
-  format: DecodedFormat | undefined = undefined
-  check: FoundCheck | undefined = undefined
+  format: DecodedFormat | undefined
+  check: FoundCheck | undefined
   /** Where the last complete stream ended, for as long as what follows may be trailing data. */
-  streamEnd: number | undefined = undefined
+  streamEnd: number | undefined
   /** The data is complete, unless input that is not yet at hand turns out to start another stream. */
   seemsDone: boolean = false
   /** No further stream can follow. What comes is trailing data, unless it turns out to be a damaged stream. */
@@ -51,7 +51,7 @@ export class Decoding {
   /** "The field" in the parsers' comments: the header or footer being read. Its first {@link fill} bytes are valid. */
   field: Uint8Array = new Uint8Array(64)
   fill: number = 0
-  private stage: Stage | undefined = undefined
+  private stage: Stage | undefined
 
   constructor(
     readonly rules: DecodingRules,

@@ -32,12 +32,12 @@ export class AutoBlockEncoder implements Stage {
   private readonly chooser: FilterChooser
   /** Input that the chooser has seen, and that waits for its choice. */
   private readonly cells: Uint8Array[] = []
-  private openCell: Uint8Array | undefined = undefined
+  private openCell: Uint8Array | undefined
   private openLength: number = 0
   /** The open block, and the choice for its last cell. */
-  private open: { block: ChainEncoder; choice: Choice; syncFlushes: boolean } | undefined = undefined
+  private open: { block: ChainEncoder; choice: Choice; syncFlushes: boolean } | undefined
   /** The encoding of a cell or the ending of a block, if one is under way. It yields for room or for a pause. */
-  private step: Generator<void, void> | undefined = undefined
+  private step: Generator<void, void> | undefined
   private readonly inner: Buffers = new Buffers()
 
   constructor(

@@ -20,9 +20,9 @@ export interface BlockStage extends Stage {
 export class BlockDecoder implements BlockStage {
   private readonly data: SizedDecoder
   private readonly check: Check | undefined
-  private digest: ArrayLike<number> | undefined = undefined
+  private digest: ArrayLike<number> | undefined
   /** The next byte of the check, negative within the padding. Absent within the data. */
-  private checkPosition: number | undefined = undefined
+  private checkPosition: number | undefined
 
   constructor(
     private readonly header: BlockHeader,

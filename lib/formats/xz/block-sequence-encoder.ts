@@ -16,7 +16,7 @@ export function blockSequenceMemory(settings: EncoderSettings): number {
  * a block. Such a stretch of input is one block, unless the filters are chosen from the data. No input makes no block.
  */
 export class BlockSequenceEncoder implements Stage {
-  private stretch: ChainEncoder | undefined = undefined
+  private stretch: ChainEncoder | undefined
   /** How much more input the open stretch takes; 0 while it is being finished. */
   private room: number = 0
   /** The input since a flush last ended a block. */

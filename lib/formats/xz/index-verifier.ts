@@ -9,7 +9,7 @@ const BATCH_LENGTH = 1024
 /** A list of sizes in constant memory: the latest as they are, and a hash of all before them. */
 class SizeList {
   private latest: number[] = []
-  private hash: Check | undefined = undefined
+  private hash: Check | undefined
 
   add(unpaddedSize: number, uncompressedSize: number): void {
     if (this.latest.push(unpaddedSize, uncompressedSize) < BATCH_LENGTH) return

@@ -6,9 +6,11 @@ import { byteAt, window, wordAt } from '../../kernels/window.source.js'
 const periodOrders: Uint8Array = scratch(Uint8Array, 16 * 16)
 
 export function prepare(): void {
-  for (let row = 0; row < 16; row++) {
-    for (let i = 0; i < 16; i++)
-      periodOrders[16 * row + i] = i <= row ? i : periodOrders[16 * row + i - row - 1]
+  if (WASM) {
+    for (let row = 0; row < 16; row++) {
+      for (let i = 0; i < 16; i++)
+        periodOrders[16 * row + i] = i <= row ? i : periodOrders[16 * row + i - row - 1]
+    }
   }
 }
 

@@ -25,7 +25,7 @@ type Destination = NodeJS.WritableStream & { writableNeedDrain?: boolean }
 export class CodingTransform<E extends Engine> extends Transform {
   protected readonly pump: Pump<E>
   /** Destroying discards buffered output, so an error waits here until that has been read. */
-  private failure: Error | undefined = undefined
+  private failure: Error | undefined
   private hasReader: boolean = false
   /** A `for await` loop is reading. Leaving the loop destroys the stream, so until then it is sure to read on. */
   private isIterated: boolean = false

@@ -36,14 +36,14 @@ export class StreamPair<E extends Engine> implements Sink {
   /** At 'complete' all output has been pushed, and `readable` closes once that has been read. */
   private output: 'open' | 'complete' | 'closed' = 'open'
   private hasEnded: boolean = false
-  private failure: { reason: unknown } | undefined = undefined
+  private failure: { reason: unknown } | undefined
   /** How many writes were made on `writable`, and how many of them it has passed on. */
   private writesMade: number = 0
   private writesSeen: number = 0
   /** Flushes and changes of filters that wait for earlier writes which are still inside `writable`. */
   private readonly held: { afterWrite: number; start: () => void }[] = []
   private readonly text: SurrogateJoiner = new SurrogateJoiner()
-  private finished: Promise<void> | undefined = undefined
+  private finished: Promise<void> | undefined
 
   constructor(classes: StreamClasses, plan: StreamPlan<E>) {
     this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize), this)

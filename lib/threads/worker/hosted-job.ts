@@ -15,7 +15,7 @@ export class HostedJob implements Sink {
   private readonly pump: Pump
   private credit: number
   /** Collects the news of one stretch of work, and is sent after it. */
-  private pending: Omit<Report, 'status'> | undefined = undefined
+  private pending: Omit<Report, 'status'> | undefined
 
   constructor(
     { id, spec, credit, memorySpec }: Extract<Command, { type: 'open' }>,

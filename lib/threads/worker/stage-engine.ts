@@ -8,7 +8,7 @@ import type { Buffers, Stage } from '../../stage.js'
 export class StageEngine implements Engine {
   totalIn: number = 0
   totalOut: number = 0
-  private stage: Stage | undefined = undefined
+  private stage: Stage | undefined
 
   /**
    * The stage is made in the first call, so that a refused allocation fails the job like any other error.
