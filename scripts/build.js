@@ -14,6 +14,7 @@ const WORKER_TEXT = 'threads/worker-text'
 const SYSTEM_LIMITS = 'threads/system-limits'
 /** What stands in for those two in a bundle for the web. */
 const IN_BROWSER = `export const workerText = undefined
+export const systemCores = () => {}
 export const systemMemory = () => {}
 export const addressSpaceLeft = () => Infinity
 `

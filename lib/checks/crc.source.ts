@@ -27,8 +27,8 @@ const folded: Uint8Array = scratch(Uint8Array, Fold.Span + Piece.Size)
 
 /** Entry `256 * n + byte` is the remainder of `byte` followed by `n` zero bytes. */
 const table32: Int32Array = scratch(Int32Array, 16 * 256)
-/** The same with two elements for each entry, the low half first. */
-const table64: Int32Array = scratch(Int32Array, 2 * 16 * 256)
+/** The same for `n` up to 7, with two elements for each entry, the low half first. */
+const table64: Int32Array = scratch(Int32Array, 2 * 8 * 256)
 /** Whether each of the two is filled. */
 const isFilled: Uint8Array = scratch(Uint8Array, 2)
 
@@ -55,7 +55,7 @@ function divideByte(byte: number, polynomialLow: number, polynomialHigh: number)
 function fillTable(table: Int32Array, isWide: number, polynomialLow: number, polynomialHigh: number): void {
   const low = remainder.low
   const high = remainder.high
-  for (let entry = 0; entry < 16 * 256; entry++) {
+  for (let entry = 0; entry < (16 * 256) >> isWide; entry++) {
     const lowestBit = entry & -entry & 0xff
     const at = entry << isWide
     if (lowestBit === (entry & 0xff)) {
@@ -159,44 +159,24 @@ export function updateCrc32(length: number): void {
   for (; at < length; at++) divideByte(byteAt(at), Polynomial.Crc32, 0)
 }
 
-/** The same for CRC64. JavaScript has no 64-bit integers to speak of, and does best with 8 bytes a round. */
+/** The same for CRC64. With two halves to look up for each byte, it does best with 8 bytes a round. */
 export function updateCrc64(length: number): void {
   let at = fold(length, 1)
   if (length >= Sliced.MinLength) {
     if (isFilled[1] === 0) fillTable(table64, 1, Polynomial.Crc64Low, Polynomial.Crc64High)
     let low = remainder.low
     let high = remainder.high
-    if (WASM) {
-      for (; at + 16 <= length; at += 16) {
-        const first = wordAt(at) ^ low
-        const second = wordAt(at + 4) ^ high
-        let sum: u64 = 0
-        // unrolled
-        for (let place = 0; place < 8; place++) {
-          sum ^= read<u64>(table64, 2048 * (7 - place) + 8 * byteAt(at + 8 + place))
-        }
-        // unrolled
-        for (let place = 0; place < 4; place++) {
-          sum ^=
-            read<u64>(table64, 2048 * (15 - place) + 8 * ((first >>> (8 * place)) & 0xff)) ^
-            read<u64>(table64, 2048 * (11 - place) + 8 * ((second >>> (8 * place)) & 0xff))
-        }
-        low = i32(sum)
-        high = i32(sum >> 32)
-      }
-    } else {
-      for (; at + 8 <= length; at += 8) {
-        const first = wordAt(at) ^ low
-        const second = wordAt(at + 4) ^ high
-        low = 0
-        high = 0
-        // unrolled
-        for (let place = 0; place < 4; place++) {
-          const firstAt = entryOf(first, place, 4) << 1
-          const secondAt = entryOf(second, place, 0) << 1
-          low ^= table64[firstAt] ^ table64[secondAt]
-          high ^= table64[firstAt + 1] ^ table64[secondAt + 1]
-        }
+    for (; at + 8 <= length; at += 8) {
+      const first = wordAt(at) ^ low
+      const second = wordAt(at + 4) ^ high
+      low = 0
+      high = 0
+      // unrolled
+      for (let place = 0; place < 4; place++) {
+        const firstAt = entryOf(first, place, 4) << 1
+        const secondAt = entryOf(second, place, 0) << 1
+        low ^= table64[firstAt] ^ table64[secondAt]
+        high ^= table64[firstAt + 1] ^ table64[secondAt + 1]
       }
     }
     remainder.low = low

@@ -1,6 +1,4 @@
-import type * as os from 'node:os'
-import { builtinModule } from '../pump/host.js'
-import { systemMemory } from './system-limits.js'
+import { systemCores, systemMemory } from './system-limits.js'
 
 export { addressSpaceLeft } from './system-limits.js'
 
@@ -8,11 +6,7 @@ export { addressSpaceLeft } from './system-limits.js'
 const DEFAULT_MEMORY = 4 * 2 ** 30
 
 export function coreCount(): number {
-  return (
-    globalThis.navigator?.hardwareConcurrency ||
-    builtinModule<typeof os>('node:os')?.availableParallelism() ||
-    1
-  )
+  return globalThis.navigator?.hardwareConcurrency || systemCores() || 1
 }
 
 let budget: number | undefined

@@ -1,6 +1,11 @@
 // What the operating system lets the process have. The `browser` field of package.json leaves this out of bundles for
 // the web. So it stays a file of its own, and can import nothing.
 
+/** The cores that the process may use, where the runtime can ask. */
+export function systemCores(): number | undefined {
+  return globalThis.process?.getBuiltinModule?.('node:os')?.availableParallelism()
+}
+
 /** The memory that the process may have, where the runtime can ask. The machine's is `assumed` if it shows as 0. */
 export function systemMemory(assumed: number): number | undefined {
   try {

@@ -84,11 +84,7 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
   const scratch = places
     .filter(({ kind, name }) => kind === 'scratch' && (name === staging?.name || code.includes(`${name}$$`)))
     .map(({ name, type, length }) => `const ${name}$$ = ${newArray(type, length)};`)
-  const methods = entry.functions.map((declaration) => {
-    const name = declaration.name!.text
-    const call = `${name}(${parametersOf(declaration, '')})`
-    return `${name}: (${parametersOf(declaration, ': number')}) => (enter$(ownFields$, ownArrays$), leave$(ownFields$, ${call})),`
-  })
+  const methods = entry.functions.map(({ name }) => `${name!.text}: bound$(${name!.text})`)
   const resident = places.find(({ usualLength }) => usualLength)
   return `script() {
     const { clz32: clz32$$, imul: imul$$, max: max$$, min: min$$ } = Math;
@@ -97,13 +93,23 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
     let arrays$ = noArrays$;
     ${scratch.join('\n')}
     ${resident ? homeOf(resident) : ''}
-    function enter$(fields: Int32Array, arrays: ArrayBufferView[]): void {
-      fields$$.set(fields); arrays$ = arrays;
-      ${resident ? `if (arrays[${resident.index}] !== tenant$$) moveIn$(arrays[${resident.index}]);` : ''}
-    }
-    function leave$<T>(fields: Int32Array, result: T): T { fields.set(fields$$); arrays$ = noArrays$; return result; }
     ${code}
-    return { ${staging ? `staging: ${staging.name}$$,` : ''} ${resident ? 'evict: evict$,' : ''} bind: (ownFields$, ownArrays$) => ({\n${methods.join('\n')}\n}) };
+    return {
+      ${staging ? `staging: ${staging.name}$$,` : ''}
+      ${resident ? 'evict: evict$,' : ''}
+      bind(fields, arrays) {
+        const bound$ = (kernel) => (...parameters) => {
+          ${resident ? `if (arrays[${resident.index}] !== tenant$$) moveIn$(arrays[${resident.index}]);` : ''}
+          fields$$.set(fields);
+          arrays$ = arrays;
+          const result = kernel(...parameters);
+          fields.set(fields$$);
+          arrays$ = noArrays$;
+          return result;
+        };
+        return { ${methods.join(', ')} };
+      },
+    };
   }`
 }
 
