@@ -1,7 +1,7 @@
 import type { FoundCheck } from '../checks/check.js'
 import { optionsError } from '../errors.js'
 import type { DecoderChain, FilterChain } from '../filters/filter.js'
-import { resolveChain } from '../filters/options/chain-options.js'
+import { resolveDecoderChain } from '../filters/options/chain-options.js'
 import type { DecodedFormat, DecodingRules } from '../formats/common/decoding.js'
 import {
   checkBoolean,
@@ -96,7 +96,7 @@ export function resolveDecoderOptions(options: XzDecoderOptions = {}): DecoderSe
     ignoreCheck: checkBoolean('ignoreCheck', options.ignoreCheck) ?? false,
     onUnsupportedCheck: checkFunction('onUnsupportedCheck', options.onUnsupportedCheck),
     format,
-    chain: format === 'raw' ? resolveChain(options.filters, 'decode') : undefined,
+    chain: format === 'raw' ? resolveDecoderChain(options.filters) : undefined,
     size,
   }
 }

@@ -1,7 +1,7 @@
 import { CHECK_IDS, CHECK_NAMES, type CheckName } from '../checks/check.js'
 import { optionsError } from '../errors.js'
 import { type EncoderChain, type FilterChain, fitDictionary } from '../filters/filter.js'
-import { resolveChain, resolveLzma } from '../filters/options/chain-options.js'
+import { resolveEncoderChain, resolveLzma } from '../filters/options/chain-options.js'
 import type { EncodedFormat, EncoderSettings } from '../formats/common/encoder-settings.js'
 import { checkBoolean, checkChoice, checkInteger, checkNames } from '../validate.js'
 import { type CacheOption, resolveMemlimit } from './shared-options.js'
@@ -98,7 +98,7 @@ function chainFor(format: EncodedFormat, options: XzEncoderOptions): EncoderChai
   if (options.filters === undefined || options.filters === 'auto') {
     return { prefilters: [], lzma: resolveLzma({ id }, preset, extreme) }
   }
-  const chain = resolveChain(options.filters, 'encode', preset, extreme)
+  const chain = resolveEncoderChain(options.filters, preset, extreme)
   if (format === 'raw') return chain
   if (chain.lzma.id !== id || (id === 'lzma1' && chain.prefilters.length > 0)) {
     throw optionsError(

@@ -23,9 +23,14 @@ export const isTreeFinder = (mf: MatchFinderName): boolean => mf.startsWith('bt'
 const DICT_SIZE_BITS: readonly number[] = [18, 20, 21, 22, 22, 23, 23, 24, 25, 26]
 const DEPTHS: readonly number[] = [3, 4, 5, 6, 6, 7, 9, 9, 10, 10]
 
-/** @internal Dictionary sizes are xz's, so that a reader needs the same memory. */
+/** @internal The part of a preset that a decoder needs too. It is xz's, so that a reader needs the same memory. */
+export function presetShape(preset: number): LzmaProperties & { dictSize: number } {
+  return { dictSize: 1 << DICT_SIZE_BITS[preset], lc: 3, lp: 0, pb: 2 }
+}
+
+/** @internal */
 export function presetSettings(preset: number, extreme: boolean): LzmaSettings {
-  const shape = { dictSize: 1 << DICT_SIZE_BITS[preset], lc: 3, lp: 0, pb: 2 }
+  const shape = presetShape(preset)
   if (extreme) return { ...shape, mode: 'normal', mf: 'bt4', niceLen: 273, depth: 192 }
   return {
     ...shape,

@@ -1,6 +1,6 @@
 import { resolveEncoderOptions, type XzEncoderOptions } from '../core/encoder-options.js'
 import { XzEncoder } from '../core/xz-encoder.js'
-import type { EncoderSettings } from '../formats/encoder-settings.js'
+import type { EncoderSettings } from '../formats/common/encoder-settings.js'
 import { program } from '../lzma/encoder/program.generated.js'
 import type { Backend } from '../memory/memory.js'
 import type { EncoderEngine } from '../pump/engine.js'

@@ -1,8 +1,9 @@
 import { optionsError } from '../../errors.js'
-import { presetSettings } from '../../lzma/settings.js'
+import { presetSettings, presetShape } from '../../lzma/settings.js'
 import { badOption } from '../../validate.js'
 import {
   type BranchFilter,
+  type DecoderChain,
   type DeltaFilter,
   type EncoderChain,
   type Filter,
@@ -51,13 +52,15 @@ export function resolveLzma(
   } as EncoderChain['lzma']
 }
 
-export function resolveChain(
-  chain: unknown,
-  direction: Direction,
-  preset?: number,
-  extreme?: boolean,
-): EncoderChain {
-  const filters = checkChain(chain, direction)
+export function resolveEncoderChain(chain: unknown, preset?: number, extreme?: boolean): EncoderChain {
+  const filters = checkChain(chain, 'encode')
   const lzma = resolveLzma(filters.pop() as LzmaFilter, preset, extreme)
+  return { prefilters: (filters as Prefilter[]).map(resolvePrefilter), lzma }
+}
+
+export function resolveDecoderChain(chain: unknown): DecoderChain {
+  const filters = checkChain(chain, 'decode')
+  const last = filters.pop() as LzmaFilter
+  const lzma = { ...presetShape(last.preset ?? DEFAULT_PRESET), ...last } as DecoderChain['lzma']
   return { prefilters: (filters as Prefilter[]).map(resolvePrefilter), lzma }
 }
