@@ -11,9 +11,10 @@ import ts from 'typescript'
 /** Its file must lie beside the one that starts it. */
 const WORKER = 'threads/xz-worker'
 const WORKER_TEXT = 'threads/worker-text'
-const SYSTEM_LIMITS = 'threads/system-limits'
+const SYSTEM = 'system'
 /** What stands in for those two in a bundle for the web. */
 const IN_BROWSER = `export const workerText = undefined
+export const systemSha256 = () => {}
 export const systemCores = () => {}
 export const systemMemory = () => {}
 export const addressSpaceLeft = () => Infinity
@@ -195,13 +196,13 @@ await join({
   input: [...input, ['chunks/xz-worker', WORKER]],
   features: FEATURES,
   edit: shorten,
-  external: { [WORKER_TEXT]: './worker-text.js', [SYSTEM_LIMITS]: './system-limits.js' },
+  external: { [WORKER_TEXT]: './worker-text.js', [SYSTEM]: './system.js' },
   output: { dir: 'dist', chunkFileNames: 'chunks/[name].js' },
 })
 // Messages have the short names too, so these files need a worker of their own.
 const shortText = await textOfWorker(shorten)
 writeFileSync('dist/chunks/worker-text.js', `export const workerText = ${shortText}\n`)
-writeFileSync('dist/chunks/system-limits.js', compiled.get(idOf(SYSTEM_LIMITS)))
+writeFileSync('dist/chunks/system.js', shorten(compiled.get(idOf(SYSTEM))))
 writeFileSync('dist/chunks/in-browser.js', IN_BROWSER)
 // For a bundler that names no platform, as Rollup by default. Not all of them let `imports` lead to a built-in module.
 writeFileSync(imports['#stream'].default, "export { finished, Readable, Transform } from 'node:stream'\n")

@@ -98,6 +98,10 @@ function namesFixedBy(checker: ts.TypeChecker, node: ts.Node): string[] {
   return []
 }
 
+/** A page that only decompresses minds the size most, so the shortest names go to the modules that it loads. */
+const weightOf = ({ fileName }) =>
+  /encod|\bcompress|\/(auto|finders|fs|node|seek|worker)\//.test(fileName.split('/lib').at(-1)) ? 1 : 8
+
 /**
  * How often `files` use each property that only they know. In doubt a name is left out: if the `api` or the
  * platform has it too, if it may be used as a string, if no declared type has it, or if a cast claims it for
@@ -120,7 +124,7 @@ function countInternalNames(
     const isDeclared = properties.length > 0 && properties.every((part) => isOurs(part) && isMember(part))
     if (!isDeclared) kept.add(text)
     if (isClassMember(parent) || ts.isObjectLiteralElement(parent)) defined.add(text)
-    counts.set(text, (counts.get(text) ?? 0) + 1)
+    counts.set(text, (counts.get(text) ?? 0) + weightOf(node.getSourceFile()))
   })
   return { kept, counts: [...counts].filter(([name]) => defined.has(name) && !kept.has(name)) }
 }

@@ -19,7 +19,7 @@ const LAYERS = [
   ['checks'],
   ['kernels'],
   ['memory'],
-  ['stage.ts', 'bytes.ts', 'math.ts', 'validate.ts', 'errors.ts', 'actions.ts'],
+  ['stage.ts', 'bytes.ts', 'math.ts', 'validate.ts', 'errors.ts', 'actions.ts', 'system.ts'],
 ]
 
 /** Everything else can reach a bundle for the web. */

@@ -1,21 +1,13 @@
 import { littleEndian } from '../bytes.js'
 import { copyBytes } from '../stage.js'
+import { systemSha256 } from '../system.js'
 import type { Check } from './check.js'
 import { Own } from './program.generated.js'
 import { feed, type Workbench, workbench } from './workbench.js'
 
-/** The platform's SHA-256 where it has a synchronous one. It is looked up, so that bundlers see no import. */
+/** The platform's SHA-256 where it has a synchronous one. */
 export function createSha256(prefersWasm: boolean = false): Check {
-  const hash = globalThis.process?.getBuiltinModule?.('node:crypto')?.createHash('sha256')
-  if (!hash) return new Sha256(prefersWasm)
-  return {
-    update: (bytes: Uint8Array, start: number, end: number): void => {
-      // Node refuses 2 GiB in one call.
-      for (let at = start; at < end; at += 1 << 30)
-        hash.update(bytes.subarray(at, Math.min(end, at + (1 << 30))))
-    },
-    digest: (): Uint8Array => hash.digest(),
-  }
+  return systemSha256() ?? new Sha256(prefersWasm)
 }
 
 const BLOCK_SIZE = 64

@@ -32,15 +32,15 @@ export interface Program<Kernels, Registers> {
 }
 
 /**
- * The characters that spell bytes, from the commonest in minified code down. Unlike base64 they spell equal bytes
- * equally, and common bytes with common characters, so a bundle compresses about as well as the bytes would.
+ * The characters that spell bytes. Any 59 would do. Unlike base64 they spell equal bytes
+ * equally, and common bytes with characters that minified code uses most, so a bundle compresses about as well as the bytes would.
  */
-export const DIGITS = 'te,=is()n.rh o0lacfu1;{}d|>][+&2:mg-<w3py!46$b?5z8kIMCvAxS7'
+export const DIGITS = 'tsi,=e()10:+}n<p|od4kaTA6f&r]Cxu93 m;hw$?!zE-Ig[8.2l5>cbSy{'
 
-/** The commonest bytes in the kernels' modules, from the commonest down. Each has one of the first digits. */
+/** The commonest bytes in the kernels' modules. Each has one of the first digits. */
 export const COMMON_BYTES: readonly number[] = [
-  32, 65, 0, 2, 1, 4, 3, 11, 106, 33, 40, 34, 116, 5, 128, 107, 253, 64, 8, 192, 6, 54, 12, 16, 113, 127, 255,
-  7, 9, 10, 158, 72, 114, 172, 115, 15, 27, 117, 74, 14, 13, 47, 31,
+  32, 65, 1, 2, 0, 4, 11, 33, 128, 106, 3, 8, 5, 116, 34, 40, 12, 107, 64, 113, 54, 16, 179, 118, 127, 115,
+  114, 6, 13, 108, 173, 192, 253, 14, 9, 117, 7, 15, 31, 45, 10, 19, 73,
 ]
 
 /** Any other byte takes two digits: one of the last 16 for its upper half, and one of the first for its lower. */

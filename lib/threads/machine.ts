@@ -1,6 +1,6 @@
-import { systemCores, systemMemory } from './system-limits.js'
+import { systemCores, systemMemory } from '../system.js'
 
-export { addressSpaceLeft } from './system-limits.js'
+export { addressSpaceLeft } from '../system.js'
 
 /** Assumed where the runtime does not tell. */
 const DEFAULT_MEMORY = 4 * 2 ** 30

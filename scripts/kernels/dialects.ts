@@ -41,7 +41,9 @@ function scriptAccess({ array, variable, constant, type }: Access, value?: strin
   const name = typeof array === 'string' ? array : isField ? 'fields$' : script.array(array)
   const offset = constant + (isField ? array.index : 0)
   const index = variable && offset ? `(${variable} + ${offset}) | 0` : (variable ?? String(offset))
-  if (!type) return value ? `${name}[${index}] = ${value}` : `${name}[${index}]`
+  // A store keeps only the low bits anyway.
+  if (!type)
+    return value ? `${name}[${index}] = ${value.replace(/^\((\(.*\)) \| 0\)$/, '$1')}` : `${name}[${index}]`
   const parts = [index, value, type !== 'u8' && 'true'].filter(Boolean)
   return `${name}.${value ? 'set' : 'get'}${VIEW_METHODS[type]}(${parts.join(', ')})`
 }

@@ -1,5 +1,25 @@
-// What the operating system lets the process have. The `browser` field of package.json leaves this out of bundles for
+// What only a runtime outside the browser has. The `browser` field of package.json leaves this out of bundles for
 // the web. So it stays a file of its own, and can import nothing.
+
+interface Hash {
+  update(bytes: Uint8Array, start: number, end: number): void
+  digest(): Uint8Array
+}
+
+/** A new hash from `node:crypto`, which is looked up so that bundlers see no import. */
+export function systemSha256(): Hash | undefined {
+  const hash = globalThis.process?.getBuiltinModule?.('node:crypto')?.createHash('sha256')
+  return (
+    hash && {
+      update(bytes, start, end) {
+        // Node refuses 2 GiB in one call.
+        for (let at = start; at < end; at += 1 << 30)
+          hash.update(bytes.subarray(at, Math.min(end, at + (1 << 30))))
+      },
+      digest: () => hash.digest(),
+    }
+  )
+}
 
 /** The cores that the process may use, where the runtime can ask. */
 export function systemCores(): number | undefined {
