@@ -126,7 +126,8 @@ function selfContained(code, id, stream) {
     id === idOf('threads/spawn')
       ? replace(code, 'HAS_WORKER_FILE = true', 'HAS_WORKER_FILE = false')
       : code.replace(/^import (\{.*\}) from '#stream'/m, `const $1 = ${stream}`)
-  return ts.createPrinter({ removeComments: true }).printFile(parse(text))
+  // Node reads every character at each start, so the indentation is esbuild's two spaces and not TypeScript's four.
+  return transformSync(ts.createPrinter({ removeComments: true }).printFile(parse(text))).code
 }
 
 const editedForNode = new Map()

@@ -97,13 +97,13 @@ function scriptOf(entry: Entry, places: Place[], staging: Place | undefined): st
     return {
       ${staging ? `staging: ${staging.name}$$,` : ''}
       ${resident ? 'evict: evict$,' : ''}
-      bind(fields, arrays) {
+      bind(ownFields$, ownArrays$) {
         const bound$ = (kernel) => (...parameters) => {
-          ${resident ? `if (arrays[${resident.index}] !== tenant$$) moveIn$(arrays[${resident.index}]);` : ''}
-          fields$$.set(fields);
-          arrays$ = arrays;
+          ${resident ? `if (ownArrays$[${resident.index}] !== tenant$$) moveIn$(ownArrays$[${resident.index}]);` : ''}
+          fields$$.set(ownFields$);
+          arrays$ = ownArrays$;
           const result = kernel(...parameters);
-          fields.set(fields$$);
+          ownFields$.set(fields$$);
           arrays$ = noArrays$;
           return result;
         };
