@@ -99,8 +99,8 @@ function namesFixedBy(checker: ts.TypeChecker, node: ts.Node): string[] {
 }
 
 /** A page that only decompresses minds the size most, so the shortest names go to the modules that it loads. */
-const weightOf = ({ fileName }) =>
-  /encod|\bcompress|\/(auto|finders|fs|node|seek|worker)\//.test(fileName.split('/lib').at(-1)) ? 1 : 8
+const weightOf = ({ fileName }: ts.SourceFile): number =>
+  /encod|\bcompress|\/(auto|finders|fs|node|seek|worker)\//.test(fileName.split('/lib').at(-1)!) ? 1 : 8
 
 /**
  * How often `files` use each property that only they know. In doubt a name is left out: if the `api` or the

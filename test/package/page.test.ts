@@ -16,7 +16,7 @@ t.test('the page in examples/browser', needs('chromium', 'xz', 'tar'), async (t)
   const server = spawn(process.execPath, [join(root, 'examples/browser/serve.js')])
   t.teardown(() => void server.kill())
   const url = String(await once(server.stdout, 'data')).trim()
-  t.equal((await fetch(`${url}scripts/build.js`)).status, 404, 'the server keeps to its folders')
+  t.equal((await fetch(`${url}scripts/bundle-size.js`)).status, 404, 'the server keeps to its folders')
 
   const page = await (await launchChromium(t)).newPage({ viewport: { width: 900, height: 860 } })
   page.setDefaultTimeout(90_000)
