@@ -51,5 +51,5 @@ export function literalTable(position: number, previousByte: number): number {
  * `ifZero ? p + ((2048 - p) >> 5) : p - (p >> 5)`: both move `p` a 32nd of the way, to 2048 or to 31.
  */
 export function adapted(probability: number, ifZero: number): number {
-  return (probability * 31 + 31 + (ifZero & (Probability.One - 31))) >> Probability.MoveBits
+  return probability - ((probability + (ifZero & (31 - Probability.One))) >> Probability.MoveBits)
 }

@@ -26,7 +26,6 @@ const queue: Int32Array = scratch(Int32Array, Queue.Full)
 export function decodeSymbols(inLimit: number): void {
   let range = registers.range
   let code = registers.code
-  let inPos = registers.inPos
   let position = registers.position
   let previousByte = lastByte()
   let state = model.state
@@ -37,8 +36,10 @@ export function decodeSymbols(inLimit: number): void {
   function normalize(): void {
     if (WASM ? isBelow(range, -Range.TopByte) : (range & Range.TopByte) === 0) {
       range <<= 8
-      code = (code << 8) | stagedInput[inPos]
-      inPos++
+      // `inPos` is no local: one bit in eight needs it, and the loops have no processor register to spare.
+      const at = registers.inPos
+      code = (code << 8) | stagedInput[at]
+      registers.inPos = at + 1
     }
   }
 
@@ -49,7 +50,7 @@ export function decodeSymbols(inLimit: number): void {
     const bound = Math.imul(range >>> Probability.Bits, probability)
     if (isBelow(code, bound)) {
       range = bound
-      probabilities[index] = probability + ((Probability.One - probability) >> Probability.MoveBits)
+      probabilities[index] = adapted(probability, -1)
       return true
     } else {
       range -= bound
@@ -74,11 +75,11 @@ export function decodeSymbols(inLimit: number): void {
       write<u16>(probabilities, place, adapted(probability, ifZero))
       return ifZero
     } else {
-      const bit = +!isBelow(code, bound)
-      range = bound + ((range - bound - bound) & -bit)
-      code -= bound & -bit
-      probabilities[place] = adapted(probability, bit - 1)
-      return bit - 1
+      const ifZero = -+isBelow(code, bound)
+      range = range - bound + ((bound + bound - range) & ifZero)
+      code = code - bound + (bound & ifZero)
+      probabilities[place] = adapted(probability, ifZero)
+      return ifZero
     }
   }
 
@@ -90,11 +91,7 @@ export function decodeSymbols(inLimit: number): void {
 
   /** Of two probabilities that were loaded ahead, the one that follows the coming bit. That spares a wait. */
   function following(probability: number, afterZero: number, afterOne: number): number {
-    return select<number>(
-      afterZero,
-      afterOne,
-      u64(u32(code)) < u64(u32((range >>> Probability.Bits) * probability)),
-    )
+    return select<number>(afterOne, afterZero, u32(code) >= u32((range >>> Probability.Bits) * probability))
   }
 
   /** Decodes a number, highest bit first. The bits so far, after a leading 1, are the offset in the table. */
@@ -105,10 +102,9 @@ export function decodeSymbols(inLimit: number): void {
       let probability = read<u16>(probabilities, place)
       do {
         const children = back + 2 * place
-        const afterZero = read<u16>(probabilities, children)
-        const afterOne = read<u16>(probabilities, children + 2)
+        const pair = read<number>(probabilities, children)
         normalize()
-        const next = following(probability, afterZero, afterOne)
+        const next = following(probability, pair, pair >>> 16) & 0xffff
         const ifZero = decodeMask(place, probability)
         probability = next
         place = children + 2 * ifZero + 2
@@ -212,12 +208,12 @@ export function decodeSymbols(inLimit: number): void {
       if ((rest >>> 31) + (head >>> headCount) === 0) {
         const tailCount = count - headCount
         const inBits = (tailCount + 7) & ~7
-        const next = u32(bswap<number>(read<number>(stagedInput, inPos)))
+        const next = u32(bswap<number>(read<number>(stagedInput, registers.inPos)))
         const wide = ((u64(u32(rest)) << 32) | u64(next)) >> u64(32 - inBits)
         range = unit << (inBits - tailCount)
         const tail = i32(wide / u64(u32(range)))
         code = i32(wide) - tail * range
-        inPos += inBits >> 3
+        registers.inPos += inBits >> 3
         bits = (head << tailCount) | tail
         left = 0
       }
@@ -335,12 +331,11 @@ export function decodeSymbols(inLimit: number): void {
     queue[queued + 2] = length
     queued += Queue.EntrySize
     position = end
-  } while (position < registers.limit && inPos <= inLimit && queued < Queue.Full)
+  } while (position < registers.limit && registers.inPos <= inLimit && queued < Queue.Full)
   copyQueued(queued)
 
   registers.range = range
   registers.code = code
-  registers.inPos = inPos
   registers.position = position
   // Not in the loop: V8 discards its compiled code when a rare branch first touches an array.
   registers.pendingLength = pendingLength
