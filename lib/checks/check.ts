@@ -17,12 +17,12 @@ export const CHECK_NAMES: readonly CheckName[] = ['none', 'crc32', 'crc64', 'sha
 
 /** Whether this package can compute a check, given its name or its number in the .xz format. */
 export function isCheckSupported(check: string | number): boolean {
-  return CHECK_NAMES.some((name: CheckName): boolean => name === check || CHECK_IDS[name] === check)
+  return CHECK_NAMES.some((name) => name === check || CHECK_IDS[name] === check)
 }
 
 /** @internal */
 export function checkName(id: number): FoundCheck {
-  return CHECK_NAMES.find((name: CheckName): boolean => CHECK_IDS[name] === id) ?? `unknown-${id}`
+  return CHECK_NAMES.find((name) => CHECK_IDS[name] === id) ?? `unknown-${id}`
 }
 
 /** @internal The length of a check's value. The format fixes it for the reserved types too: it doubles every three ids. */

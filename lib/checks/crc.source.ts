@@ -19,11 +19,11 @@ const enum Sliced {
 
 const enum Fold {
   /** No gap of {@link fold} is longer. */
-  Span = 976,
+  Reach = 976,
 }
 
-/** `Fold.Span` zeros, and then the bytes that {@link fold} has taken away. */
-const folded: Uint8Array = scratch(Uint8Array, Fold.Span + Piece.Size)
+/** `Fold.Reach` zeros, and then the bytes that {@link fold} has taken away. */
+const folded: Uint8Array = scratch(Uint8Array, Fold.Reach + Piece.Size)
 
 /** Entry `256 * n + byte` is the remainder of `byte` followed by `n` zero bytes. */
 const table32: Int32Array = scratch(Int32Array, 16 * 256)
@@ -35,7 +35,7 @@ const isFilled: Uint8Array = scratch(Uint8Array, 2)
 export function prepare(): void {
   isFilled[0] = 0
   isFilled[1] = 0
-  if (WASM) for (let at = 0; at < Fold.Span; at++) folded[at] = 0
+  if (WASM) for (let at = 0; at < Fold.Reach; at++) folded[at] = 0
 }
 
 /** The definition: divides by the polynomial, a bit at a time. */
@@ -94,11 +94,11 @@ function wordRemainder32(word: number, following: number): number {
 
 /** @inline */
 function foldedBefore(at: number, gap: number): v128 {
-  return read<v128>(folded, at + (Fold.Span - gap))
+  return read<v128>(folded, at + (Fold.Reach - gap))
 }
 
 /**
- * Shortens the first `length` bytes of the window to about `Fold.Span` that have the same remainder, and returns
+ * Shortens the first `length` bytes of the window to about `Fold.Reach` that have the same remainder, and returns
  * where those start. This takes only XOR, 16 bytes at a time, so it is for WebAssembly only.
  *
  * A byte, together with copies of it at certain gaps after it, is a multiple of the polynomial. So the byte can be
@@ -107,9 +107,9 @@ function foldedBefore(at: number, gap: number): v128 {
 function fold(length: number, isCrc64: number): number {
   let start = 0
   if (WASM) {
-    if (length >= 2 * Fold.Span) {
+    if (length >= 2 * Fold.Reach) {
       const end = length & ~15
-      start = end - Fold.Span
+      start = end - Fold.Reach
       window.setInt32(0, wordAt(0) ^ remainder.low, true)
       window.setInt32(4, wordAt(4) ^ remainder.high, true)
       remainder.low = 0
@@ -127,10 +127,10 @@ function fold(length: number, isCrc64: number): number {
           sum = v128.xor(sum, v128.xor(foldedBefore(at, 214), foldedBefore(at, 197)))
           sum = v128.xor(sum, foldedBefore(at, 163))
         }
-        if (at < start) write<v128>(folded, at + Fold.Span, sum)
+        if (at < start) write<v128>(folded, at + Fold.Reach, sum)
         else {
           write<v128>(window, at, sum)
-          write<v128>(folded, at + Fold.Span, i32x4.splat(0))
+          write<v128>(folded, at + Fold.Reach, i32x4.splat(0))
         }
       }
     }

@@ -20,9 +20,9 @@ let firstWords: Int32Array | undefined
  */
 function computeFirstWords(): Int32Array {
   const primes: number[] = []
-  for (let n = 2; primes.length < 64; n++) if (primes.every((p: number): boolean => n % p > 0)) primes.push(n)
+  for (let n = 2; primes.length < 64; n++) if (primes.every((p) => n % p > 0)) primes.push(n)
   const roots = [...primes.slice(0, 8).map(Math.sqrt), ...primes.map(Math.cbrt)]
-  return Int32Array.from(roots, (root: number): number => root * 2 ** 32)
+  return Int32Array.from(roots, (root) => root * 2 ** 32)
 }
 
 /** SHA-256 for platforms that have only an asynchronous one. */
@@ -56,9 +56,7 @@ export class Sha256 implements Check {
     padding[0] = 0x80
     padding.set(littleEndian(this.length * 8, 8).reverse(), padding.length - 8)
     this.update(padding, 0, padding.length)
-    return [...this.words.subarray(0, 8)].flatMap((word: number): number[] =>
-      littleEndian(word >>> 0, 4).reverse(),
-    )
+    return [...this.words.subarray(0, 8)].flatMap((word) => littleEndian(word >>> 0, 4).reverse())
   }
 
   private mix(bytes: Uint8Array, start: number, end: number): void {

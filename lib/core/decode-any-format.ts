@@ -1,5 +1,4 @@
 import { hasBytes, readLittleEndian } from '../bytes.js'
-import { MIN_DICT_SIZE } from '../filters/filter.js'
 import { LZMA1_PROPERTIES_SIZE } from '../filters/filter-properties.js'
 import type { DecodedFormat, Decoding, Steps } from '../formats/common/decoding.js'
 import { formatError, looksLike, LZMA_KIND, TELLING_LENGTH } from '../formats/common/looks-like.js'
@@ -15,7 +14,7 @@ import {
 import { decodeRaw, decodeZipPayload } from '../formats/raw-and-zip.js'
 import { type BlockDecoderOpener, decodeXz } from '../formats/xz/stream-decoder.js'
 import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
-import { unpackProperties } from '../lzma/properties.js'
+import { MIN_DICT_SIZE, unpackProperties } from '../lzma/properties.js'
 import type { DecoderSettings } from './decoder-options.js'
 
 const EXPECTED = { auto: '.xz, .lzma or .lz', xz: '.xz', lzma: '.lzma', lzip: '.lz' }

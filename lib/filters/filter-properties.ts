@@ -1,15 +1,8 @@
 // A filter's properties are the few bytes in which a container stores its options (.xz section 5.3).
 import { littleEndian, readLittleEndian } from '../bytes.js'
 import { optionsError } from '../errors.js'
-import { packProperties, unpackProperties } from '../lzma/properties.js'
-import {
-  ALIGNMENTS,
-  type DecoderChain,
-  type EncoderChain,
-  type FilterId,
-  MIN_DICT_SIZE,
-  type Prefilter,
-} from './filter.js'
+import { MIN_DICT_SIZE, packProperties, unpackProperties } from '../lzma/properties.js'
+import { ALIGNMENTS, type DecoderChain, type EncoderChain, type FilterId, type Prefilter } from './filter.js'
 
 export const LZMA1_PROPERTIES_SIZE = 5
 const LARGEST_DICT_CODE = 40

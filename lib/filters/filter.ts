@@ -1,5 +1,5 @@
 import type { ByteInput } from '../bytes.js'
-import type { LzmaProperties } from '../lzma/properties.js'
+import { type LzmaProperties, MIN_DICT_SIZE } from '../lzma/properties.js'
 import type { LzmaMode, LzmaSettings, MatchFinderName } from '../lzma/settings.js'
 
 /** The filters for machine code. They make the targets of calls absolute, so that these repeat. */
@@ -82,8 +82,6 @@ export interface DecoderChain {
 
 /** @internal */
 export const MAX_FILTERS = 4
-/** @internal */
-export const MIN_DICT_SIZE = 4096
 
 /** @internal The ids of the .xz format (section 5.3), which has none for LZMA1. */
 export const FILTER_NUMBERS: Readonly<Record<Exclude<FilterId, 'lzma1'>, number>> = {

@@ -75,7 +75,7 @@ export class Arena<Kernels, Registers> {
     this.idle = shelf as Shelf<Instance>
     this.registers = createRegisters(program.registers as object) as Registers & FieldHolder
     const share = (FIRST_ROOM / fullSizes.length) & -CACHE_LINE
-    this.settle(memory.prefersWasm ? fullSizes.map((): number => share) : undefined, FIRST_ROOM)
+    this.settle(memory.prefersWasm ? fullSizes.map(() => share) : undefined, FIRST_ROOM)
     memory.arenas.add(this)
   }
 
@@ -154,7 +154,7 @@ export class Arena<Kernels, Registers> {
     this.settle(this.fullSizes, SIZE_STEP)
     try {
       this.registers.fields.set(fields)
-      arrays.forEach((bytes: Uint8Array, own: number): void => {
+      arrays.forEach((bytes, own) => {
         this.reserve(own, bytes.length)
         this.arrays[own].set(bytes)
       })
@@ -166,9 +166,9 @@ export class Arena<Kernels, Registers> {
   private vacate(instance: Instance | undefined, arrays: readonly Uint8Array[]): void {
     if (!instance) {
       scripts.get(this.program)?.evict?.()
-      return arrays.forEach((bytes: Uint8Array): void => this.memory.release(bytes))
+      return arrays.forEach((bytes) => this.memory.release(bytes))
     }
-    const used = arrays.reduce((sum: number, { length }: Uint8Array): number => sum + length, 0)
+    const used = arrays.reduce((sum, { length }) => sum + length, 0)
     this.memory.used -= used
     instance.byteLength = Math.max(instance.byteLength, used)
     endLease(instance, this.idle)

@@ -90,11 +90,11 @@ export function lease(
   isRequired: boolean,
 ): Instance | undefined {
   const instance =
-    idle.take((other: Instance): boolean => other.program === program && other.bytes.length === size) ??
+    idle.take((other) => other.program === program && other.bytes.length === size) ??
     (isRequired ? instantiate(program, size) : tryToInstantiate(program, size))
   if (instance) {
     leaseCount++
-    abandoned ??= new FinalizationRegistry((): void => void leaseCount--)
+    abandoned ??= new FinalizationRegistry(() => void leaseCount--)
     abandoned.register(instance, undefined, instance)
   }
   return instance

@@ -8,7 +8,7 @@ import type { LzmaSettings } from './settings.js'
 export function lzmaEncoderMemory(settings: LzmaSettings): number {
   const prices = settings.mode === 'normal' ? Priced.Size * Int32Array.BYTES_PER_ELEMENT : 0
   const { tableSizes, fixedSize } = planFinder(settings)
-  const finder = tableSizes.reduce((sum: number, size: number): number => sum + size, fixedSize)
+  const finder = tableSizes.reduce((sum, size) => sum + size, fixedSize)
   return (
     inputWindowSize(settings.dictSize) +
     finder +

@@ -1,5 +1,8 @@
 import { Table } from './constants.js'
 
+/** @internal */
+export const MIN_DICT_SIZE = 4096
+
 /** The three numbers that shape LZMA's model. */
 export interface LzmaProperties {
   /** High bits of the previous byte that select a literal's probabilities, 0 to 8. */

@@ -22,7 +22,7 @@ export interface CompressionPlan extends StreamPlan<EncoderEngine> {
 }
 
 /** `setTimeout` treats a longer delay as 1 ms. */
-const MAX_TIMEOUT = 2 ** 31 - 1
+export const MAX_TIMEOUT = 2 ** 31 - 1
 
 /** Checks the options, and makes the encoder. */
 export function planCompression(options: XzCompressorOptions): CompressionPlan {

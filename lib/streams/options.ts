@@ -48,7 +48,7 @@ export interface StreamSettings extends Pick<XzStreamOptions, 'signal' | 'onProg
 /** @internal */
 export const STREAM_OPTION_NAMES: readonly string[] = ['chunkSize', 'signal', 'onProgress', 'threads']
 
-const MAX_THREADS = 1024
+export const MAX_THREADS = 1024
 
 /** @internal Gives the options that are in `names`, and the others. Those that are `undefined` are dropped. */
 export function splitOptions<T extends object>(

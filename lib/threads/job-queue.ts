@@ -50,7 +50,7 @@ export class JobQueue implements JobOwner {
   }
 
   get queuedInput(): number {
-    return this.jobs.reduce((sum: number, job: Job): number => sum + job.queuedInput, 0)
+    return this.jobs.reduce((sum, job) => sum + job.queuedInput, 0)
   }
 
   /** How many jobs that need `memory` each can run at once. */

@@ -19,7 +19,7 @@ export class Lease {
     public memory: number,
   ) {
     leasedMemory += memory
-    abandoned ??= new FinalizationRegistry((lease: Lease): void => lease.end())
+    abandoned ??= new FinalizationRegistry((lease) => lease.end())
     abandoned.register(job, this, this)
   }
 

@@ -27,10 +27,10 @@ export class PoolWorker implements ThreadListener {
   private readonly thread: Thread = spawn(this)
   private settleStart!: (hasStarted: boolean) => void
   private isGone: boolean = false
-  private readonly idleTimer: Timer = new Timer((): void => this.onDeath('it was idle'), false)
+  private readonly idleTimer: Timer = new Timer(() => this.onDeath('it was idle'), false)
 
   constructor(private readonly onGone: (worker: PoolWorker) => void) {
-    this.started = new Promise((resolve: (hasStarted: boolean) => void): void => {
+    this.started = new Promise((resolve) => {
       this.settleStart = resolve
     })
   }

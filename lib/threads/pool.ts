@@ -39,7 +39,7 @@ export function poolLimit(): number {
 
 function grow(): PoolWorker | undefined {
   if (workers.size === 0) mayGrow = true
-  const starting = [...workers].filter(({ isReady }: PoolWorker): boolean => !isReady).length
+  const starting = [...workers].filter(({ isReady }) => !isReady).length
   try {
     if (addressSpaceLeft() >= (starting + 1) * WORKER_ADDRESS_SPACE) {
       const worker = new PoolWorker(forget)

@@ -41,14 +41,14 @@ function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener)
     // Many times what our code needs. The default reserves 512 MiB of address space.
     resourceLimits: { codeRangeSizeMb: 32 },
   })
-  worker.on('message', (reply: Reply): void => listener.onReply(reply))
-  worker.on('error', (error: Error): void => listener.onDeath(error))
-  worker.on('messageerror', (error: Error): void => listener.onDeath(error))
-  worker.on('exit', (code: number): void => listener.onDeath(`it exited with code ${code}`))
+  worker.on('message', (reply: Reply) => listener.onReply(reply))
+  worker.on('error', (error) => listener.onDeath(error))
+  worker.on('messageerror', (error) => listener.onDeath(error))
+  worker.on('exit', (code) => listener.onDeath(`it exited with code ${code}`))
   return {
-    post: (command: Command, transfer: ArrayBuffer[]): void => worker.postMessage(command, transfer),
-    keepAlive: (keeps: boolean): void => (keeps ? worker.ref() : worker.unref()),
-    terminate: (): void => void worker.terminate(),
+    post: (command, transfer) => worker.postMessage(command, transfer),
+    keepAlive: (keeps) => (keeps ? worker.ref() : worker.unref()),
+    terminate: () => void worker.terminate(),
   }
 }
 
@@ -69,15 +69,15 @@ function startFile(): Worker {
 
 function spawnOnWeb(listener: ThreadListener): Thread {
   const worker = HAS_WORKER_FILE ? startFile() : startScript(workerText!)
-  worker.onmessage = ({ data }: MessageEvent<Reply>): void => listener.onReply(data)
-  worker.onmessageerror = (): void => listener.onDeath('a message was lost')
-  worker.onerror = (event: ErrorEvent): void => {
+  worker.onmessage = ({ data }) => listener.onReply(data)
+  worker.onmessageerror = () => listener.onDeath('a message was lost')
+  worker.onerror = (event) => {
     event.preventDefault()
     listener.onDeath(event.message ?? 'it could not be loaded')
   }
   return {
-    post: (command: Command, transfer: ArrayBuffer[]): void => worker.postMessage(command, transfer),
-    keepAlive: (): void => {},
-    terminate: (): void => worker.terminate(),
+    post: (command, transfer) => worker.postMessage(command, transfer),
+    keepAlive: () => {},
+    terminate: () => worker.terminate(),
   }
 }

@@ -4,7 +4,7 @@ import { program } from '../lzma/decoder/program.generated.js'
 import type { DecoderEngine } from '../pump/engine.js'
 import { JobQueue, memorySpecOf } from './job-queue.js'
 import { startPool } from './pool.js'
-import { RemoteCoder } from './remote-coder.js'
+import { RemoteEngine } from './remote-engine.js'
 import { ThreadedDecoder } from './threaded-decoder.js'
 
 /** Makes a decoder that uses up to `threads` workers, or nothing if they are no use. Rejects where none can start. */
@@ -24,5 +24,5 @@ export async function startDecoder(
   // A function cannot go to a worker, and only .xz has checks to report.
   return isXz
     ? new ThreadedDecoder(options, settings, queue)
-    : new RemoteCoder({ kind: 'decode', options: { ...options, onUnsupportedCheck: undefined } }, queue)
+    : new RemoteEngine({ kind: 'decode', options: { ...options, onUnsupportedCheck: undefined } }, queue)
 }

@@ -7,7 +7,7 @@ import type { EncoderEngine } from '../pump/engine.js'
 import { setProperties } from './job.js'
 import { JobQueue, memorySpecOf } from './job-queue.js'
 import { poolLimit, startPool } from './pool.js'
-import { RemoteCoder } from './remote-coder.js'
+import { RemoteEngine } from './remote-engine.js'
 import { ThreadedBlocks } from './threaded-blocks.js'
 
 /** The core's encoder writes the stream around the LZMA2 data, which workers make. */
@@ -36,7 +36,7 @@ class ThreadedEncoder extends XzEncoder implements EncoderEngine {
   }
 }
 
-class RemoteEncoder extends RemoteCoder implements EncoderEngine {
+class RemoteEncoder extends RemoteEngine implements EncoderEngine {
   /** Outside .xz, only lc, lp and pb can change. */
   useSettings(settings: EncoderSettings): void {
     setProperties(this.job, settings.chain.lzma)

@@ -8,7 +8,6 @@ import type { DecoderEngine } from '../pump/engine.js'
 import { Buffers } from '../stage.js'
 import { bufferedLimits, openBlockJob } from './block-job.js'
 import { ForwardedBlock } from './forwarded-block.js'
-import type { Job } from './job.js'
 import type { JobQueue } from './job-queue.js'
 
 /**
@@ -33,8 +32,7 @@ export class ThreadedDecoder implements DecoderEngine {
   ) {
     this.threads = queue.maxThreads
     this.container = new XzDecoder({ ...options, maxOutputLength: undefined })
-    this.container.openBlock = (header: BlockHeader, checkId: number): BlockStage =>
-      this.openBlock(header, checkId)
+    this.container.openBlock = (header, checkId) => this.openBlock(header, checkId)
     this.container.isCaughtUp = () => !queue.first
     // It writes nothing, but without room it would not report that the input ends early.
     this.containerIo.setOutput(new Uint8Array(1))
@@ -118,7 +116,7 @@ export class ThreadedDecoder implements DecoderEngine {
     const offset = this.inputBase + this.containerIo.inPos
     const buffered = bufferedLimits(header, this.queue, this.settings.maxOutputLength)
     this.threads = Math.min(this.threads, buffered ? this.queue.threadsFor(buffered.memory) : 1)
-    return new ForwardedBlock(header, checkId, (): Job | undefined =>
+    return new ForwardedBlock(header, checkId, () =>
       openBlockJob(this.queue, { header, checkId, ignoreCheck, offset }, buffered),
     )
   }

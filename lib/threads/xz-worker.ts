@@ -24,7 +24,7 @@ function reply(report: Report): void {
   else port.postMessage(report, [...report.parcels, ...report.chunks.map(({ buffer }) => buffer)])
 }
 
-port.addEventListener('message', ({ data: command }: MessageEvent<Command>): void => {
+port.addEventListener('message', ({ data: command }) => {
   const job = jobs.get(command.id)
   if (command.type === 'open') jobs.set(command.id, new HostedJob(command, reply))
   else if (command.type === 'input') job?.write(command.bytes, command.action)

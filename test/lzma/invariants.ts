@@ -14,8 +14,8 @@ import { window } from '../../lib/kernels/window.source.js'
 import * as symbols from '../../lib/lzma/decoder/decode-symbols.source.js'
 import { registers as decoder } from '../../lib/lzma/decoder/registers.source.js'
 import * as trial from '../../lib/lzma/decoder/try-symbol.source.js'
-import * as segments from '../../lib/lzma/encoder/encode-segments.source.js'
-import { Segment } from '../../lib/lzma/encoder/limits.js'
+import * as spans from '../../lib/lzma/encoder/encode-spans.source.js'
+import { Span } from '../../lib/lzma/encoder/limits.js'
 import * as chain from '../../lib/lzma/encoder/parse-chain.source.js'
 import * as fast from '../../lib/lzma/encoder/parse-fast.source.js'
 import { arrivals, Graph } from '../../lib/lzma/encoder/parse-graph.source.js'
@@ -93,8 +93,8 @@ function checkParser(call: () => void, horizon: number) {
   const start = encoder.position
   call()
   holds(
-    isBetween(encoder.position - start, 1, horizon + Segment.MaxOvershoot),
-    'a segment is not empty, and ends soon after its horizon',
+    isBetween(encoder.position - start, 1, horizon + Span.MaxOvershoot),
+    'a span is not empty, and ends soon after its horizon',
   )
 }
 
@@ -103,12 +103,12 @@ watch(fast, 'parseFast', checkParser)
 watch(optimal, 'parseOptimally', (call, horizon) => {
   checkParser(call, horizon)
   holds(
-    arrivals.subarray(1, Segment.MaxLength).every((arrival) => arrival === Graph.Unreached),
+    arrivals.subarray(1, Span.MaxLength).every((arrival) => arrival === Graph.Unreached),
     'the graph, which all encoders share, is left empty',
   )
 })
 
-watch(segments, 'encodeSegments', (call, _softLimit, hardLimit) => {
+watch(spans, 'encodeSpans', (call, _softLimit, hardLimit) => {
   call()
   holds(encoder.position <= encoder.end, 'only input is coded')
   holds(encoder.outputLength <= hardLimit, 'the output stays within the hard limit')

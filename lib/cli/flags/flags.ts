@@ -3,6 +3,8 @@ import { parseFilters } from '../../core/filter-helpers.js'
 import { CHECK_NAMES } from '../../checks/check.js'
 import { type FilterInfo, listFilters } from '../../filters/options/filter-options.js'
 import type { Filter, FilterId } from '../../filters/filter.js'
+import { MAX_TIMEOUT } from '../../streams/compression-plan.js'
+import { MAX_THREADS } from '../../streams/options.js'
 import { coreCount } from '../../threads/machine.js'
 import { parseBlockList, parseChoice, parseInteger, parseMemoryLimit } from './values.js'
 import type { Settings } from './settings.js'
@@ -17,8 +19,6 @@ export interface Flag {
 
 /** xz admits more threads than the library does. */
 const MAX_THREADS_ASKED = 16384
-const MAX_THREADS = 1024
-const MAX_TIMEOUT = 2 ** 31 - 1
 
 function sets(names: string, changes: Partial<Settings>): Flag {
   return {

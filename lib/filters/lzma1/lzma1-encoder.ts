@@ -1,5 +1,5 @@
 import type { Action } from '../../actions.js'
-import { RangeOutput, Segment } from '../../lzma/encoder/limits.js'
+import { RangeOutput, Span } from '../../lzma/encoder/limits.js'
 import { LzmaEncoder } from '../../lzma/encoder/lzma-encoder.js'
 import type { LzmaSettings } from '../../lzma/settings.js'
 import type { Memory } from '../../memory/memory.js'
@@ -83,7 +83,7 @@ export class Lzma1Encoder implements Stage {
     const { coder, window } = this.lzma
     const start = window.position
     const hardLimit = Math.min(this.room, coder.bytes.length)
-    const safeLimit = this.room - 2 * Segment.MaxTail
+    const safeLimit = this.room - 2 * Span.MaxTail
     // Near the output limit, a step may write too much, and must then be taken back.
     const undo = coder.length < safeLimit ? undefined : coder.mark()
     this.lzma.encode(Math.min(safeLimit, PIECE_LENGTH), hardLimit, Infinity)

@@ -1,5 +1,5 @@
 import { type Action, LZMA_FINISH } from '../../actions.js'
-import { Segment } from '../../lzma/encoder/limits.js'
+import { Span } from '../../lzma/encoder/limits.js'
 import { LzmaEncoder } from '../../lzma/encoder/lzma-encoder.js'
 import { type LzmaProperties, packProperties } from '../../lzma/properties.js'
 import type { LzmaSettings } from '../../lzma/settings.js'
@@ -9,7 +9,7 @@ import { Chunk, Control, headerLength } from './lzma2-chunk.js'
 
 /** A chunk ends once it is this full. With less room left, the parser could look only a few bytes ahead. */
 const FULL_PACKED = Chunk.MaxPacked - 4096
-const FULL_UNPACKED = Chunk.MaxUnpacked - Segment.MaxLength
+const FULL_UNPACKED = Chunk.MaxUnpacked - Span.MaxLength
 
 /** Cuts LZMA data into chunks, and stores those that did not shrink. */
 export class Lzma2Encoder implements Stage {

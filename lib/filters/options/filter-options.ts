@@ -1,7 +1,8 @@
 import { asBytes } from '../../bytes.js'
 import { optionsError } from '../../errors.js'
 import { badOption, checkBoolean, checkChoice, checkInteger, checkNames } from '../../validate.js'
-import { ALIGNMENTS, type Filter, type FilterId, filterIds, MIN_DICT_SIZE } from '../filter.js'
+import { MIN_DICT_SIZE } from '../../lzma/properties.js'
+import { ALIGNMENTS, type Filter, type FilterId, filterIds } from '../filter.js'
 
 /** One option of a filter, as {@link listFilters} describes it. */
 export type FilterOptionInfo = {

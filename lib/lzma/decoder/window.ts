@@ -4,9 +4,9 @@ import { min } from '../../math.js'
 import { type Memory, nextCapacity } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
 import { Overshoot } from '../constants.js'
+import { MIN_DICT_SIZE } from '../properties.js'
 import { type Kernels, Own, program, type Registers } from './program.generated.js'
 
-const MIN_DICT_SIZE = 4096
 /** Keeps positions within 31 bits. xz writes no dictionary above 1.5 GiB. */
 const MAX_HISTORY = 0x7f000000
 /** A decoder can pause only between runs, and is many times slower until the engine has compiled it. */

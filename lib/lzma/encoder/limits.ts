@@ -1,8 +1,8 @@
 import { Distance, Length } from '../constants.js'
 
-/** The encoder works in segments: it chooses the symbols for a stretch of input, then codes them. */
-export const enum Segment {
-  /** A segment's symbols start within its horizon, which is at most this long. */
+/** The encoder works in spans: it chooses the symbols for a stretch of input, then codes them. */
+export const enum Span {
+  /** A span's symbols start within its horizon, which is at most this long. */
   MaxHorizon = 4096,
   /** A match, a literal and another match may be chosen as one step, and so cross the horizon together. */
   MaxOvershoot = 2 * Length.Max + 1,
@@ -16,8 +16,8 @@ export const enum Segment {
 export const enum Lookahead {
   /** How far past the position it is asked about a finder may read. */
   Finder = 4096 + 512,
-  /** With this much input at hand, a segment cannot tell where the input ends, so cuts do not show. */
-  Full = Segment.MaxLength + Finder,
+  /** With this much input at hand, a span cannot tell where the input ends, so cuts do not show. */
+  Full = Span.MaxLength + Finder,
   /** Zeros after the last input, for reads of whole words and hashes. */
   Padding = 256,
 }

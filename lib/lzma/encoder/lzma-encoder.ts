@@ -20,7 +20,7 @@ export class LzmaEncoder {
   readonly coder: RangeEncoder
   private readonly arena: Arena<Kernels, Registers>
   private readonly finder: FinderPlan
-  /** How many bytes must stay ahead of a segment: the full lookahead, or 1 in a flush. */
+  /** How many bytes must stay ahead of a span: the full lookahead, or 1 in a flush. */
   private neededAhead: number = Lookahead.Full
   /** How much input the finder's tables have room for. */
   private roomFor: number = 0
@@ -83,17 +83,13 @@ export class LzmaEncoder {
   }
 
   /**
-   * Codes one segment, then more while the coder's length is below `softLimit` and the position below `stop`.
-   * The length stays within `hardLimit` if it starts at least `Segment.MaxTail` below that.
+   * Codes one span, then more while the coder's length is below `softLimit` and the position below `stop`.
+   * The length stays within `hardLimit` if it starts at least `Span.MaxTail` below that.
    */
   encode(softLimit: number, hardLimit: number, stop: number): void {
     const { kernels, registers, isWasm } = this.arena
     const stepEnd = registers.position + STEP_LENGTHS[isWasm ? 'wasm' : 'js']
-    kernels.encodeSegments(
-      softLimit,
-      hardLimit,
-      Math.min(stop, stepEnd, registers.end - this.neededAhead + 1),
-    )
+    kernels.encodeSpans(softLimit, hardLimit, Math.min(stop, stepEnd, registers.end - this.neededAhead + 1))
   }
 
   /** Moves past the next few kilobytes, without coding them, if that would gain nothing. Returns their count. */

@@ -45,7 +45,7 @@ function longestMatch(position: number): number {
  */
 export function parseChain(horizon: number): void {
   const stop = registers.position + horizon
-  // A finder may not be asked about a position twice. No search here goes as far as the end of the segment.
+  // A finder may not be asked about a position twice. No search here goes as far as the end of the span.
   let unsearched = 0
   let distance = -1
   while (registers.position < stop) {

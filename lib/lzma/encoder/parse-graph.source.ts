@@ -3,17 +3,17 @@ import { scratch, WASM } from '../../kernels/language.source.js'
 import { lengthState } from '../distance-slot.source.js'
 import { model } from '../model.source.js'
 import { Price } from './bit-prices.source.js'
-import { Segment } from './limits.js'
+import { Span } from './limits.js'
 import { prices } from './price-tables.source.js'
 import { writeLiteral, writeMatch } from './symbol-writer.source.js'
 
-// The ways to code one segment. A node is an offset into the segment; an edge is a literal or a match that
+// The ways to code one span. A node is an offset into the span; an edge is a literal or a match that
 // starts at one node and, cut to different lengths, may end at several. The graph lives only during one
 // synchronous call, so all encoders share it.
 
 export const enum Graph {
   /** With room for a wide store at the last node. */
-  NodeCount = Segment.MaxLength + 8,
+  NodeCount = Span.MaxLength + 8,
   MaxEdges = 1 << Price.Shift,
   EdgeMask = MaxEdges - 1,
   PriceMask = ~EdgeMask,
@@ -46,13 +46,13 @@ export const arrivals: Int32Array = scratch(Int32Array, Graph.NodeCount)
 /** For each node, the distance of the latest match that was found to end there. */
 export const endingMatches: Int32Array = scratch(Int32Array, Graph.NodeCount)
 /** The last four distances of each node that was settled. */
-export const nodeReps: Int32Array = scratch(Int32Array, 4 * (Segment.MaxHorizon + 1))
+export const nodeReps: Int32Array = scratch(Int32Array, 4 * (Span.MaxHorizon + 1))
 
 export const edges: Int32Array = scratch(Int32Array, Graph.MaxEdges * Edge.Size)
 /** The nodes of the chosen path, last first. */
-export const path: Int32Array = scratch(Int32Array, Segment.MaxHorizon + 2)
+export const path: Int32Array = scratch(Int32Array, Span.MaxHorizon + 2)
 
-/** Due before the first segment. After that, {@link writePath} leaves every node unreached. */
+/** Due before the first span. After that, {@link writePath} leaves every node unreached. */
 export function prepareGraph(): void {
   clearNodes(Graph.NodeCount - 4)
 }

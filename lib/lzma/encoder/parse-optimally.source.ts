@@ -33,8 +33,8 @@ import { prices } from './price-tables.source.js'
 import { registers } from './registers.source.js'
 
 const enum Limit {
-  /** A segment goes on at least this long, so that a match found late can still reach back. */
-  MinSegment = 64,
+  /** A span goes on at least this long, so that a match found late can still reach back. */
+  MinSpan = 64,
   /** One visit adds up to three edges for each match, and a few for the reps and the literal. */
   LastEdgeCount = Graph.MaxEdges - 3 * Length.Max - 16,
 }
@@ -49,8 +49,8 @@ const enum Skip {
 }
 
 /**
- * Codes one segment in the cheapest way: the shortest path through a graph of priced literals and matches.
- * Nodes are visited in order. The segment ends at a node that every path goes through, or at the horizon.
+ * Codes one span in the cheapest way: the shortest path through a graph of priced literals and matches.
+ * Nodes are visited in order. The span ends at a node that every path goes through, or at the horizon.
  */
 export function parseOptimally(horizon: number): void {
   // A tree searches a position in order to insert it, so little is saved by leaving one out.
@@ -60,7 +60,7 @@ export function parseOptimally(horizon: number): void {
   let edgeCount = 1
   /** The last node that an edge reaches. */
   let furthest = 0
-  /** Where the segment would end now. */
+  /** Where the span would end now. */
   let last = 0
 
   // The node that is being visited.
@@ -234,7 +234,7 @@ export function parseOptimally(horizon: number): void {
     )
       node++
   } while (
-    (node < furthest || node < Limit.MinSegment) &&
+    (node < furthest || node < Limit.MinSpan) &&
     node < horizon &&
     arrivals[node] < Graph.MaxPrice &&
     edgeCount < Limit.LastEdgeCount

@@ -5,10 +5,10 @@ export { startHashedFinder } from '../finders/hashed-finder.source.js'
 export { addRung, rungBitsNeeded } from '../finders/ladder.source.js'
 export {
   encodeEndMarker,
-  encodeSegments,
+  encodeSpans,
   prepare,
   resetEncoder,
   skipIncompressible,
-} from './encode-segments.source.js'
+} from './encode-spans.source.js'
 export { finishRange } from './range-encoder.source.js'
 export { registers } from './registers.source.js'

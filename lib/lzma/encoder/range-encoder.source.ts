@@ -2,7 +2,7 @@ import { isBelow } from '../../kernels/integers.source.js'
 import { fields, owned, scratch } from '../../kernels/language.source.js'
 import { Probability, Range } from '../constants.js'
 import { adapted, probabilities } from '../model.source.js'
-import { RangeOutput, Segment } from './limits.js'
+import { RangeOutput, Span } from './limits.js'
 import { registers } from './registers.source.js'
 
 /**
@@ -10,7 +10,7 @@ import { registers } from './registers.source.js'
  * is three: `Decision.EvenBits` plus their count, then their low and their high 16. No symbol has more than 10
  * entries for each byte.
  */
-export const decisions: Uint16Array = scratch(Uint16Array, 10 * (Segment.MaxHorizon + 16))
+export const decisions: Uint16Array = scratch(Uint16Array, 10 * (Span.MaxHorizon + 16))
 export const queue = fields({ length: 0 })
 
 export const enum Decision {

@@ -49,7 +49,7 @@ export class RangeEncoder {
     const { outputLength, low, lowAfterShift, range } = registers
     const settled = this.settledLength()
     const unsettled = this.bytes.slice(settled, outputLength)
-    return (): void => {
+    return () => {
       this.bytes.set(unsettled, settled)
       Object.assign(registers, { outputLength, low, lowAfterShift, range })
     }

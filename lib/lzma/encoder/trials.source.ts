@@ -56,8 +56,8 @@ export const trials = fields({
   repsBefore: 0,
 })
 
-/** Counts a segment, and at the end of a round chooses the parser for the next. */
-export function judgeSegment(input: number, output: number): void {
+/** Counts a span, and at the end of a round chooses the parser for the next. */
+export function judgeSpan(input: number, output: number): void {
   trials.input += input
   trials.output += output
   if (trials.input < Round.Length) return

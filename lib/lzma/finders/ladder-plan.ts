@@ -46,7 +46,7 @@ export function planLadder({ dictSize, depth }: LzmaSettings): FinderPlan {
     SHAPES[Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), SHAPES.length - 1)]
   const dictBits = Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS)
   const lengths = [...dense, ...sampled]
-  const tableBits = lengths.map((length: number, rung: number): number =>
+  const tableBits = lengths.map((length, rung) =>
     rung < dense.length
       ? Math.min(dictBits - slack, mostBits(length, dictBits))
       : dictBits - sampledSlack - (rung - dense.length),
@@ -54,7 +54,7 @@ export function planLadder({ dictSize, depth }: LzmaSettings): FinderPlan {
   const fixedSize = (lengths.length + sampled.length) * Batch.ColumnSize * Int32Array.BYTES_PER_ELEMENT
 
   return {
-    tableSizes: tableBits.map((bits: number): number => Int32Array.BYTES_PER_ELEMENT << bits),
+    tableSizes: tableBits.map((bits) => Int32Array.BYTES_PER_ELEMENT << bits),
     fixedSize,
     start(arena: EncoderArena): void {
       arena.reserve(Own.cells, fixedSize)

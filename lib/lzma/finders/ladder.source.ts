@@ -15,7 +15,7 @@ import { Batch } from '../encoder/limits.js'
 import { looksRandom } from '../encoder/looks-random.source.js'
 import { registers } from '../encoder/registers.source.js'
 import { model } from '../model.source.js'
-import { beginHashes, lengthenHashes } from './batch.source.js'
+import { beginHashes, lengthenHashes, sample } from './batch.source.js'
 import { commonLength, matchDistances, matchLengths, tables } from './matches.source.js'
 import { cells, fillRung, growRung, thinBatch } from './rung.source.js'
 
@@ -24,7 +24,9 @@ const enum Rung {
   /** Random bytes do not repeat at this length, while most data that LZMA can shrink does. */
   ScoutLength = 6,
   /** History is near for a rung within `2 ** (2 * length + NearBits)` bytes. For the top rung, all is. */
-  NearBits = 12,
+  NearBits = 14,
+  /** History from further back than this goes into the dense rungs at every second position only. */
+  SparseDistance = 1 << 20,
 }
 
 const enum Copy {
@@ -154,9 +156,9 @@ export function skipUnmatched(position: number): number {
   if (row < ladder.batchLength) return hasMatchFrom(row) ? 0 : ladder.batchLength - row
   nextBatch()
   if (ladder.isCopy !== 0) return 0
-  climb(ladder.scout, ladder.scout + 1, -1)
+  climb(ladder.scout, ladder.scout + 1, -1, false)
   if (!hasMatchFrom(0)) return ladder.batchLength
-  climb(0, ladder.rungCount, ladder.scout)
+  climb(0, ladder.rungCount, ladder.scout, false)
   return 0
 }
 
@@ -171,8 +173,8 @@ export function primeLadder(): number {
   if (ladder.isCopy === 0) {
     let first = 0
     while (32 - Math.clz32(distance) > 2 * rungLengths[first] + Rung.NearBits) first++
-    const isNoise = looksRandom(batchStart())
-    climb(isNoise ? ladder.scout : first, isNoise ? ladder.scout + 1 : ladder.rungCount, -1)
+    if (looksRandom(batchStart())) climb(ladder.scout, ladder.scout + 1, -1, false)
+    else climb(first, ladder.rungCount, -1, distance > Rung.SparseDistance)
   }
   return 1
 }
@@ -182,7 +184,7 @@ function catchUp(row: number): number {
   while (row >= ladder.batchLength) {
     row -= ladder.batchLength
     nextBatch()
-    if (ladder.isCopy === 0) climb(0, ladder.rungCount, -1)
+    if (ladder.isCopy === 0) climb(0, ladder.rungCount, -1, false)
   }
   return row
 }
@@ -218,13 +220,13 @@ function nextBatch(): void {
     const distance = ladder.copyDistance
     ladder.batchLength = copyLength
     ladder.shortening = Batch.Size - Copy.NextBatch
-    if (distance >= Batch.Size) climb(ladder.rungCount - 1, ladder.rungCount, -1)
+    if (distance >= Batch.Size) climb(ladder.rungCount - 1, ladder.rungCount, -1, false)
     ladder.copyDistance = distance
   }
 }
 
 /** Inserts the batch into the rungs `[first, end)`, except for the one that is `done`. */
-function climb(first: number, end: number, done: number): void {
+function climb(first: number, end: number, done: number, isSparse: boolean): void {
   let count = ladder.batchLength
   let hashed = Math.min(rungLengths[0], 4)
   let column = 0
@@ -241,7 +243,13 @@ function climb(first: number, end: number, done: number): void {
       hashed += more
       lengthenHashes(covered - hashed, more)
     }
-    if (rung >= first && rung !== done) insertBatch(rung, count, column)
+    if (rung >= first && rung !== done) {
+      if (isSparse && rung < ladder.denseCount) {
+        // Neighbouring rungs take the positions that the other leaves out.
+        for (let i = 0; i < count >> 1; i++) sample[i] = 2 * i + (rung & 1)
+        insertBatch(rung, count >> 1, column)
+      } else insertBatch(rung, count, column)
+    }
     column += Batch.ColumnSize
   }
 }

@@ -28,7 +28,7 @@ export class HostedJob implements Sink {
   }
 
   write(input: Uint8Array<ArrayBuffer>, action: Action): void {
-    this.pump.write(input, action, (completed: boolean): void => {
+    this.pump.write(input, action, (completed) => {
       if (!completed) return
       const report = this.report()
       report.inputsDone++
@@ -66,7 +66,7 @@ export class HostedJob implements Sink {
 
   private report(): Omit<Report, 'status'> {
     if (this.pending) return this.pending
-    queueMicrotask((): void => {
+    queueMicrotask(() => {
       this.send({ ...this.pending!, status: this.coder.status() })
       this.pending = undefined
     })

@@ -6,7 +6,7 @@ import { type JobQueue, streamedLimits } from './job-queue.js'
 import type { JobSpec } from './protocol.js'
 
 /** A whole coder on one worker, for the formats that have no blocks. It only frees the calling thread. */
-export class RemoteCoder implements DecoderEngine {
+export class RemoteEngine implements DecoderEngine {
   totalOut: number = 0
   readonly threads: number = 1
   protected readonly job: Job

@@ -3,7 +3,7 @@ import { isLadder, skipUnmatched } from '../finders/ladder.source.js'
 import { resetModel } from '../model.source.js'
 import { Distance, Length } from '../constants.js'
 import { prepareBitPrices } from './bit-prices.source.js'
-import { Lookahead, Segment } from './limits.js'
+import { Lookahead, Span } from './limits.js'
 import { looksRandom } from './looks-random.source.js'
 import { parseChain } from './parse-chain.source.js'
 import { parseFast } from './parse-fast.source.js'
@@ -13,7 +13,7 @@ import { expirePrices, refreshPrices } from './price-tables.source.js'
 import { codeDecisions } from './range-encoder.source.js'
 import { registers } from './registers.source.js'
 import { writeLiteral, writeMatch } from './symbol-writer.source.js'
-import { judgeSegment, Parser, trials } from './trials.source.js'
+import { judgeSpan, Parser, trials } from './trials.source.js'
 
 export function prepare(): void {
   prepareBitPrices()
@@ -27,12 +27,12 @@ export function resetEncoder(lc: number, lp: number, pb: number): void {
 }
 
 /** See `LzmaEncoder.encode`. */
-export function encodeSegments(softLimit: number, hardLimit: number, stop: number): void {
+export function encodeSpans(softLimit: number, hardLimit: number, stop: number): void {
   do {
-    const fitting = quotient(hardLimit - registers.outputLength - Segment.MaxTail, Segment.MaxExpansion)
+    const fitting = quotient(hardLimit - registers.outputLength - Span.MaxTail, Span.MaxExpansion)
     const horizon = Math.max(
       1,
-      Math.min(fitting, Math.min(Segment.MaxHorizon, registers.end - registers.position)),
+      Math.min(fitting, Math.min(Span.MaxHorizon, registers.end - registers.position)),
     )
     const start = registers.position
     const outputStart = registers.outputLength
@@ -46,7 +46,7 @@ export function encodeSegments(softLimit: number, hardLimit: number, stop: numbe
       parseOptimally(horizon)
     }
     codeDecisions()
-    judgeSegment(registers.position - start, registers.outputLength - outputStart)
+    judgeSpan(registers.position - start, registers.outputLength - outputStart)
   } while (registers.position < stop && registers.outputLength < softLimit)
 }
 
