@@ -5,8 +5,6 @@ import { NO_BYTES } from '../stage.js'
 import { endLease, type Instance, lease } from './instances.js'
 import type { Program, Script } from './program.js'
 
-/** What the growing arrays have together in an arena's first memory. Short streams need no other. */
-const FIRST_ROOM = 4 << 20
 /** Larger memories are a multiple of this, so that one of the right size is more often idle. */
 const SIZE_STEP = 16 << 20
 const CACHE_LINE = 64
@@ -74,8 +72,8 @@ export class Arena<Kernels, Registers> {
       : (memory.idleInstances ??= new Shelf(Infinity))
     this.idle = shelf as Shelf<Instance>
     this.registers = createRegisters(program.registers as object) as Registers & FieldHolder
-    const share = (FIRST_ROOM / fullSizes.length) & -CACHE_LINE
-    this.settle(memory.prefersWasm ? fullSizes.map(() => share) : undefined, FIRST_ROOM)
+    const share = (memory.firstRoom / fullSizes.length) & -CACHE_LINE
+    this.settle(memory.prefersWasm ? fullSizes.map(() => share) : undefined, memory.firstRoom)
     memory.arenas.add(this)
   }
 

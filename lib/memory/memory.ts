@@ -15,6 +15,8 @@ export class Memory {
   used: number = 0
   /** The back end of the latest arena, which is where a coder's kernels run. */
   backend: Backend | undefined
+  /** What the growing arrays have together in an arena's first WebAssembly memory. Short streams need no other. */
+  firstRoom: number = 4 << 20
   /** The arenas that are open. They count their bytes in `used`. */
   readonly arenas: Set<{ close(): void }> = new Set()
   /**

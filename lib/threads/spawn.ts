@@ -38,8 +38,8 @@ function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener)
     name: 'xz-streams',
     // The process's own flags may not suit a worker: with --input-type, none can start.
     execArgv: [],
-    // Many times what our code needs. The default reserves 512 MiB of address space.
-    resourceLimits: { codeRangeSizeMb: 32 },
+    // Many times what our code needs. The defaults reserve 512 MiB of address space, and let garbage pile up.
+    resourceLimits: { codeRangeSizeMb: 32, maxYoungGenerationSizeMb: 2 },
   })
   worker.on('message', (reply: Reply) => listener.onReply(reply))
   worker.on('error', (error) => listener.onDeath(error))

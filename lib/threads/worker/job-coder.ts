@@ -22,6 +22,9 @@ export interface JobCoder {
 /** Each block's coder takes over the arrays of the one before. They go when the worker does, if not earlier. */
 const workerCache: BufferCache = /* @__PURE__ */ createPackageCache(Infinity)
 
+/** Holds the window of xz's default preset. Only the part that is written costs RAM. */
+const BLOCK_ROOM = 16 << 20
+
 export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', module }: MemorySpec): JobCoder {
   if (module) adoptModule(spec.kind.startsWith('decode') ? decoderProgram : encoderProgram, module)
   const cache = usesCache && workerCache
@@ -50,6 +53,8 @@ export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', mod
     return withStatus(engine, (properties) => encoder.setProperties?.(properties))
   }
   const { header, checkId, ignoreCheck, offset } = spec
+  // A window that moved would leave its first memory behind, full and idle.
+  if (header.chain.lzma.dictSize < BLOCK_ROOM) memory.firstRoom = BLOCK_ROOM
   return withStatus(
     new StageEngine(() => new BlockDecoder(header, checkId, ignoreCheck, memory), memory, offset),
   )
