@@ -15,6 +15,8 @@ export function drawChart(outcomes: Outcome[]): string {
       .map((name): [string, number] => [name, speedRatio(whole[name], fastestPeer(whole))])
       .filter(([, speed]) => Number.isFinite(speed))
       .sort((a, b) => b[1] - a[1])
+    // No peer has run this job.
+    if (bars.length === 0) continue
     parts.push(
       `<text x="8" y="${(y += ROW_HEIGHT + 6)}" font-weight="bold">${job.title}: speed against the fastest npm peer</text>`,
     )
