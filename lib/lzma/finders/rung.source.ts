@@ -19,7 +19,7 @@ const enum Cached {
   NearBits = 14,
 }
 
-/** By row: where in the table the position goes, in bytes, and its entry. */
+/** For each position that goes in: where in the table, in bytes, and its entry. */
 const slots: Int32Array = scratch(Int32Array, Batch.ColumnSize)
 const entries: Int32Array = scratch(Int32Array, Batch.ColumnSize)
 
@@ -52,22 +52,29 @@ export function fillRung(
 ): void {
   const shift = 32 - bits
 
+  /** Makes a row the `i`th to go in. WebAssembly only notes its slot and its entry. */
   function insert(i: number, row: number): void {
+    const hash = hashes[row]
+    const entry = (Math.imul(hash, Hash.Multiplier) + stamp + row) | 0
     if (WASM) {
-      const slot = slots[row]
-      const entry = entries[row]
-      cells[column + i] = entry + ~read<number>(table, slot)
-      write<number>(table, slot, entry)
+      slots[i] = (hash >>> shift) << 2
+      entries[i] = entry
     } else {
-      const hash = hashes[row]
-      const entry = (Math.imul(hash, Hash.Multiplier) + stamp + row) | 0
       cells[column + i] = entry + ~table[hash >>> shift]
       table[hash >>> shift] = entry
     }
   }
 
-  // The shorter the loop that loads from the table, the more of its cache misses overlap.
-  if (WASM) {
+  function exchange(at: number): void {
+    const slot = read<number>(slots, at)
+    const entry = read<number>(entries, at)
+    write<number>(cells, 4 * column + at, entry + ~read<number>(table, slot))
+    write<number>(table, slot, entry)
+  }
+
+  if (!WASM) touchAhead(table, bits, length, count, column)
+  if (count < length) for (let i = 0; i < count; i++) insert(i, sample[i])
+  else if (WASM) {
     let stamps = i32x4.add(i32x4.splat(stamp), i32x4(0, 1, 2, 3))
     const four = i32x4.splat(4)
     const multiplier = i32x4.splat(Hash.Multiplier)
@@ -77,37 +84,39 @@ export function fillRung(
       write<v128>(entries, at, i32x4.add(i32x4.mul(hash, multiplier), stamps))
       stamps = i32x4.add(stamps, four)
     }
-  } else if (bits >= Cached.FirstLargeBits) touchAhead(table, shift, length, count, column)
+  } else for (let i = 0; i < count; i++) insert(i, i)
 
-  if (count < length) for (let i = 0; i < count; i++) insert(i, sample[i])
-  else if (WASM) {
+  if (WASM) {
+    touchAhead(table, bits, length, count, column)
     let at = 0
     for (; at + 16 <= 4 * count; at += 16) {
       // unrolled
-      for (let next = 0; next < 4; next++) {
-        const slot = read<number>(slots, at + 4 * next)
-        const entry = read<number>(entries, at + 4 * next)
-        write<number>(cells, 4 * column + at + 4 * next, entry + ~read<number>(table, slot))
-        write<number>(table, slot, entry)
-      }
+      for (let next = 0; next < 4; next++) exchange(at + 4 * next)
     }
-    for (let i = at >> 2; i < count; i++) insert(i, i)
-  } else for (let i = 0; i < count; i++) insert(i, i)
+    for (; at < 4 * count; at += 4) exchange(at)
+  }
   cells[column + count] = -1
 }
 
-/** Only loads what {@link fillRung} is about to need. That affects nothing but the speed. */
-function touchAhead(table: Int32Array, shift: number, length: number, count: number, column: number): void {
+/**
+ * Only loads what {@link fillRung} is about to need, which affects nothing but the speed. The shorter the loop that
+ * loads from the table, the more of its cache misses overlap.
+ */
+function touchAhead(table: Int32Array, bits: number, length: number, count: number, column: number): void {
+  if (bits < Cached.FirstLargeBits) return
   // The distances of the batch before tell whether this one will miss the cache.
   let farCount = 0
   for (let i = 0; i < count; i += 64) farCount += +(cells[column + i] >>> Cached.NearBits !== 0)
   if (farCount <= count >> 8) return
+  const shift = 32 - bits
   let touched = 0
-  if (count < length) for (let i = 0; i < count; i++) touched |= table[hashes[sample[i]] >>> shift]
+  if (!WASM && count < length) for (let i = 0; i < count; i++) touched |= table[hashes[sample[i]] >>> shift]
   else {
     for (let i = 0; i + 4 <= count; i += 4) {
       // unrolled
-      for (let next = 0; next < 4; next++) touched |= table[hashes[i + next] >>> shift]
+      for (let next = 0; next < 4; next++) {
+        touched |= WASM ? read<number>(table, slots[i + next]) : table[hashes[i + next] >>> shift]
+      }
     }
   }
   // The store keeps the loads alive.
