@@ -35,12 +35,12 @@ export interface Program<Kernels, Registers> {
  * The characters that spell bytes. Any 59 would do. Unlike base64 they spell equal bytes
  * equally, and common bytes with characters that minified code uses most, so a bundle compresses about as well as the bytes would.
  */
-export const DIGITS = 'tsi,=e()10:+}n<p|od4kaTA6f&r]Cxu93 m;hw$?!zE-Ig[8.2l5>cbSy{'
+export const DIGITS = ',(it=es)10:+.no6>}?4SaTfp3&r<{9uyd|blhwx]IzE-!g[C 258Acmk;$'
 
 /** The commonest bytes in the kernels' modules. Each has one of the first digits. */
 export const COMMON_BYTES: readonly number[] = [
-  32, 65, 1, 2, 0, 4, 11, 33, 128, 106, 3, 8, 5, 116, 34, 40, 12, 107, 64, 113, 54, 16, 179, 118, 127, 115,
-  114, 6, 13, 108, 173, 192, 253, 14, 9, 117, 7, 15, 31, 45, 10, 19, 73,
+  32, 65, 1, 2, 0, 4, 11, 33, 128, 106, 3, 8, 5, 116, 34, 40, 12, 107, 64, 113, 54, 16, 255, 118, 127, 115,
+  114, 6, 13, 27, 173, 192, 253, 14, 9, 117, 7, 15, 31, 72, 10, 108, 47,
 ]
 
 /** Any other byte takes two digits: one of the last 16 for its upper half, and one of the first for its lower. */

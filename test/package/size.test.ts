@@ -3,7 +3,7 @@ import t from 'tap'
 import { bundleSizes } from '../../scripts/bundle-size.js'
 import { project } from '../helpers/packed.js'
 
-/** Bytes. docs/runtimes.md promises the first of each pair. */
+/** Bytes, in one file and without the code for threads. Growth beyond them must be a decision. */
 const LIMITS = {
   decompressor: { whole: 30_000, eager: 27_000 },
   'web entry': { whole: 66_000, eager: 61_500 },
