@@ -1,7 +1,9 @@
 import t from 'tap'
 import { LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH, XzEncoder } from '../../lib/core.js'
 import { Arena } from '../../lib/kernels/arena.js'
+import { inputWindowSize } from '../../lib/lzma/encoder/input-window.js'
 import { program } from '../../lib/lzma/encoder/program.generated.js'
+import { checkEncoding } from '../fuzz/encodings.js'
 import { BACKENDS } from '../helpers/backends.js'
 import { feed, randomCuts, tryDecode } from '../helpers/core.js'
 import { cutRandomly, randomBytes, sameBytes, sha256, textBytes } from '../helpers/data.js'
@@ -44,6 +46,38 @@ for (const mf of ['ladder', 'hc3', 'hc4', 'bt2', 'bt3', 'bt4']) {
     t.ok(encoder.totalOut - before < 25, `${encoder.totalOut - before} bytes for a line seen before`)
   })
 }
+
+// A byte that is flushed on its own is too short for a search.
+for (const mf of ['ladder', 'bt4']) {
+  t.test(`${mf} keeps up when the window slides between two searches`, needs('xz'), async (t) => {
+    const unsearched = inputWindowSize(4096) + 1000
+    const text = textBytes(unsearched + 20_000)
+    const [wasm, js] = BACKENDS.map((backend) => {
+      const encoder = new XzEncoder({ filters: `lzma2:mf=${mf},mode=fast,dict=4KiB`, backend })
+      const output = new Uint8Array(8 * text.length)
+      for (let at = 0; at < unsearched; at++) {
+        encoder.code(text.subarray(at, at + 1), output.subarray(encoder.totalOut), LZMA_SYNC_FLUSH)
+      }
+      const pieces = [output.subarray(0, encoder.totalOut)]
+      feed(encoder, text.subarray(unsearched), LZMA_FINISH, pieces)
+      return Buffer.concat(pieces)
+    })
+    t.ok(sameBytes(unxz(wasm), text))
+    t.ok(sameBytes(js, wasm), 'the back end does not show')
+  })
+}
+
+t.test('a finder keeps up with a chain of reps, which needs no search', needs('xz'), async (t) => {
+  const stretches = [
+    { kind: 'editedCopy', length: 7583, seed: 7801, then: LZMA_SYNC_FLUSH },
+    { kind: 'period', length: 196_858, seed: 5456, then: LZMA_RUN },
+    { kind: 'zeros', length: 126_711, seed: 0, then: LZMA_RUN },
+  ]
+  const lzma = { dictSize: 4096, lc: 4, lp: 2, pb: 4, mf: 'bt4' }
+  t.doesNotThrow(() =>
+    checkEncoding({ stretches, shape: 'raw lzma2', prefilters: [], lzma, presetDictLength: 30, seed: 1 }),
+  )
+})
 
 t.test('a deeper ladder packs tighter, and any depth will do', needs('xz'), async (t) => {
   const text = textBytes(150_000)

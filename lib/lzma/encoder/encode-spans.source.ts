@@ -1,4 +1,5 @@
 import { quotient } from '../../kernels/integers.source.js'
+import { primeFinder } from '../finders/find-matches.source.js'
 import { isLadder, skipUnmatched } from '../finders/ladder.source.js'
 import { resetModel } from '../model.source.js'
 import { Distance, Length } from '../constants.js'
@@ -47,6 +48,8 @@ export function encodeSpans(softLimit: number, hardLimit: number, stop: number):
     }
     codeDecisions()
     judgeSpan(registers.position - start, registers.outputLength - outputStart)
+    // A span may go without a search, and the window will not wait for a finder that falls behind.
+    while (primeFinder() !== 0) continue
   } while (registers.position < stop && registers.outputLength < softLimit)
 }
 

@@ -10,7 +10,7 @@ const MIN_HISTORY = 64 << 10
 const MAX_INTAKE = 64 << 10
 const GROWTH_FACTOR = 8
 
-/** A finder may lag behind by the length of a span, and needs its dictionary from there. */
+/** Between spans a finder lags behind by less than `Lookahead.Full`, and needs its dictionary from there. */
 const keptSize = (dictSize: number): number => Math.max(dictSize, MIN_HISTORY) + Lookahead.Full
 
 /** How much of the input before it a segment starts with. The model looks at the low four bits of a position. */

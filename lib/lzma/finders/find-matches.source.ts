@@ -11,7 +11,10 @@ export function findMatches(position: number, limit: number): number {
   else return findHashed(position, limit)
 }
 
-/** Takes in some of the history that the input starts with, and returns 0 once the rest is little. */
+/**
+ * Takes in some of the input before the position that the finder has not seen, such as the history that a
+ * segment starts with. Returns 0 once the rest is shorter than `Lookahead.Full`.
+ */
 export function primeFinder(): number {
   if (isLadder()) return primeLadder()
   else return primeHashed()
