@@ -10,7 +10,9 @@ await once(server, 'listening')
 
 // From here on, the same code runs in a browser.
 const response = await fetch(`http://127.0.0.1:${server.address().port}/hello.txt.xz`)
-const body = response.body.pipeThrough(createXzDecompressor({ memlimit: 128 << 20, maxOutputLength: 1 << 20 }))
+const body = response.body.pipeThrough(
+  createXzDecompressor({ memlimit: 128 << 20, maxOutputLength: 1 << 20 }),
+)
 // A browser's `new Response(body).text()` would hide an XzError, and WebKit has no `for await` on streams.
 let text = ''
 await body
