@@ -9,13 +9,14 @@ import type { EncoderChain } from '../filter.js'
 
 type Lzma2Settings = EncoderChain['lzma']
 
-/** A fresh model costs about a kilobyte, which shorter segments would not make up for. */
-const SHORTEST = 2 << 20
+/** A fresh model costs about a kilobyte, which a shorter segment would not make up for. */
+const FIRST = 2 << 20
+const USUAL = 8 << 20
 
 /**
  * The length of the next segment. `position` counts the input since a flush last ended a block, and `left` is what the
- * block can still take. The first segments are short, so that small inputs gain from threads too. Later ones are
- * longer, because each must first index its history, which makes no output.
+ * block can still take. The first segment is short, so that small inputs gain from threads too. The others are
+ * longer, because each must first index its history, which makes no output. With a large dictionary they grow with it.
  */
 export function segmentLength(
   { dictSize, mf, isStored }: Lzma2Settings,
@@ -23,13 +24,11 @@ export function segmentLength(
   left: number,
 ): number {
   if (isStored) return left
-  const longest = Math.max(4 * SHORTEST, 2 ** (32 - Math.clz32(dictSize - 1)))
+  const longest = Math.max(USUAL, 2 ** (32 - Math.clz32(dictSize - 1)))
   // A binary tree indexes history almost as slowly as it compresses, so cut only a block that never ends.
   if (isTreeFinder(mf)) return left === Infinity ? 4 * longest : left
-  let length = SHORTEST
-  for (let end = length; end <= position && length < longest; end += length) {
-    length = Math.min(Math.max(length + SHORTEST, end / 2), longest)
-  }
+  const halfOfInput = (Math.floor(position / FIRST) * FIRST) / 2
+  const length = position < FIRST ? FIRST : Math.min(Math.max(USUAL, halfOfInput), longest)
   return left <= 1.5 * length ? left : length
 }
 

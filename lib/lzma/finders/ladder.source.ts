@@ -24,7 +24,7 @@ const enum Rung {
   /** Random bytes do not repeat at this length, while most data that LZMA can shrink does. */
   ScoutLength = 6,
   /** History is near for a rung within `2 ** (2 * length + NearBits)` bytes. For the top rung, all is. */
-  NearBits = 14,
+  NearBits = 12,
   /** History from further back than this goes into the dense rungs at every second position only. */
   SparseDistance = 1 << 20,
 }
