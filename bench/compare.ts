@@ -34,7 +34,7 @@ const SPEED_TO_REPEAT = 0.7
 /** A peer below this share on the sample does not run the whole files. */
 const SPEED_TO_QUALIFY = 0.85
 /** A target for speed rests on these runs, and they are short. */
-const JS_SAMPLE_ROUNDS = 2
+const JS_SAMPLE_ROUNDS = 5
 
 const speedAmongPeers = (name: string, results: Results): number =>
   speedRatio(results[name], fastestPeer(results))

@@ -34,7 +34,11 @@ export function growRung(table: Int32Array, oldBits: number, bits: number): void
       write<v128>(table, 2 * at + 16, i32x4.shuffle(old, old, 2, 2, 3, 3))
       write<v128>(table, 2 * at, i32x4.shuffle(old, old, 0, 0, 1, 1))
     }
-  } else for (let slot = (1 << bits) - 1; slot > 0; slot--) table[slot] = table[slot >> added]
+  } else if (WASM) {
+    for (let at = (4 << bits) - 16; at >= 0; at -= 16)
+      write<v128>(table, at, i32x4.splat(table[at >> (added + 2)]))
+  } else if (oldBits === 0) table.fill(0, 0, 1 << bits)
+  else for (let slot = (1 << bits) - 1; slot > 0; slot--) table[slot] = table[slot >> added]
 }
 
 /**
