@@ -2,8 +2,9 @@
 // would pile up on both sides, as a thread that makes little other garbage seldom collects it.
 import { Shelf } from '../memory/shelf.js'
 
-export const PARCEL_SIZE = 64 << 10
-const MAX_SPARE = 256
+/** Each message costs both threads time, and many of them have the engine optimise the code that handles them. */
+export const PARCEL_SIZE = 256 << 10
+const MAX_SPARE = 64
 
 const spare: Shelf<ArrayBuffer> = /* @__PURE__ */ new Shelf(Infinity)
 
