@@ -1,13 +1,14 @@
 // An ESLint rule: imports in lib/ point down the layers that docs/architecture.md describes.
 import { dirname, relative, resolve } from 'node:path'
 
-const ENTRIES = ['index', 'web', 'web-polyfill', 'core', 'fs'].map((name) => `${name}.ts`)
+const ENTRIES = ['index', 'web', 'web-polyfill', 'core', 'fs', 'tar'].map((name) => `${name}.ts`)
 
 /** From the top down. Each names folders or files directly in lib/. */
 const LAYERS = [
   ['cli'],
   [...ENTRIES, 'common-exports.ts'],
   ['fs'],
+  ['tar'],
   ['seek'],
   ['streams'],
   ['threads'],
@@ -19,7 +20,7 @@ const LAYERS = [
   ['checks'],
   ['kernels'],
   ['memory'],
-  ['stage.ts', 'bytes.ts', 'math.ts', 'validate.ts', 'errors.ts', 'actions.ts', 'system.ts'],
+  ['stage.ts', 'bytes.ts', 'math.ts', 'validate.ts', 'errors.ts', 'names.ts', 'actions.ts', 'system.ts'],
 ]
 
 /** Everything else can reach a bundle for the web. */

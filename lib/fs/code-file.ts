@@ -11,7 +11,7 @@ import {
   type XzProgress,
 } from '../streams/options.js'
 import { checkBoolean } from '../validate.js'
-import { absolutePath } from './absolute-path.js'
+import { absolutePath } from './paths.js'
 import { openSourceFile, type SourceFile } from './source-file.js'
 import { type IfExists, openTarget, type Target } from './target-file.js'
 

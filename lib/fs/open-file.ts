@@ -5,7 +5,7 @@ import { openXz, type XzFile } from '../seek/open-node.js'
 import { resolveSettings } from '../seek/settings.js'
 import type { XzByteSource, XzOpenFileOptions } from '../seek/types.js'
 import { FILE_OPTION_NAMES } from '../seek/xz-file.js'
-import { absolutePath } from './absolute-path.js'
+import { absolutePath } from './paths.js'
 
 /** Opens the .xz file at `path` for random access. It stays open until `close()`. */
 export async function openXzFile(path: PathLike, options: XzOpenFileOptions = {}): Promise<XzFile> {

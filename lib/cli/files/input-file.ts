@@ -8,7 +8,8 @@ import {
   statSync,
   unlinkSync,
 } from 'node:fs'
-import { type InputName, STDIN, systemPath } from './names.js'
+import { systemPath } from '../../fs/paths.js'
+import { type InputName, STDIN } from './names.js'
 import { Reader } from './reader.js'
 import { causeOf, Skip } from '../messages/reporter.js'
 

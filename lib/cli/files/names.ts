@@ -1,33 +1,17 @@
-// Where the names of input files come from, and how a name that is not UTF-8 is carried in a string.
+// Where the names of input files come from.
 import { constants, fstatSync, lstatSync, openSync } from 'node:fs'
+import { decodeName } from '../../names.js'
 import type { Settings } from '../flags/settings.js'
 import { Reader } from './reader.js'
 
 export const STDIN: unique symbol = Symbol('stdin')
 export type InputName = string | typeof STDIN
 
-/** In a name that is not UTF-8, each byte from 0x80 on is held as this plus the byte: a lone surrogate. */
-const RAW_BYTE_BASE = 0xdc00
-const RAW_BYTE = /([\udc80-\udcff])/u
 /** Far above any system's limit. It keeps a list without separators from filling the memory. */
 const MAX_NAME_LENGTH = 1 << 20
 
 export function shownName(name: InputName): string {
   return name === STDIN ? '(stdin)' : name
-}
-
-/** The form of `name` to pass to `node:fs`. */
-export function systemPath(name: string): string | Buffer {
-  if (!RAW_BYTE.test(name)) return name
-  const toBytes = (part: string): Buffer =>
-    RAW_BYTE.test(part) ? Buffer.of(part.charCodeAt(0) - RAW_BYTE_BASE) : Buffer.from(part)
-  return Buffer.concat(name.split(RAW_BYTE).map(toBytes))
-}
-
-function nameOf(bytes: Buffer): string {
-  const text = bytes.toString()
-  if (bytes.equals(Buffer.from(text))) return text
-  return Array.from(bytes, (byte) => String.fromCharCode(byte < 0x80 ? byte : RAW_BYTE_BASE + byte)).join('')
 }
 
 /** Throws for a path whose bytes were lost: in an argument, Node replaces what is not UTF-8 by U+FFFD. */
@@ -57,7 +41,7 @@ export class NameList {
       for (let chunk; (chunk = await reader.read());) {
         rest = Buffer.concat([rest, chunk])
         for (let end; (end = rest.indexOf(this.separator)) >= 0; rest = rest.subarray(end + 1)) {
-          if (end > 0) yield nameOf(checked(rest.subarray(0, end)))
+          if (end > 0) yield decodeName(checked(rest.subarray(0, end)))
         }
         checked(rest)
       }

@@ -1,22 +1,23 @@
 import { lstatSync, type Stats } from 'node:fs'
+import { FileWriter, toSeconds } from '../../fs/file-writer.js'
 import { NewFile } from '../../fs/new-file.js'
-import { writeAll } from '../process/descriptors.js'
+import { systemPath } from '../../fs/paths.js'
 import { causeOf } from '../messages/reporter.js'
 import type { Settings } from '../flags/settings.js'
 import type { SparseFile } from './holes.js'
-import { systemPath } from './names.js'
 import { holdingSignals, setCleanUp } from '../process/signals.js'
 
 /** A file being written. It is removed again unless it is completed, also when a signal ends the process. */
 export class OutputFile implements SparseFile {
-  private length: number = 0
-  private endsInHole: boolean = false
+  private readonly writer: FileWriter
 
   private constructor(
     private readonly path: string,
     private readonly file: NewFile,
     private readonly settings: Settings,
-  ) {}
+  ) {
+    this.writer = new FileWriter(file.handle.fd)
+  }
 
   static async create(path: string, settings: Settings): Promise<OutputFile> {
     const existing = lstatSync(systemPath(path), { throwIfNoEntry: false })
@@ -41,25 +42,21 @@ export class OutputFile implements SparseFile {
 
   write(chunk: Buffer): void {
     try {
-      writeAll(this.file.handle.fd, chunk, this.length)
+      this.writer.write(chunk)
     } catch (error) {
       throw named(error, this.path)
     }
-    this.length += chunk.length
-    this.endsInHole &&= chunk.length === 0
   }
 
   skip(length: number): void {
-    this.length += length
-    this.endsInHole = true
+    this.writer.skip(length)
   }
 
   /** Makes the file final, with the owner, mode and times of `source`. `warn` hears what could not be set. */
   async complete(source: Stats, warn: (message: string) => void): Promise<void> {
     const { sync, keep } = this.settings
     try {
-      // A hole at the end needs the length to be set. That changes the times, so it comes first.
-      if (this.endsInHole) await this.file.handle.truncate(this.length)
+      this.writer.end()
       await this.copyAttributes(source, warn)
       await this.file.commit(sync && !keep)
     } catch (error) {
@@ -91,12 +88,4 @@ export class OutputFile implements SparseFile {
 /** Makes `error` name the target, not its source or a temporary file. */
 function named(error: unknown, path: string): unknown {
   return Object.assign(error as Error, { path })
-}
-
-/**
- * A time for `utimes`. It is a string because Node reads a negative number, a time before 1970, as "now".
- * Node cuts times down to whole microseconds, so a quarter of one is added lest a rounding error lose one.
- */
-function toSeconds(milliseconds: number): string {
-  return String((milliseconds + Math.sign(milliseconds) * 0.00025) / 1000)
 }

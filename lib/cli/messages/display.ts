@@ -3,11 +3,6 @@
 export const MIB = 1 << 20
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB']
 
-/** Replaces what could move the cursor, start an escape sequence or reorder the line, and bytes that are not UTF-8. */
-export function mask(text: string): string {
-  return text.replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, '?')
-}
-
 /** The power of 1024 of the smallest unit that leaves at most four digits before the point. */
 export function unitFor(bytes: number): number {
   let unit = 0

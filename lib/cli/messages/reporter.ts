@@ -1,6 +1,7 @@
 import { XzError } from '../../errors.js'
 import { writeStderr } from '../process/descriptors.js'
-import { formatLimit, formatMemory, mask } from './display.js'
+import { mask } from '../../names.js'
+import { formatLimit, formatMemory } from './display.js'
 import type { Progress } from './progress.js'
 import type { Settings } from '../flags/settings.js'
 

@@ -1,7 +1,16 @@
 import { isAbsolute, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { optionsError } from '../errors.js'
+import { encodeName, isUtf8 } from '../names.js'
 import { describeValue } from '../validate.js'
+
+/** What `node:fs` takes. A path that is not UTF-8 can be given only as bytes. */
+export type SystemPath = string | Buffer
+
+/** The form for `node:fs` of a path that is a string of `names.ts`. */
+export function systemPath(path: string): SystemPath {
+  return isUtf8(path) ? path : Buffer.from(encodeName(path))
+}
 
 /** A path that goes on meaning the same file when the process changes its directory. */
 export function absolutePath(path: string | URL): string {
