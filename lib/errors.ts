@@ -11,12 +11,16 @@ export type XzErrorCode =
   | 'LZMA_PROG_ERROR'
   | 'LZMA_WORKER_ERROR'
   | 'LZMA_SOURCE_ERROR'
+  | 'LZMA_INTEGRITY_ERROR'
+  | 'TAR_DATA_ERROR'
+  | 'TAR_UNSAFE_ERROR'
 
 /** The facts an {@link XzError} can carry besides its code and message. */
 export interface XzErrorDetails {
   offset?: number
   memoryNeeded?: number
   memlimit?: number
+  member?: string
   cause?: unknown
 }
 
@@ -34,6 +38,8 @@ export class XzError extends Error {
   declare readonly memoryNeeded?: number
   /** With `LZMA_MEMLIMIT_ERROR`: the limit in force, in bytes. */
   declare readonly memlimit?: number
+  /** From the functions for tar: the path of the member at fault, or of the one that was being read. */
+  declare member?: string
   /** From the one-shot decompressors: the bytes decoded before the fault, which no check covers. Not enumerable. */
   declare readonly partialOutput?: Uint8Array<ArrayBuffer>
 

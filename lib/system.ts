@@ -6,9 +6,9 @@ interface Hash {
   digest(): Uint8Array
 }
 
-/** A new hash from `node:crypto`, which is looked up so that bundlers see no import. */
-export function systemSha256(): Hash | undefined {
-  const hash = globalThis.process?.getBuiltinModule?.('node:crypto')?.createHash('sha256')
+/** A new SHA-2 hash from `node:crypto`, which is looked up so that bundlers see no import. */
+export function systemSha(bits: number): Hash | undefined {
+  const hash = globalThis.process?.getBuiltinModule?.('node:crypto')?.createHash(`sha${bits}`)
   return (
     hash && {
       update(bytes, start, end) {

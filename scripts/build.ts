@@ -45,7 +45,7 @@ const WORKER_TEXT = 'threads/worker-text'
 const SYSTEM = 'system'
 /** What stands in for those two in a bundle for the web. */
 const IN_BROWSER = `export const workerText = undefined
-export const systemSha256 = () => {}
+export const systemSha = () => {}
 export const systemCores = () => {}
 export const systemMemory = () => {}
 export const addressSpaceLeft = () => Infinity

@@ -1,13 +1,13 @@
 import { littleEndian } from '../bytes.js'
 import { copyBytes } from '../stage.js'
-import { systemSha256 } from '../system.js'
+import { systemSha } from '../system.js'
 import type { Check } from './check.js'
 import { Own } from './program.generated.js'
 import { feed, type Workbench, workbench } from './workbench.js'
 
 /** The platform's SHA-256 where it has a synchronous one. */
 export function createSha256(prefersWasm: boolean = false): Check {
-  return systemSha256() ?? new Sha256(prefersWasm)
+  return systemSha(256) ?? new Sha256(prefersWasm)
 }
 
 const BLOCK_SIZE = 64

@@ -1,0 +1,342 @@
+// Turns the bytes of a tar archive into events, and does no I/O. It is written as straight-line code in a generator,
+// which yields `undefined` when it has used up its input. So it can stop and go on at any byte.
+import { outputLimitError, XzError } from '../errors.js'
+import { looksLike } from '../formats/common/looks-like.js'
+import { quoteName } from '../names.js'
+import { Buffers } from '../stage.js'
+import * as header from './header.js'
+import { BLOCK_SIZE, type Dialect, paddingOf, readNumber, readSize, readText } from './header.js'
+import {
+  MAX_NAME_LENGTH,
+  type Member,
+  NO_RECORDS,
+  type PaxRecords,
+  tarDataError,
+  type TarEntryType,
+} from './member.js'
+import {
+  applyPax,
+  MAX_PAX_LENGTH,
+  mergePax,
+  nameTooLong,
+  parsePax,
+  paxNumber,
+  type PaxRecord,
+} from './pax.js'
+import { isPaxSparse, readHeaderMap, readPaxMap, type SparseMap } from './sparse.js'
+
+/** Every member gets a copy of the global records, so they are kept few. */
+const MAX_GLOBAL_RECORDS = 256
+const MAX_GLOBAL_LENGTH = 64 << 10
+/** The range of a `Date`, in milliseconds. */
+const MAX_TIME = 8.64e15
+
+/** POSIX has any other flag read as a file. 'D' is a directory of an incremental dump, with a listing as its data. */
+const TYPES: ReadonlyMap<string, TarEntryType> = /* @__PURE__ */ new Map([
+  ...Object.entries(header.TYPE_FLAGS).map(([type, flag]) => [flag, type as TarEntryType] as const),
+  ['D', 'directory'],
+])
+
+/** Each member is a 'member', then for a file its 'data' and 'hole's in order, and then a 'member-end'. */
+export type TarEvent =
+  | { kind: 'member'; member: Member }
+  /** The bytes are a part of the input. */
+  | { kind: 'data'; bytes: Uint8Array }
+  | { kind: 'hole'; length: number }
+  | { kind: 'member-end' }
+  | { kind: 'archive-end' }
+
+export interface TarRules {
+  maxEntries: number
+  /** It counts the archive's bytes and its holes. */
+  maxOutputLength: number
+  joinedArchives: 'error' | 'read' | 'ignore'
+}
+
+type Steps<Result = void> = Generator<TarEvent | undefined, Result, void>
+type Reading<Result> = Generator<undefined, Result, void>
+
+/** What extension headers have said of the next member. */
+interface Extensions {
+  longName?: string
+  longLink?: string
+  records?: PaxRecord[]
+}
+
+const MEMBER_END: TarEvent = { kind: 'member-end' }
+const ARCHIVE_END: TarEvent = { kind: 'archive-end' }
+
+export class TarParser {
+  private readonly io: Buffers = new Buffers()
+  private readonly steps: Steps = this.parseArchive()
+  private isLastInput: boolean = false
+  /** The length of all input before that in `io`. */
+  private inputBase: number = 0
+  private failure: XzError | undefined
+  private globalRecords: PaxRecords = NO_RECORDS
+  private extensions: Extensions | undefined
+  private memberCount: number = 0
+  private holeBytes: number = 0
+  /** The path of the latest member, and whether the parser is still within that member. */
+  private path: string | undefined
+  private isInMember: boolean = false
+
+  constructor(private readonly rules: TarRules) {}
+
+  /** Gives more input, once `next` has asked for it. `undefined` says that there is no more. */
+  write(input: Uint8Array | undefined): void {
+    if (!input) return void (this.isLastInput = true)
+    this.inputBase += this.io.inEnd
+    this.io.setInput(input)
+  }
+
+  /** The next event, or `undefined` for more input. 'archive-end' comes only after the last input. An error stays. */
+  next(): TarEvent | undefined {
+    if (this.failure) throw this.failure
+    try {
+      const { done, value } = this.steps.next()
+      return done ? ARCHIVE_END : value
+    } catch (error) {
+      throw (this.failure = this.locate(error as XzError))
+    }
+  }
+
+  /** Adds to `error` which member the parser is in, or has last passed. */
+  locate(error: XzError): XzError {
+    if (this.path === undefined) return error
+    error.message += `, ${this.isInMember ? 'in' : 'after'} the member ${quoteName(this.path)}`
+    error.member = this.path
+    return error
+  }
+
+  private get position(): number {
+    return this.inputBase + this.io.inPos
+  }
+
+  private *parseArchive(): Steps {
+    for (let isPastEndMarker = false; ;) {
+      const block = yield* this.readUpTo(BLOCK_SIZE)
+      if (this.position === 0) throw tarDataError('is empty')
+      if (block.length === BLOCK_SIZE && header.isHeader(block)) {
+        if (isPastEndMarker && !this.readsJoinedArchive()) break
+        isPastEndMarker = false
+        yield* this.parseHeader(block)
+      } else if (header.isZero(block)) {
+        if (this.extensions) throw tarDataError('ends before the member that an extension header describes')
+        // The end marker may be missing or cut short.
+        if (block.length < BLOCK_SIZE) return
+        isPastEndMarker = true
+      } else if (isPastEndMarker) break
+      else throw this.notAHeader(block)
+    }
+    // Old programs left whatever their buffer held after the end marker.
+    while (yield* this.hasInput()) this.io.inPos = this.io.inEnd
+  }
+
+  /** tar programs stop at the first end marker, and so drop what follows without a word. */
+  private readsJoinedArchive(): boolean {
+    if (this.rules.joinedArchives !== 'error') return this.rules.joinedArchives === 'read'
+    throw tarDataError("has more members behind its end marker (set joinedArchives to 'read' or 'ignore')")
+  }
+
+  private notAHeader(block: Uint8Array): XzError {
+    const offset = this.position - block.length
+    if (offset > 0) {
+      return tarDataError(
+        `${block.length < BLOCK_SIZE ? 'is cut in a' : 'has a damaged'} header at byte ${offset}`,
+      )
+    }
+    const kind = looksLike(block)
+    const message = `The decompressed data does not start with a tar header${kind ? `: it looks like ${kind}` : ''}`
+    return new XzError('TAR_DATA_ERROR', message)
+  }
+
+  /** `block` is valid only until more is read. */
+  private *parseHeader(block: Uint8Array): Steps {
+    const flag = String.fromCharCode(block[header.FLAG_POSITION])
+    switch (flag) {
+      case 'L':
+        return void ((this.extensions ??= {}).longName = yield* this.readLongName(block))
+      case 'K':
+        return void ((this.extensions ??= {}).longLink = yield* this.readLongName(block))
+      // The capital is Solaris's.
+      case 'x':
+      case 'X':
+        return void ((this.extensions ??= {}).records = yield* this.readRecords(block))
+      case 'g':
+        return this.addGlobalRecords(yield* this.readRecords(block))
+      // Neither a volume's label nor an access list of Solaris is a file.
+      case 'V':
+      case 'A': {
+        const size = readSize(block, header.SIZE)
+        if (flag === 'V') this.extensions = undefined
+        return yield* this.skip(size + paddingOf(size))
+      }
+      default:
+        return yield* this.parseMember(block, flag)
+    }
+  }
+
+  private *readLongName(block: Uint8Array): Reading<string> {
+    const length = readSize(block, header.SIZE)
+    // The size counts a zero byte at the end.
+    if (length > MAX_NAME_LENGTH + 1) throw nameTooLong()
+    return readText(yield* this.read(length + paddingOf(length)), { start: 0, length })
+  }
+
+  private *readRecords(block: Uint8Array): Reading<PaxRecord[]> {
+    const length = readSize(block, header.SIZE)
+    if (length > MAX_PAX_LENGTH) {
+      throw tarDataError(`has a pax header longer than the limit of ${MAX_PAX_LENGTH} bytes`)
+    }
+    return parsePax((yield* this.read(length + paddingOf(length))).subarray(0, length))
+  }
+
+  private addGlobalRecords(records: PaxRecord[]): void {
+    this.globalRecords = mergePax(this.globalRecords, records)
+    let length = 0
+    for (const [keyword, value] of this.globalRecords) length += keyword.length + value.length
+    if (this.globalRecords.size > MAX_GLOBAL_RECORDS || length > MAX_GLOBAL_LENGTH) {
+      const limit = `${MAX_GLOBAL_RECORDS} records and ${MAX_GLOBAL_LENGTH} characters`
+      throw tarDataError(`has global pax records beyond the limit of ${limit}`)
+    }
+  }
+
+  private *parseMember(block: Uint8Array, flag: string): Steps {
+    const dialect = header.dialectOf(block)
+    const { records = [] } = this.extensions ?? {}
+    const member = this.describeMember(block, dialect, flag, records)
+    if (flag === 'M') throw tarDataError('goes on with a file from an earlier volume, which is not supported')
+    const storedSize = storedSizeOf(member, block, flag)
+    let map: SparseMap | undefined
+    if (flag === 'S') map = yield* readHeaderMap(block, dialect, () => this.read(BLOCK_SIZE))
+    else if (member.type === 'file' && member.pax.size > 0 && isPaxSparse(member.pax)) {
+      map = yield* readPaxMap(member.pax, records, storedSize, () => this.read(BLOCK_SIZE))
+    }
+    map?.verify(storedSize)
+    const dataSize = storedSize - (map?.ownLength ?? 0)
+    if (member.type === 'file') member.size = map?.size ?? storedSize
+    this.countMember(dataSize, map ? map.size - dataSize : 0)
+
+    yield { kind: 'member', member }
+    if (member.type !== 'file') yield* this.skip(dataSize)
+    else if (map) yield* this.passSparseData(map)
+    else yield* this.passData(dataSize)
+    yield* this.skip(paddingOf(storedSize))
+    this.isInMember = false
+    yield MEMBER_END
+  }
+
+  /** A pax record counts before a long name, and that before the header's own field. */
+  private describeMember(block: Uint8Array, dialect: Dialect, flag: string, records: PaxRecord[]): Member {
+    const { longName, longLink } = this.extensions ?? {}
+    this.extensions = undefined
+    this.isInMember = true
+    this.path = longName ?? header.pathOf(block, dialect)
+    const type = TYPES.get(flag) ?? 'file'
+    const hasNames = dialect !== 'v7'
+    const isDevice = hasNames && type.endsWith('device')
+    const member: Member = {
+      path: this.path,
+      type,
+      size: 0,
+      mode: readNumber(block, header.MODE) & 0o7777,
+      mtime: readNumber(block, header.MTIME) * 1000,
+      linkTarget: longLink ?? readText(block, header.LINK_NAME),
+      uid: readNumber(block, header.UID),
+      gid: readNumber(block, header.GID),
+      uname: hasNames ? readText(block, header.UNAME) : '',
+      gname: hasNames ? readText(block, header.GNAME) : '',
+      deviceMajor: isDevice ? readNumber(block, header.DEVICE_MAJOR) : 0,
+      deviceMinor: isDevice ? readNumber(block, header.DEVICE_MINOR) : 0,
+      pax: mergePax(this.globalRecords, records),
+    }
+    if (member.pax.size > 0) applyPax(member)
+    this.path = member.path
+    member.mtime = Math.max(-MAX_TIME, Math.min(member.mtime, MAX_TIME))
+    if (!type.endsWith('link')) member.linkTarget = ''
+    // Before there was a flag for directories, a slash marked them.
+    if (type === 'file' && flag !== 'S' && member.path.endsWith('/')) member.type = 'directory'
+    return member
+  }
+
+  /** The limits are tested before a member is passed on, so that none of it is written in vain. */
+  private countMember(dataSize: number, holeBytes: number): void {
+    const { maxEntries, maxOutputLength } = this.rules
+    if (++this.memberCount > maxEntries) {
+      const message = `The archive has more members than the maxEntries of ${maxEntries}`
+      throw new XzError('LZMA_OUTPUT_LIMIT_ERROR', message)
+    }
+    this.holeBytes += holeBytes
+    if (this.position + dataSize + this.holeBytes > maxOutputLength) throw outputLimitError(maxOutputLength)
+  }
+
+  private *passSparseData({ numbers, size }: SparseMap): Steps {
+    let end = 0
+    for (let at = 0; at < numbers.length; at += 2) {
+      if (numbers[at] > end) yield { kind: 'hole', length: numbers[at] - end }
+      yield* this.passData(numbers[at + 1])
+      end = numbers[at] + numbers[at + 1]
+    }
+    if (size > end) yield { kind: 'hole', length: size - end }
+  }
+
+  private *passData(length: number): Steps {
+    const { io } = this
+    for (let left = length; left > 0;) {
+      if (io.inputLeft === 0) yield* this.requireInput()
+      const bytes = io.input.subarray(io.inPos, io.inPos + Math.min(left, io.inputLeft))
+      io.inPos += bytes.length
+      left -= bytes.length
+      yield { kind: 'data', bytes }
+    }
+  }
+
+  private *skip(length: number): Reading<void> {
+    const { io } = this
+    for (let left = length; left > 0;) {
+      if (io.inputLeft === 0) yield* this.requireInput()
+      const count = Math.min(left, io.inputLeft)
+      io.inPos += count
+      left -= count
+    }
+  }
+
+  private *read(length: number): Reading<Uint8Array> {
+    const bytes = yield* this.readUpTo(length)
+    if (bytes.length < length) throw cutShort()
+    return bytes
+  }
+
+  /** Gives fewer bytes only at the end of the input. They are valid until the next read. */
+  private *readUpTo(length: number): Reading<Uint8Array> {
+    const { io } = this
+    if (io.inputLeft >= length) return io.input.subarray(io.inPos, (io.inPos += length))
+    const bytes = new Uint8Array(length)
+    let filled = 0
+    while (filled < length && (yield* this.hasInput())) filled += io.readInto(bytes, filled, length)
+    return bytes.subarray(0, filled)
+  }
+
+  private *requireInput(): Reading<void> {
+    if (!(yield* this.hasInput())) throw cutShort()
+  }
+
+  private *hasInput(): Reading<boolean> {
+    while (this.io.inputLeft === 0 && !this.isLastInput) yield
+    return this.io.inputLeft > 0
+  }
+}
+
+/** How much data follows the header. Old programs put a size into the headers of links and directories too. */
+function storedSizeOf({ pax }: Member, block: Uint8Array, flag: string): number {
+  const size = paxNumber(pax, 'size')
+  // pax lets a hard link repeat the data of its file.
+  if (flag === header.TYPE_FLAGS.hardlink) return size ?? 0
+  const hasData = flag === 'D' || (TYPES.get(flag) ?? 'file') === 'file'
+  return hasData ? (size ?? readSize(block, header.SIZE)) : 0
+}
+
+function cutShort(): XzError {
+  return tarDataError('is cut short')
+}
