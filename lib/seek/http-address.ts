@@ -6,15 +6,25 @@ const HTTP = /^https?:/i
 /** The caller's headers that may follow a redirect to another origin. Any other may be a credential. */
 const HARMLESS_HEADER = /^(accept|user-agent)$/
 
+export type HttpOptions = Pick<XzOpenOptions, 'fetch' | 'headers'>
+
+/** What one request adds to the caller's headers. */
+export interface Wishes {
+  /** The `Range` header. Without one, the whole file is asked for. */
+  range: string | undefined
+  /** Whether to ask that the server apply no content encoding. */
+  unencoded: boolean
+}
+
 /** Where a file is, and who may see the caller's credentials. */
 export interface Address {
   /** The caller's URL, resolved, and without a user or password. */
   readonly url: string
-  /** Asks `target` for `range`. Gives the answer, and where a redirect has led, if one has. */
-  send(target: string, range: string, signal: AbortSignal): Promise<[Response, redirectedTo?: string]>
+  /** Sends a request to `target`. Gives the answer, and where a redirect has led, if one has. */
+  send(target: string, wishes: Wishes, signal: AbortSignal): Promise<[Response, redirectedTo?: string]>
 }
 
-export function resolveAddress(given: string, options: XzOpenOptions): Address {
+export function resolveAddress(given: string, options: HttpOptions): Address {
   // A browser refuses a `fetch` that is called as a method of another object.
   const { fetch = globalThis.fetch } = options
   const { document, location } = globalThis
@@ -29,9 +39,10 @@ export function resolveAddress(given: string, options: XzOpenOptions): Address {
   // The caller's `fetch` may have its own idea of what a URL is.
   const url = options.fetch && !login ? given : home!.href
 
-  function headersFor(target: string): Record<string, string> {
+  function headersFor(target: string, { range, unencoded }: Wishes): Record<string, string> {
     const isHome = target === url || new URL(target).origin === home!.origin
     const headers: Record<string, string> = isHome && login ? { authorization: login } : {}
+    if (unencoded) headers['accept-encoding'] = 'identity'
     try {
       for (const [name, value] of new Headers(options.headers)) {
         if (isHome || HARMLESS_HEADER.test(name)) headers[name] = value
@@ -40,6 +51,8 @@ export function resolveAddress(given: string, options: XzOpenOptions): Address {
       // The runtime's own message would show the value.
       throw optionsError('Option headers must be valid HTTP headers')
     }
+    if (range) headers.range = range
+    else delete headers.range
     return headers
   }
 
@@ -48,14 +61,14 @@ export function resolveAddress(given: string, options: XzOpenOptions): Address {
   // ranges, and makes requests for one URL wait for each other.
   const mode: RequestInit = location ? { cache: 'no-store' } : options.fetch ? {} : { redirect: 'manual' }
 
-  async function send(target: string, range: string, signal: AbortSignal): ReturnType<Address['send']> {
+  async function send(target: string, wishes: Wishes, signal: AbortSignal): ReturnType<Address['send']> {
     for (let hops = 0; ; hops++) {
       // As a plain object, the headers survive a wrapper that spreads them.
-      const response = await fetch(target, { ...mode, headers: { ...headersFor(target), range }, signal })
+      const response = await fetch(target, { ...mode, headers: headersFor(target, wishes), signal })
       const next = mode.redirect && /30[12378]/.test(`${response.status}`) && response.headers.get('location')
       if (!next) return [response, response.redirected ? response.url : hops ? target : undefined]
       response.body?.cancel().catch(() => {})
-      const nextUrl = parseUrl(next, target)
+      const nextUrl = parseUrl(escapeRawBytes(next), target)
       if (hops === MAX_REDIRECTS || !nextUrl || !HTTP.test(nextUrl.href) || takeLogin(nextUrl)) {
         throw refusal('redirects in a loop, or to an address that cannot be used')
       }
@@ -78,6 +91,11 @@ function parseUrl(text: string, base: string | undefined): URL | undefined {
   } catch {
     return undefined
   }
+}
+
+/** A header has one character for each byte. `URL` would encode each of those as UTF-8 once more. */
+function escapeRawBytes(header: string): string {
+  return header.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
 }
 
 /** Takes the user and password out of `url`, as `fetch` refuses them, and returns them as an `Authorization`. */
