@@ -7,6 +7,9 @@ export {
   decompressFile,
 } from './fs/code-file.js'
 export { openXzFile } from './fs/open-file.js'
+export { createTar, type CreateTarOptions, type CreateTarResult } from './fs/tar/create-tar.js'
+export { extractTar, type ExtractTarOptions } from './fs/tar/extract-tar.js'
+export type { TarCounts } from './fs/tar/shared.js'
 export type { XzFile } from './seek/open-node.js'
 export type {
   XzBlockInfo,
@@ -16,3 +19,7 @@ export type {
   XzStreamInfo,
 } from './seek/types.js'
 export type { XzProgress } from './streams/options.js'
+export type { ReadTarOptions, TarProgress } from './tar/archive-reader.js'
+export type { TarEntryType } from './tar/member.js'
+export type { TarEntryInfo } from './tar/read-tar.js'
+export type { TarByteStream, TarSource } from './tar/sources.js'

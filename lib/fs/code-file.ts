@@ -13,7 +13,7 @@ import {
 import { checkBoolean } from '../validate.js'
 import { absolutePath } from './paths.js'
 import { openSourceFile, type SourceFile } from './source-file.js'
-import { type IfExists, openTarget, type Target } from './target-file.js'
+import { type IfExists, type Target, writeTarget } from './target-file.js'
 
 /** Options of `compressFile`: a compressor's, and these. */
 export interface CompressFileOptions extends XzCompressorOptions {
@@ -66,21 +66,16 @@ async function codeFile(
   // An abort may fail the coder before the pipeline listens, which then reports it.
   coder.on('error', () => {})
   let source: SourceFile | undefined
-  let target: Target | undefined
   try {
     signal.throwIfAborted()
     if (coder.readableEncoding) throw optionsError('Option encoding is no use for a file, which holds bytes')
     const targetPath = absolutePath(to)
     source = await openSourceFile(absolutePath(from), signal)
-    target = await openTarget(targetPath, source.stats, ifExists, signal)
-    await transfer(source.stream, coder, target)
-    await target.commit()
+    const { stats, stream } = source
+    await writeTarget(targetPath, stats, ifExists, signal, (target) => transfer(stream, coder, target))
     return { bytesRead: coder.bytesRead, bytesWritten: coder.bytesWritten }
   } catch (error) {
-    await target?.rollBack().catch((cause: unknown) => {
-      throw new AggregateError([error, cause], `Writing '${to}' failed, and so did undoing that`)
-    })
-    throw signal.aborted ? signal.reason : error
+    throw signal.aborted && !(error instanceof AggregateError) ? signal.reason : error
   } finally {
     coder.destroy()
     await source?.close()

@@ -1,10 +1,17 @@
 // The one way to make or replace a file safely. The command uses it too.
-import { type BigIntStats, fstatSync, lstatSync, type TimeLike, unlinkSync } from 'node:fs'
-import { chmod, type FileHandle, lchown, link, lstat, lutimes, open, rename, unlink } from 'node:fs/promises'
+import {
+  type BigIntStats,
+  fstatSync,
+  linkSync,
+  lstatSync,
+  renameSync,
+  type TimeLike,
+  unlinkSync,
+} from 'node:fs'
+import { chmod, type FileHandle, lchown, lutimes, open, rename } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
-
-/** A path that is not UTF-8 can be given only as bytes. */
-type Path = string | Buffer
+import { mask } from '../names.js'
+import type { SystemPath as Path } from './paths.js'
 
 /** How a {@link NewFile} comes by its name. */
 export interface Placement {
@@ -18,6 +25,8 @@ export interface Placement {
 export type AccessFailure = (what: 'group' | 'mode', error: unknown) => void
 
 export const PRIVATE_MODE = 0o600
+/** How the library's temporary names start. */
+export const TEMPORARY_PREFIX = '.xz-streams-'
 
 /** What a sync gives where the system has none for this kind of file, or Node's permission model forbids it. */
 const CANNOT_SYNC = ['EINVAL', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EPERM', 'EACCES', 'ERR_ACCESS_DENIED']
@@ -29,7 +38,7 @@ export class NewFile {
     /** The latest `stat` of the open file. Some file systems change its inode number once it has data. */
     public stats: BigIntStats,
     private readonly path: Path,
-    private readonly writtenPath: Path,
+    readonly writtenPath: Path,
     private readonly overwrite: boolean,
   ) {}
 
@@ -38,7 +47,7 @@ export class NewFile {
     // The temporary name leaves out the target's, which may already be as long as names can be. `path.join` is
     // avoided, because it would take `link/..` for the folder that holds the link.
     const writtenPath = temporaryPrefix
-      ? edit(path, (text) => `${dirname(text)}${sep}${temporaryPrefix}${crypto.randomUUID()}.tmp`)
+      ? edit(path, (text) => `${dirname(text)}${sep}${temporaryName(temporaryPrefix)}`)
       : path
     const handle = await open(writtenPath, 'wx', mode)
     return new NewFile(handle, fstatSync(handle.fd, { bigint: true }), path, writtenPath, overwrite)
@@ -75,7 +84,10 @@ export class NewFile {
     signal?.throwIfAborted()
     if (!this.hasItsName()) throw new Error(`'${writtenPath}' was moved or removed while it was written`)
     await handle.close()
-    if (writtenPath !== path) await (this.overwrite ? rename : renameUnlessTaken)(writtenPath, path)
+    if (writtenPath !== path) {
+      if (this.overwrite) await rename(writtenPath, path)
+      else renameUnlessTaken(writtenPath, path, true)
+    }
     if (mustLast) await syncDirectory(edit(path, dirname))
   }
 
@@ -124,7 +136,14 @@ export function modeForAnyGroup(mode: number): number {
   return (mode & 0o700) | (common << 3) | common
 }
 
-export function isSameFile(one: BigIntStats | undefined, other: BigIntStats): boolean {
+export function temporaryName(prefix: string): string {
+  return `${prefix}${crypto.randomUUID()}.tmp`
+}
+
+/** What tells one file from another. */
+export type FileIdentity = Pick<BigIntStats, 'dev' | 'ino'>
+
+export function isSameFile(one: FileIdentity | undefined, other: FileIdentity): boolean {
   return one?.ino === other.ino && one.dev === other.dev
 }
 
@@ -134,10 +153,17 @@ export function syncFile(handle: FileHandle): Promise<void> {
 }
 
 /** Fails with an error like the system's own if anything has this name, even a link that leads nowhere. */
-export async function requireFreeName(path: Path): Promise<void> {
-  if (!(await lstat(path).catch(ifMissing))) return
-  const error = new Error(`EEXIST: '${path}' already exists; pass overwrite: true to replace it`)
-  throw Object.assign(error, { code: 'EEXIST', path })
+export function requireFreeName(path: Path): void {
+  if (!lstatSync(path, { throwIfNoEntry: false })) return
+  throw systemError('EEXIST', path, 'already exists; pass overwrite: true to replace it')
+}
+
+/** An error like the system's own, for a call that would fail or must not be made. */
+export function systemError(code: string, path: Path, predicate: string): NodeJS.ErrnoException {
+  return Object.assign(new Error(`${code}: '${mask(String(path))}' ${predicate}`), {
+    code,
+    path: path as string,
+  })
 }
 
 /** For `catch`: turns the error for a missing file into `undefined`. */
@@ -159,14 +185,22 @@ async function syncDirectory(path: Path): Promise<void> {
   if (handle) await syncFile(handle).finally(() => handle.close())
 }
 
-/** Unlike `rename`, `link` fails if another process has made the target meanwhile. */
-async function renameUnlessTaken(from: Path, to: Path): Promise<void> {
+/**
+ * Unlike `rename`, `link` fails if another process has made the target meanwhile. It is only for a regular file,
+ * because some systems would link what a symbolic link leads to.
+ */
+export function renameUnlessTaken(from: Path, to: Path, isFile: boolean): void {
+  if (isFile && tryToLink(from, to)) return unlinkSync(from)
+  requireFreeName(to)
+  renameSync(from, to)
+}
+
+function tryToLink(from: Path, to: Path): boolean {
   try {
-    await link(from, to)
+    linkSync(from, to)
+    return true
   } catch {
-    await requireFreeName(to)
-    // The file system has no hard links.
-    return rename(from, to)
+    // The name is taken, or the file system has no hard links.
+    return false
   }
-  await unlink(from)
 }

@@ -1,13 +1,14 @@
-import { type BigIntStats, closeSync, constants, createReadStream, fstatSync, open } from 'node:fs'
+import { type BigIntStats, closeSync, constants, createReadStream, fstatSync, open, readSync } from 'node:fs'
 import { stat } from 'node:fs/promises'
 import type { Readable } from 'node:stream'
 import { promisify } from 'node:util'
 import { abortable } from '../seek/waiting.js'
 
-const CHUNK_SIZE = 256 << 10
+export const CHUNK_SIZE = 256 << 10
 
 /** A file that is open for reading. */
 export interface SourceFile {
+  readonly fd: number
   readonly stats: BigIntStats
   readonly stream: Readable
   close(): Promise<void>
@@ -40,6 +41,7 @@ export async function openSourceFile(path: string, signal: AbortSignal): Promise
   stream.on('error', () => {})
   const closed = new Promise<void>((resolve) => stream.once('close', resolve))
   return {
+    fd,
     stats,
     stream,
     async close(): Promise<void> {
@@ -48,6 +50,15 @@ export async function openSourceFile(path: string, signal: AbortSignal): Promise
       if (isPipe || stats.isFile() || stats.isDirectory()) await closed
     },
   }
+}
+
+/**
+ * The chunks of a regular file, read synchronously into `buffer`: each is valid until the next. For a file in the
+ * system's cache, that is several times as fast as a trip through Node's thread pool.
+ */
+export function* readChunks(fd: number, buffer: Uint8Array): Generator<Uint8Array, void> {
+  for (let length; (length = readSync(fd, buffer, 0, buffer.length, null)) > 0;)
+    yield buffer.subarray(0, length)
 }
 
 /** Bun and Deno cannot make a socket of a descriptor, and on Windows a `stat` of a pipe uses up a connection to it. */

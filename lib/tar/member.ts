@@ -45,3 +45,10 @@ export function memberError(code: XzErrorCode, path: string, predicate: string):
 export function tarDataError(cause: string): XzError {
   return new XzError('TAR_DATA_ERROR', `The tar archive ${cause}`)
 }
+
+/** @internal The milliseconds of a valid `Date`, or of a number that one can hold. */
+export function toTime(value: unknown): number | undefined {
+  const isDate = Object.prototype.toString.call(value) === '[object Date]'
+  const time = isDate || typeof value === 'number' ? new Date(value as number).getTime() : NaN
+  return Number.isNaN(time) ? undefined : time
+}

@@ -1,0 +1,37 @@
+// From a name in an archive to the parts of a path below the target directory.
+import { isUtf8, quoteName } from '../../names.js'
+import { type Member, memberError } from '../../tar/member.js'
+
+/** Windows takes these for devices, in any directory and with any extension. */
+const DEVICE_NAME = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i
+/** A backslash divides a path, and a colon names a drive or a hidden stream of a file. */
+const FORBIDDEN_CHARACTER = /[\\:*?"<>|]|[^ -\uffff]/
+
+export const isWindows = (): boolean => process.platform === 'win32'
+
+/**
+ * The parts of `name`, which is the path of `member` or the target of its hard link. They are none for the directory
+ * itself, and `undefined` if `strip` leaves nothing. As in tar, a leading slash is no part, but `.` counts for `strip`.
+ */
+export function partsOf(name: string, member: Member, strip: number): string[] | undefined {
+  const refuse = (fault: string): never => {
+    const subject = name === member.path ? 'has' : `links to ${quoteName(name)}, which has`
+    throw memberError('TAR_UNSAFE_ERROR', member.path, `${subject} ${fault}`)
+  }
+  const all = name.split('/').filter((part) => part !== '')
+  if (all.includes('..')) refuse("'..' in its path")
+  if (strip > 0 && all.length <= strip) return undefined
+  const parts = all.slice(strip).filter((part) => part !== '.')
+  if (isWindows() && !parts.every(isSafeOnWindows)) refuse('a name that Windows cannot hold')
+  return parts
+}
+
+/** Windows drops dots and spaces at the end of a name, and its names are text, not bytes. */
+export function isSafeOnWindows(name: string): boolean {
+  return !FORBIDDEN_CHARACTER.test(name) && !DEVICE_NAME.test(name) && !/[. ]$/.test(name) && isUtf8(name)
+}
+
+/** Names that a file system may take for the same have the same key. */
+export function foldedKey(name: string): string {
+  return name.normalize('NFD').toUpperCase()
+}

@@ -1,0 +1,125 @@
+// From a source to the parser's events: the part that `readTar` and `extractTar` share.
+import { DECODER_OPTION_NAMES } from '../core/decoder-options.js'
+import { XzError } from '../errors.js'
+import { type TimeSlicer, timeSlicer } from '../pump/time-slicer.js'
+import type { XzOpenOptions } from '../seek/types.js'
+import { takeTurn } from '../seek/waiting.js'
+import { planDecompression } from '../streams/decompression-plan.js'
+import {
+  splitOptions,
+  STREAM_OPTION_NAMES,
+  type XzDecompressorOptions,
+  type XzProgress,
+} from '../streams/options.js'
+import { checkChoice, checkFunction, checkLimit, checkNames } from '../validate.js'
+import { CodedChunks, ReusedOutput } from './coded-chunks.js'
+import { type Integrity, parseIntegrity, verified } from './integrity.js'
+import { type TarEvent, TarParser, type TarRules } from './parser.js'
+import type { Input } from './sources.js'
+
+/** How far the reading of an archive has come. `bytesRead / totalBytes` is the share that is done. */
+export interface TarProgress extends XzProgress {
+  /** The length of the compressed file, where it is known. */
+  totalBytes?: number
+}
+
+/** Options of `readTar`: a decompressor's, and these. */
+export interface ReadTarOptions
+  extends Omit<XzDecompressorOptions, 'onProgress'>, Pick<XzOpenOptions, 'fetch' | 'headers'> {
+  /** Called as work goes on. What it throws fails the call. */
+  onProgress?: (progress: TarProgress) => void
+  /** A digest of the compressed file: `sha256-BASE64` as in `fetch` (also 384 and 512), or `sha256:HEX`. */
+  integrity?: string
+  /** More members than this fail with `LZMA_OUTPUT_LIMIT_ERROR`. There is no limit by default. */
+  maxEntries?: number
+  /**
+   * What to do about members behind the archive's end marker, as when two archives were joined with `cat`: fail with
+   * an `'error'` (the default), `'read'` them as `tar --ignore-zeros` does, or `'ignore'` them as plain `tar` does.
+   */
+  joinedArchives?: 'error' | 'read' | 'ignore'
+}
+
+/** @internal Validated options. */
+export interface ReadSettings {
+  plan: ReturnType<typeof planDecompression>
+  rules: TarRules
+  integrity: Integrity | undefined
+  prefersWasm: boolean
+  http: Pick<XzOpenOptions, 'fetch' | 'headers'>
+}
+
+const OWN_OPTION_NAMES = ['integrity', 'maxEntries', 'joinedArchives', 'fetch', 'headers']
+/** Large enough that most files take one write, and small enough to stay in the processor's cache. */
+const BUFFER_SIZE = 512 << 10
+/** What an event costs, as the time slicer counts work where the clock stands still. */
+const EVENT_WORK = 512
+
+/** @internal `otherNames` are options that the caller has taken out already. */
+export function resolveReadOptions(options: ReadTarOptions, otherNames: string[] = []): ReadSettings {
+  checkNames(options, [...otherNames, ...OWN_OPTION_NAMES, ...DECODER_OPTION_NAMES, ...STREAM_OPTION_NAMES])
+  const [own, rest] = splitOptions(options, OWN_OPTION_NAMES)
+  return {
+    integrity: parseIntegrity(own.integrity),
+    http: { fetch: checkFunction('fetch', own.fetch), headers: own.headers },
+    rules: {
+      maxEntries: checkLimit('maxEntries', own.maxEntries) ?? Infinity,
+      maxOutputLength: rest.maxOutputLength ?? Infinity,
+      joinedArchives:
+        checkChoice('joinedArchives', own.joinedArchives, ['error', 'read', 'ignore'] as const) ?? 'error',
+    },
+    prefersWasm: rest.backend !== 'js',
+    plan: planDecompression(rest),
+  }
+}
+
+/** @internal It starts to read at once, and stops when `signal` fires. */
+export class ArchiveReader {
+  readonly chunks: CodedChunks
+  private readonly parser: TarParser
+  private readonly slicer: TimeSlicer
+  private readonly hasDigest: boolean
+  private failure: { error: unknown } | undefined
+
+  constructor(
+    input: Input,
+    { plan, rules, integrity, prefersWasm }: ReadSettings,
+    private readonly signal: AbortSignal,
+  ) {
+    const report: ReadTarOptions['onProgress'] = plan.onProgress
+    const onProgress = report && ((progress: XzProgress) => report({ ...progress, totalBytes: input.size }))
+    const compressed = integrity ? verified(input.chunks, integrity, prefersWasm) : input.chunks
+    this.parser = new TarParser(rules)
+    this.slicer = timeSlicer(signal)
+    this.hasDigest = integrity !== undefined
+    this.chunks = new CodedChunks({ ...plan, onProgress }, new ReusedOutput(BUFFER_SIZE), compressed, signal)
+  }
+
+  /** The next event. Its bytes are valid until the next call, and calls must not overlap. An error stays. */
+  async next(): Promise<TarEvent> {
+    if (this.slicer.isOver(EVENT_WORK)) await this.takeTurn()
+    this.signal.throwIfAborted()
+    for (;;) {
+      const event = this.parser.next()
+      if (event) return event
+      this.parser.write(await this.nextChunk())
+    }
+  }
+
+  takeTurn(): Promise<void> {
+    return takeTurn(this.slicer, this.signal)
+  }
+
+  private async nextChunk(): Promise<Uint8Array | undefined> {
+    if (this.failure) throw this.failure.error
+    try {
+      const chunk = await this.chunks.next()
+      // With `trailingData: 'end'`, the output ends before the input, all of which the digest covers.
+      if (!chunk && this.hasDigest) await this.chunks.finishInput()
+      return chunk
+    } catch (error) {
+      const isInArchive = error instanceof XzError && error.code !== 'LZMA_INTEGRITY_ERROR'
+      this.failure = { error: isInArchive && !this.signal.aborted ? this.parser.locate(error) : error }
+      throw this.failure.error
+    }
+  }
+}
