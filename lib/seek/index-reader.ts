@@ -29,6 +29,8 @@ const FREE_MEMORY = 1 << 20
 const MIN_STREAM_SIZE = 32
 /** Enough for a footer and the index of some hundred blocks. */
 const MIN_READ = 2 << 10
+/** A stream is small if the largest read holds this many like it. Its blocks then cost less than a read to skip them. */
+const SMALL_STREAMS_PER_READ = 16
 
 /**
  * Reads the streams of a file from the last to the first. A footer gives the size of the index before it (.xz section
@@ -46,6 +48,8 @@ export class IndexReader {
   private position: number
   private window: Uint8Array = new Uint8Array(0)
   private windowStart: number = Infinity
+  /** The length of the unbroken run of small streams that was read last. */
+  private smallStreamBytes: number = 0
   private readonly slicer: TimeSlicer = timeSlicer()
 
   constructor(
@@ -91,7 +95,10 @@ export class IndexReader {
       const footer = parseStreamFooter(footerBytes)
       const laterBlocks = this.blockCount
       const indexSize = await this.readIndex(footer.indexSize)
+      const isSmall = end - this.position <= this.source.maxRead / SMALL_STREAMS_PER_READ
+      if (!isSmall) this.smallStreamBytes = 0
       verifyFooter(footer, parseStreamHeader(await this.stepBack(STREAM_HEADER_SIZE)), indexSize)
+      if (isSmall) this.smallStreamBytes += end - this.position
       this.streams.push({
         checkId: footer.checkId,
         compressedOffset: this.position,
@@ -176,13 +183,17 @@ export class IndexReader {
     return this.load(this.position, this.position + length)
   }
 
-  /** Gives the bytes `[start, end)`. It also reads what lies before them, and doubles that while reads stay close. */
+  /**
+   * Gives the bytes `[start, end)`. It also reads what lies before them, and doubles that while reads stay close or
+   * streams stay small. A wrong guess thus costs no more than the right ones before it.
+   */
   private async load(start: number, end: number): Promise<Uint8Array> {
     await takeTurn(this.slicer, this.signal)
     const { length } = this.window
     if (start < this.windowStart || end > this.windowStart + length) {
       const isClose = start < this.windowStart && end > this.windowStart - MIN_READ
-      const wanted = Math.min(Math.max(MIN_READ, isClose ? 2 * length : 0), this.source.maxRead)
+      const guess = Math.max(MIN_READ, isClose ? 2 * length : 0, this.smallStreamBytes)
+      const wanted = Math.min(guess, this.source.maxRead)
       this.windowStart = Math.max(0, Math.min(start, end - wanted))
       this.window = await this.source.read(this.windowStart, end - this.windowStart, this.signal)
     }

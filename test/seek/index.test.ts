@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib'
 import t from 'tap'
 import { IndexEncoder } from '../../lib/formats/xz/index-encoder.js'
 import { compressSync, openXz } from '../../lib/web.js'
-import { forgeStream, watchedSource } from '../helpers/seek.js'
+import { forgeStream, serveRanges, watchedSource } from '../helpers/seek.js'
 
 const good = compressSync('hello')
 const room = Buffer.alloc(64, 1)
@@ -102,4 +102,52 @@ t.test('many small streams are listed with few reads', async (t) => {
   t.equal(file.streams.length, 5000)
   t.ok(source.reads.length < 12, `${source.reads.length} reads`)
   t.equal(Buffer.from(await file.read(0, Infinity)).toString(), 'hello'.repeat(5000))
+})
+
+/** A stream of about `length` bytes, whose one block is never read. */
+const streamOf = (length: number) => forgeStream(Buffer.alloc(length, 1), [[length, 1]])
+
+async function openOverHttp(t, streams: Uint8Array[]) {
+  const server = await serveRanges(t, Buffer.concat(streams))
+  let largest = 0
+  server.alter = ({ body }) => (largest = Math.max(largest, body.length))
+  t.equal((await openXz(server.url)).streams.length, streams.length)
+  return { requests: server.requests.length, sent: server.sent, largest }
+}
+
+for (const [name, most, streams] of [
+  ['1,440 streams in 6.7 MB', 15, Array(1440).fill(streamOf(4620))],
+  [
+    '1,440 streams of many sizes',
+    25,
+    Array.from({ length: 1440 }, (_, i) => streamOf(8 + ((i * i * 4) % 9200))),
+  ],
+  ['200 streams of 100 kB', 15, Array(200).fill(streamOf(100_000))],
+] as const) {
+  t.test(`${name} are listed with growing ranges`, async (t) => {
+    const { requests, largest } = await openOverHttp(t, streams)
+    t.ok(requests <= most, `${requests} requests`)
+    t.ok(largest <= 4 << 20, `of at most ${largest} bytes`)
+  })
+}
+
+const [small, large] = [streamOf(200_000), streamOf(1 << 20)]
+
+for (const [name, streams] of Object.entries({
+  'one large stream': [large],
+  'two large streams': [large, large],
+  'a small stream after a large one': [large, small],
+  'many large streams': Array(12).fill(large),
+  'large and small streams in turn': Array(6).fill([large, small]).flat(),
+})) {
+  t.test(`no blocks are fetched to list ${name}`, async (t) => {
+    const { sent } = await openOverHttp(t, streams)
+    t.ok(sent <= 2048 * streams.length + 100, `${sent} bytes`)
+  })
+}
+
+t.test('a run of small streams wastes at most its own length on the large ones before it', async (t) => {
+  const run = Array(100).fill(streamOf(4000))
+  const { sent } = await openOverHttp(t, [...Array(8).fill(large), ...run])
+  t.ok(sent <= 2 * Buffer.concat(run).length + 8 * 2048, `${sent} bytes`)
 })
