@@ -47,7 +47,8 @@ export class HttpFile {
   /** Throws unless `answer`, which states `size`, is of the same file as before. The first call sets the version. */
   requireVersion(answer: HttpAnswer, size: number | undefined): void {
     const { headers } = answer.response
-    const validator = headers.get('etag') ?? headers.get('last-modified')
+    // A proxy that may compress marks an `ETag` as weak in some of its answers.
+    const validator = headers.get('etag')?.replace(/^W\//, '') ?? headers.get('last-modified')
     const version = (this.version ??= { size, validator })
     if (validator !== version.validator || (size !== undefined && size !== (version.size ??= size))) {
       throw refusal(HAS_CHANGED)

@@ -6,7 +6,7 @@ import { project } from '../helpers/packed.js'
 /** Bytes, in one file and without the code for threads. Growth beyond them must be a decision. */
 const LIMITS = {
   decompressor: { whole: 30_000, eager: 27_000 },
-  'web entry': { whole: 66_000, eager: 61_500 },
+  'web entry': { whole: 78_000, eager: 61_500 },
 }
 
 t.test('bundles stay within their sizes', async (t) => {

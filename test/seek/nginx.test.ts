@@ -1,4 +1,5 @@
 import t from 'tap'
+import { download } from '../../lib/seek/http-download.js'
 import { compressSync, openXz } from '../../lib/web.js'
 import { sameBytes, textBytes } from '../helpers/data.js'
 import { startNginx } from '../helpers/nginx.js'
@@ -42,6 +43,20 @@ t.test('nginx', needs('nginx'), async (t) => {
   await t.test('a location without ranges', (t) =>
     t.rejects(openXz(put('files', 'no-ranges/a.xz', bytes)), { message: /ignores range requests/ }),
   )
+
+  await t.test('a download that is cut off, where gzip is on and where ranges are off', async (t) => {
+    for (const name of ['gzip/a.xz', 'no-ranges/a.xz']) {
+      const statuses: number[] = []
+      async function cutFirstAnswer(url: string, init: RequestInit) {
+        const response = await fetch(url, init)
+        if (statuses.push(response.status) > 1) return response
+        return new Response((await response.arrayBuffer()).slice(0, 1000), response)
+      }
+      const { size, chunks } = await download(put('files', name, bytes), { fetch: cutFirstAnswer }, undefined)
+      t.ok(size === bytes.length && sameBytes(await collect(chunks), bytes))
+      t.same(statuses, [200, name.startsWith('gzip') ? 206 : 200])
+    }
+  })
 
   await t.test('an empty file', (t) =>
     t.rejects(openXz(put('files', 'empty.xz', '')), { code: 'LZMA_BUF_ERROR', message: /is empty/ }),
