@@ -1,33 +1,41 @@
-// Packs a folder into a .tar.xz, or extracts one.
+// Packs a folder into a .tar.xz, extracts one, or lists one. To extract, ARCHIVE may also be a URL.
 //   node examples/tar.js create ARCHIVE FOLDER
 //   node examples/tar.js extract ARCHIVE FOLDER
-import { createReadStream, createWriteStream, mkdirSync, statSync } from 'node:fs'
-import { join } from 'node:path'
+//   node examples/tar.js list ARCHIVE
+import { createReadStream } from 'node:fs'
 import { pipeline } from 'node:stream/promises'
-import * as tar from 'tar'
-import { createXzCompressor, createXzDecompressor } from 'xz-streams'
+import { createTar, extractTar } from 'xz-streams/fs'
+import { readTar } from 'xz-streams/tar'
 
-const [command, archive, cwd] = process.argv.slice(2)
+const [command, archive, folder] = process.argv.slice(2)
 
-if (command === 'create') {
-  const compressor = createXzCompressor()
-  // With more jobs, tar may never finish a folder that has hard links.
-  await pipeline(tar.c({ cwd, strict: true, jobs: 1 }, ['.']), compressor, createWriteStream(archive))
-  console.log(`Packed ${compressor.bytesRead} bytes of ${cwd} into ${compressor.bytesWritten} in ${archive}`)
-} else if (command === 'extract') {
-  mkdirSync(cwd, { recursive: true })
-  const decompressor = createXzDecompressor()
-  const extract = tar.x({ cwd, strict: true, sync: true })
-  // Even with `strict`, tar skips members that it does not know, and overlooks a last write that is cut short.
-  const members = new Map()
-  extract.on('entry', ({ path, type, size }) => members.set(join(cwd, path), { type, size }))
-  extract.on('ignoredEntry', ({ path }) => extract.abort(new Error(`tar cannot extract ${path}`)))
-  await pipeline(createReadStream(archive), decompressor, extract)
-  for (const [path, { type, size }] of members) {
-    if (type === 'File' && statSync(path).size !== size) throw new Error(`${path} was cut short`)
+// Ctrl-C aborts the call, which then leaves nothing behind.
+const controller = new AbortController()
+const { signal } = controller
+process.once('SIGINT', () => controller.abort(new Error('Interrupted')))
+
+async function* listing() {
+  // Quoting keeps a name from sending escape sequences to the terminal.
+  for await (const { type, size, path } of readTar(createReadStream(archive), { signal })) {
+    yield `${type}\t${size}\t${JSON.stringify(path)}\n`
   }
-  console.log(`Extracted ${decompressor.bytesWritten} bytes into ${cwd}`)
-} else {
-  console.error('Usage: node examples/tar.js create|extract ARCHIVE FOLDER')
+}
+
+try {
+  if (command === 'create' && folder) {
+    const options = { prefix: '.', overwrite: true, signal }
+    const { entries, bytesWritten, skipped } = await createTar(folder, archive, options)
+    for (const path of skipped) console.warn(`tar cannot hold ${JSON.stringify(path)}, so it was left out`)
+    console.log(`Packed ${entries} entries of ${folder} into ${bytesWritten} bytes in ${archive}`)
+  } else if (command === 'extract' && folder) {
+    const { entries } = await extractTar(archive, folder, { overwrite: true, signal })
+    console.log(`Extracted ${entries} entries into ${folder}`)
+  } else if (command === 'list' && archive) {
+    await pipeline(listing, process.stdout)
+  } else {
+    throw new Error('Usage: node examples/tar.js create|extract ARCHIVE FOLDER, or list ARCHIVE')
+  }
+} catch (error) {
+  console.error(error.message)
   process.exitCode = 1
 }

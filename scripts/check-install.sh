@@ -21,7 +21,7 @@ main_job() {
 install_from() {
   cd "$(mktemp -d -p "$scratch")"
   echo '{ "private": true }' >package.json
-  npm install --no-audit --no-fund --prefer-offline --loglevel=error tar@7 "$@"
+  npm install --no-audit --no-fund --prefer-offline --loglevel=error "$@"
   main_job
 }
 

@@ -1,7 +1,7 @@
-// In an application with a bundler, import from 'xz-streams/web'.
+// In an application with a bundler, import from 'xz-streams/tar' and 'xz-streams/web'.
+import { readTar } from '../../dist/tar.js'
 import { createXzCompressor, createXzDecompressor } from '../../dist/web.js'
 import { sampleFile } from './sample.js'
-import { tarMembers } from './tar-members.js'
 
 /** The result is held by the browser until it is saved, so a small file must not be able to ask for any amount. */
 const LIMITS = { memlimit: 2 ** 30, maxOutputLength: 2 ** 31 }
@@ -12,6 +12,8 @@ const element = (id) => document.getElementById(id)
 let file
 /** Aborts the job that is running. */
 let job
+/** Aborts the listing of the file that was chosen before. */
+let listing
 
 function formatSize(bytes) {
   const power = Math.min(3, Math.floor(Math.log10(Math.max(bytes, 1)) / 3))
@@ -39,7 +41,7 @@ function showProgress(share) {
 
 function clearResult() {
   URL.revokeObjectURL(element('save').href)
-  element('result').hidden = element('members').hidden = true
+  element('result').hidden = true
   showProgress(undefined)
 }
 
@@ -66,21 +68,27 @@ function showResult(result, isCompressed, seconds) {
   element('result').hidden = false
 }
 
-async function showMembers(archive, signal) {
+/** Lists `archive` as it is read, if it is a compressed tar. Any other file fails before its first member. */
+async function showMembers(archive) {
+  listing?.abort()
+  const { signal } = (listing = new AbortController())
   const rows = document.createElement('tbody')
-  let hasMore = false
-  for await (const { name, size } of tarMembers(archive)) {
-    signal.throwIfAborted()
-    if ((hasMore = rows.rows.length === MAX_LISTED)) break
-    const row = rows.insertRow()
-    row.insertCell().textContent = name
-    row.insertCell().textContent = formatSize(size)
-  }
-  element('member-count').textContent = hasMore
-    ? `The first ${MAX_LISTED} members`
-    : `Members: ${rows.rows.length}`
+  const showCaption = (text) => void (element('member-count').textContent = text)
   element('members').tBodies[0].replaceWith(rows)
-  element('members').hidden = rows.rows.length === 0
+  element('members').hidden = true
+  showCaption('Reading…')
+  try {
+    for await (const { path, size } of readTar(archive, { ...LIMITS, signal })) {
+      if (rows.rows.length === MAX_LISTED) return showCaption(`The first ${MAX_LISTED} members`)
+      const row = rows.insertRow()
+      row.insertCell().textContent = path
+      row.insertCell().textContent = formatSize(size)
+      element('members').hidden = false
+    }
+    showCaption(`Members: ${rows.rows.length}`)
+  } catch (error) {
+    if (!signal.aborted) showCaption(error.message)
+  }
 }
 
 async function run(compresses) {
@@ -106,7 +114,6 @@ async function run(compresses) {
     const seconds = (performance.now() - start) / 1000
     const resultName = compresses ? `${name}.xz` : plainName(name)
     const result = new File(chunks, resultName, { type: 'application/octet-stream' })
-    if (!compresses) await showMembers(result, signal)
     signal.throwIfAborted()
     showResult(result, compresses, seconds)
     job = undefined
@@ -133,6 +140,7 @@ function choose(chosen) {
   element('chosen').textContent = file.name
   element('chosen-size').textContent = formatSize(file.size)
   stop('')
+  showMembers(file)
 }
 
 element('picker').addEventListener('change', ({ target }) => {

@@ -1,7 +1,7 @@
 import { chmodSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import t, { type Test } from 'tap'
-import { textBytes } from '../helpers/data.js'
+import { sha256, textBytes } from '../helpers/data.js'
 import { pages, samplesOf } from '../helpers/docs.js'
 import { appFolder, project, runIn } from '../helpers/packed.js'
 import { answerWith, serve } from '../helpers/server.js'
@@ -31,13 +31,17 @@ function sampleFolder(t: Test, files: Record<string, string> = {}) {
 
 t.test('the code samples of the README and the docs', needs('xz', 'tar', 'bash'), async (t) => {
   const url = await serve(t, { '/': answerWith(xz(text)) })
+  const archive = run('tar', ['-cJ', 'tool'], undefined, t.testdir({ tool: { 'README.md': 'Hello' } }))
+  const release = { url: await serve(t, { '/': archive }), sha256: sha256(archive) }
+  const globals = `Object.assign(globalThis, ${JSON.stringify({ url, release })})`
   // The recipes have tests of their own.
-  for (const page of pages.filter((page) => page !== 'docs/tar.md' && page !== 'docs/recipes.md')) {
+  for (const page of pages.filter((page) => page !== 'docs/recipes.md')) {
     for (const { heading, language, code } of samplesOf(page)) {
+      if (/^tar[ -](\d|stream|fs)$/.test(heading)) continue
       const commands = code.split('\n').filter((line) => line && !SET_UP.test(line))
       if (language === 'js') {
         await t.test(`${page}: ${heading}`, async (t) => {
-          const folder = sampleFolder(t, { 'sample.js': `globalThis.url = '${url}'\n${code}` })
+          const folder = sampleFolder(t, { 'sample.js': `${globals}\n${code}` })
           const { status, stderr } = await runIn(folder, process.execPath, 'sample.js')
           t.same({ status, stderr }, { status: 0, stderr: '' })
         })

@@ -143,13 +143,12 @@ for (const name of ['tar 7', 'tar 8', 'tar-stream', 'tar-fs']) {
 t.test('examples/tar.js', tools, async (t) => {
   const folder = t.testdir({
     'big.tar.xz': xz(tarOf(t, 'truncate -s 3M big'), '-0'),
-    'longer.tar.xz': xz(tarOf(t, `truncate -s ${LIMIT + 1} big`), '-0'),
-    'sparse.tar.xz': xz(tarOf(t, 'truncate -s 1M holes; touch last', '-S'), '-0'),
     'cut.tar.xz': xz(tarOf(t, 'seq 100000 > numbers'), '-0').subarray(0, -100),
     'bad.tar.xz': withBadCheck(tarOf(t, 'touch empty')),
     src: { noise: randomBytes(200_000) },
     taken: { big: { full: {} } },
   })
+  const before = fs.readdirSync(folder)
   const example = (args: string, setUp = '') =>
     runIn(
       folder,
@@ -163,10 +162,15 @@ t.test('examples/tar.js', tools, async (t) => {
   t.match(await example('extract big.tar.xz one', 'ulimit -f 1000'), failed(/EFBIG/))
   t.match(await example('extract big.tar.xz taken'), failed(/ENOTEMPTY|EEXIST|EISDIR/))
   t.match(await example('extract bad.tar.xz two'), failed(/fails its CRC64 check/))
-  t.match(await example('extract longer.tar.xz three', 'ulimit -f 1000'), failed(/cut short/))
-  t.match(await example('extract sparse.tar.xz four'), failed(/cannot extract holes/))
-  t.match(await example('extract cut.tar.xz five'), failed(/input ends/))
+  t.match(await example('extract cut.tar.xz three'), failed(/input ends/))
   t.match(await example('create new.tar.xz src', 'ulimit -f 100'), failed(/EFBIG/))
+  t.match(await example('list bad.tar.xz'), { status: 1, stderr: /fails its CRC64 check/ })
+  t.match(await example('list big.tar.xz > /dev/full'), failed(/ENOSPC/))
+  // The archive is a pipe that stays open, so the call is under way when the signal comes.
+  const interrupt = 'extract pipe four & exec 3> pipe; head -c 999 cut.tar.xz >&3; kill -INT $!; wait $!'
+  t.match(await example(interrupt, 'mkfifo pipe'), failed(/Interrupted/))
+  t.same(fs.readdirSync(folder).sort(), [...before, 'pipe'].sort(), 'nothing is left behind')
+  t.match(await example('list big.tar.xz'), { status: 0, stdout: 'file\t3145728\t"big"\n' })
 })
 
 t.test('examples/remote-tar-member.js', tools, async (t) => {

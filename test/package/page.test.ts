@@ -80,12 +80,18 @@ t.test('the page in examples/browser', needs('chromium', 'xz', 'tar'), async (t)
         `${MARKUP}.tar.xz`,
         xz(run('tar', ['-c', `--format=${format}`, ...names], undefined, folder), '-0'),
       )
-      await press('#decompress')
+      await page.waitForSelector('#member-count:text("Members: 4")')
       t.same(await page.locator('#members td:first-child').allTextContents(), names, format)
     }
+    await press('#decompress')
     t.equal(await page.textContent('#save'), `Save ${MARKUP}.tar`)
     t.equal(await page.locator('img').count(), 0)
     if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT })
+  })
+
+  await t.test('says so when a listed archive is damaged', async (t) => {
+    await pick('bad.tar.xz', withBadCheck(run('tar', ['-c', 'a'], undefined, t.testdir({ a: 'a' }))))
+    t.ok(await page.waitForSelector('#member-count:text("fails its CRC64 check")'))
   })
 
   await t.test('shows an error, and offers nothing to save', async (t) => {
