@@ -25,21 +25,26 @@ const ORIGINS: Record<string, Origin> = {
   numeric: { debianPackage: 'proj-data', start: 0 },
 }
 
-function outputOf(cwd: string, program: string, args: string[], input?: Buffer): Buffer {
+export function outputOf(cwd: string, program: string, args: string[], input?: Buffer): Buffer {
   return execFileSync(program, args, { cwd, input, maxBuffer: Infinity })
 }
 
-function download({ debianPackage, member, start }: Origin, scratch: string): Buffer {
+/** The tar archive of all the files of a package. `scratch` is an empty folder. */
+export function debianTar(debianPackage: string, scratch: string): Buffer {
   console.error(`Downloading ${debianPackage}`)
   outputOf(scratch, 'apt-get', ['-qq', 'download', debianPackage])
-  const archive = outputOf(scratch, 'dpkg-deb', ['--fsys-tarfile', ...readdirSync(scratch)])
+  return outputOf(scratch, 'dpkg-deb', ['--fsys-tarfile', ...readdirSync(scratch)])
+}
+
+function download({ debianPackage, member, start }: Origin, scratch: string): Buffer {
+  const archive = debianTar(debianPackage, scratch)
   const whole = member ? gunzipSync(outputOf(scratch, 'tar', ['-xO', member], archive)) : archive
   if (whole.length < start + LENGTH) throw new Error(`${debianPackage} is too small for the corpus`)
   return whole.subarray(start, start + LENGTH)
 }
 
 /** The file appears whole or not at all, so an interrupted run can be repeated. */
-function makeOnce(path: string, contents: (scratch: string) => Buffer): void {
+export function makeOnce(path: string, contents: (scratch: string) => Buffer): void {
   if (existsSync(path)) return
   const scratch = mkdtempSync(`${path}-`)
   try {

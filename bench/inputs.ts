@@ -44,7 +44,7 @@ export class Inputs {
   private variedFiles?: string[]
 
   constructor(
-    private readonly folder: string,
+    readonly folder: string,
     private readonly selection: Selection,
   ) {}
 

@@ -16,7 +16,7 @@ import {
 } from './results.js'
 import { judge, type Target, type Verdict } from './targets.js'
 
-const figure = (value: number, digits: number): string =>
+export const figure = (value: number, digits: number): string =>
   Number.isFinite(value) ? value.toFixed(digits) : ''
 const seconds = (value: number): string => figure(value, value < 0.1 ? 4 : value < 10 ? 2 : 1)
 const sampleTitle = (job: BenchJob): string =>

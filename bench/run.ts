@@ -13,12 +13,17 @@ import { type BenchJob, jobs, MIB } from './jobs.js'
 import { fileTable, jobTables, overviewTable, targetTable } from './report.js'
 import { findNode, installPeers, installRelease, useXz58, versionOf } from './set-up.js'
 import { benchStall } from './stall.js'
+import { Archive, PACKAGES } from './tar/archives.js'
+import { type TarJob, tarContenders, tarPeers } from './tar/contenders.js'
+import { benchTar } from './tar/jobs.js'
 import { benchThreads } from './threads.js'
 
 const ENGINE_SAMPLE_LENGTH = 4 * MIB
 
 /** Jobs that have tables of their own, and run only when they are named. */
 const extras: Record<string, (from: Inputs) => unknown> = {
+  extract: (from) => runTarJob('extract', from),
+  create: (from) => runTarJob('create', from),
   engines: runEngines,
   threads: (from) => benchThreads(from.corpus()),
   stall: (from) => benchStall(from.corpus()),
@@ -46,7 +51,16 @@ Prints Markdown tables. The files take the place of the corpus.
   --by-file      our speed and size against xz's on each file, for the main jobs too
   --node NODE    a path, or 22 or 24 for the toolbox's
   --fetched      each process reads a fetch body first
-  --chart FILE   draws the main jobs as an SVG`
+  --chart FILE   draws the main jobs as an SVG
+
+For the jobs extract and create:
+
+  --archives LIST  Debian packages, or folders (with a slash); by default ${PACKAGES.join(',')}
+  --only LIST      peers, or of: ${tarContenders.join(', ')}
+  --match REGEX    only the cases with such names, as "one block" or "several blocks" when extracting
+
+They write in TMPDIR, and keep the archives there. Some ext4 file systems make files slowly after many were
+deleted, as happens when this command ends, so wait a minute before you measure extract again.`
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -62,6 +76,7 @@ const { values, positionals } = parseArgs({
     node: { type: 'string', default: process.execPath },
     fetched: { type: 'boolean', default: false },
     chart: { type: 'string' },
+    archives: { type: 'string', default: PACKAGES.join(',') },
     help: { type: 'boolean', default: false },
   },
 })
@@ -91,10 +106,12 @@ const settings: Settings = {
 const only =
   values.only === undefined
     ? undefined
-    : chosen(values.only, contenders, { peers: contenders.filter(isPeer) })
+    : chosen(values.only, [...new Set([...contenders, ...tarContenders])], {
+        peers: [...contenders.filter(isPeer), ...tarPeers],
+      })
 
 function entrants(job: BenchJob): string[] {
-  if (only) return only
+  if (only) return only.filter((name) => contenders.includes(name))
   return contenders.filter((name) => {
     // Both kinds of stream share their coder, so the slow jobs are run through one.
     if (name === 'web') return job.preset === undefined || job.streamLength !== undefined
@@ -115,8 +132,21 @@ async function runEngines(from: Inputs): Promise<void> {
   await benchEngines(files, [...new Set([settings.node, findNode('24')])], backends)
 }
 
+function runTarJob(job: TarJob, { folder }: Inputs): void {
+  const origins = values.archives.split(',').map((name) => (name.includes('/') ? fromCaller(name) : name))
+  benchTar(job, {
+    archives: origins.map((origin) => new Archive(origin, folder)),
+    match: new RegExp(values.match),
+    contenders: tarContenders.filter((name) => only?.includes(name) ?? true),
+    rounds: settings.rounds,
+    node: settings.node,
+    scratch: folder,
+  })
+}
+
 function runJob(job: BenchJob, from: Inputs): Outcome {
   const names = entrants(job)
+  if (names.length === 0) throw new Error(`--only names no contender of the job ${job.title}`)
   if (names.some(isPeer)) installPeers()
   if (names.includes('release')) installRelease()
   const outcome = compare(job, from, names, settings)

@@ -1,6 +1,6 @@
 // Gets the programs and packages that the benchmark compares with.
 import { execFileSync } from 'node:child_process'
-import { cpSync, existsSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs'
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
 import { root } from '../test/helpers/shared.js'
@@ -29,7 +29,8 @@ export function findNode(choice: string): string {
 
 export function installPeers(): void {
   const cwd = join(root, 'bench/peers')
-  if (existsSync(join(cwd, 'node_modules'))) return
+  const { dependencies } = JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8'))
+  if (Object.keys(dependencies).every((name) => existsSync(join(cwd, 'node_modules', name)))) return
   execFileSync('npm', ['ci', '--ignore-scripts', '--force'], { cwd, stdio })
 }
 

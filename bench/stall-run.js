@@ -3,25 +3,18 @@
 import { readFileSync } from 'node:fs'
 import { buffer } from 'node:stream/consumers'
 import { createXzCompressor, createXzDecompressor } from 'xz-streams'
+import { longestStall } from './longest-stall.js'
 
 const [direction, ...files] = process.argv.slice(2)
 const plain = Buffer.concat(files.map((file) => readFileSync(file)))
 const compresses = direction === 'compress'
 const input = compresses ? plain : await buffer(process.stdin)
 
-let longest = 0
-let last = performance.now()
-function onTurn() {
-  const now = performance.now()
-  longest = Math.max(longest, now - last)
-  last = now
-}
-
-const timer = setInterval(onTurn, 1)
-const stream = compresses ? createXzCompressor({ preset: 6 }) : createXzDecompressor()
-const chunks = await stream.end(input).toArray()
-onTurn()
-clearInterval(timer)
+let chunks = /** @type {Buffer[]} */ ([])
+const longest = await longestStall(async () => {
+  const stream = compresses ? createXzCompressor({ preset: 6 }) : createXzDecompressor()
+  chunks = await stream.end(input).toArray()
+})
 
 const output = Buffer.concat(chunks)
 if (compresses) process.stdout.write(output)

@@ -32,7 +32,7 @@ function atMost(bound: number, title: string, measure: Target['measure'], digits
   return { title, side: 'at most', bound, digits, measure }
 }
 
-export function judge({ side, bound }: Target, value: number): Verdict {
+export function judge({ side, bound }: Pick<Target, 'side' | 'bound'>, value: number): Verdict {
   if (Number.isNaN(value)) return 'not measured'
   return (side === 'at least' ? value >= bound : value <= bound) ? 'met' : 'MISSED'
 }
