@@ -20,8 +20,20 @@ export function toBytes(input: unknown): Uint8Array {
   const bytes = asBytes(input)
   if (bytes) return bytes
   throw misuse(
-    `Input must be a Uint8Array, another view, an ArrayBuffer or a string; got ${describeValue(input)}`,
+    `Input must be a Uint8Array, another view, an ArrayBuffer or a string; got ${describeInput(input)}`,
   )
+}
+
+/** Says what to do with the things that hold bytes, but cannot give them at once. */
+function describeInput(input: unknown): string {
+  const has = (method: PropertyKey): boolean => typeof Object(input)[method] === 'function'
+  const pipe = 'through createXzCompressor() or createXzDecompressor()'
+  if (has('arrayBuffer')) {
+    const [kind, stream] = has('stream') ? ['Blob', 'stream()'] : ['Response or Request', 'body']
+    return `a ${kind}: await its arrayBuffer(), or pipe its ${stream} ${pipe}`
+  }
+  if (has('getReader') || has('pipe') || has(Symbol.asyncIterator)) return `a stream: pipe it ${pipe}`
+  return has('then') ? 'a promise: await it' : describeValue(input)
 }
 
 /** @internal */
