@@ -1,5 +1,5 @@
 import { type Action, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
-import { misuse } from '../errors.js'
+import { misuse, type XzError } from '../errors.js'
 import { Buffers, NO_BYTES } from '../stage.js'
 import type { Engine, Plan } from './engine.js'
 import { captureContext, type ContextRunner } from './host.js'
@@ -33,8 +33,15 @@ export type Settle = (completed: boolean) => void
 /** What a step costs besides the bytes that it moves, so that empty writes use up a slice too. */
 const STEP_OVERHEAD = 256
 
+/** A view whose buffer was transferred or shrunk looks like shorter input, which must not pass for the whole. */
+export function detachedInputError(): XzError {
+  return misuse('Input was detached before its write ended')
+}
+
 interface Task {
   input: Uint8Array
+  /** The length of `input` when it was written. */
+  end: number
   position: number
   action: Action
   settle?: Settle
@@ -102,7 +109,7 @@ export class Pump<E extends Engine = Engine> {
     else if (flushTimeout !== undefined && input.length > 0 && !this.flushTimer.isRunning) {
       this.flushTimer.start(flushTimeout)
     }
-    this.tasks.push({ input, position: 0, action, settle })
+    this.tasks.push({ input, end: input.length, position: 0, action, settle })
     this.wake()
   }
 
@@ -153,9 +160,9 @@ export class Pump<E extends Engine = Engine> {
     let failure: { error: unknown } | undefined
     let chunk: Uint8Array<ArrayBuffer> | undefined
     this.wasPaused = false
-    io.setInput(task?.input ?? NO_BYTES, task?.position)
+    io.setInput(task?.input ?? NO_BYTES, task?.position, task?.end)
     try {
-      if (io.inputLeft < 0) throw misuse('Input was detached before its write ended')
+      if (io.input.length < io.inEnd) throw detachedInputError()
       this.output.open(io)
       const start = io.inPos + io.outPos
       try {
@@ -227,7 +234,11 @@ export class Pump<E extends Engine = Engine> {
 
   /** Pending writes stay so until {@link stop}: the sink chooses when the writer learns of the error. */
   private fail(error: unknown): void {
-    this.close()
+    try {
+      this.close()
+    } catch {
+      // The caller's cache has refused an array. The first fault matters more.
+    }
     this.sink.fail(error)
   }
 
