@@ -1,4 +1,8 @@
-import { optionsError, type XzError } from './errors.js'
+import { misuse, optionsError, type XzError } from './errors.js'
+
+const NO_CALLBACK = 'This function takes no callback: use what it returns'
+/** Not `fetch`, which a browser refuses to run as a method of another object. */
+const CALLBACK_NAME = /^(on[A-Z]|filter$)/
 
 /** A caller's value, as an error message shows it. */
 export function describeValue(value: unknown): string {
@@ -13,16 +17,54 @@ export function badOption(name: string, expected: string, value: unknown): XzErr
   return optionsError(`Option ${name} must be ${expected}; got ${describeValue(value)}`)
 }
 
-/** Throws unless `options` is an object whose defined properties are all in `names`. */
+/** A caller who passes a callback, by the habit of `node:zlib`, would wait for it for ever. */
+export function refuseCallback(argument: unknown): void {
+  if (typeof argument === 'function') throw misuse(NO_CALLBACK)
+}
+
+/** Throws unless `options` is an object whose own, defined properties are all in `names`. It reads none of those. */
 export function checkNames(options: unknown, names: readonly string[], owner: string = ''): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw optionsError(`Options must be an object; got ${describeValue(options)}`)
+    const hint = typeof options === 'function' ? `. ${NO_CALLBACK}` : ''
+    throw optionsError(`Options must be an object; got ${describeValue(options)}${hint}`)
   }
-  for (const [name, value] of Object.entries(options)) {
-    if (value !== undefined && !names.includes(name)) {
+  for (const name of Object.keys(options)) {
+    if (!names.includes(name) && (options as Record<string, unknown>)[name] !== undefined) {
       throw optionsError(`Unknown option ${name}${owner && ` of ${owner}`}; known are ${names.join(', ')}`)
     }
   }
+}
+
+declare const IS_READ: unique symbol
+
+/**
+ * What {@link readOptions} found in a caller's options: a plain object of our own, whose values are not checked yet.
+ * The mark exists only for the compiler, which thereby keeps a caller's object out of the lower layers.
+ */
+export type OptionValues<Options> = Options & { readonly [IS_READ]: true }
+
+/**
+ * Reads each of `names` exactly once, be it a getter or inherited, and leaves out those that are `undefined`. A public
+ * function calls this before it does anything else with `options`, and never touches that object again.
+ */
+export function readOptions<Options extends object>(
+  options: Options,
+  names: readonly string[],
+): OptionValues<Options> {
+  checkNames(options, names)
+  const values: Record<string, unknown> = {}
+  for (const name of names) {
+    const value = (options as Record<string, unknown>)[name]
+    if (value === undefined) continue
+    // A callback may be a method of a class, and need its `this`.
+    values[name] = typeof value === 'function' && CALLBACK_NAME.test(name) ? value.bind(options) : value
+  }
+  return values as OptionValues<Options>
+}
+
+/** Hands settings that are checked already to a public class or function, in place of its options. */
+export class Resolved<Settings> {
+  constructor(readonly settings: Settings) {}
 }
 
 // Each of these passes `undefined` through, so that the caller can add `?? default`.

@@ -29,8 +29,12 @@ const classes = { ReadableStream, TransformStream, WritableStream } as unknown a
  *
  * @throws `LZMA_OPTIONS_ERROR` for a bad option, `LZMA_MEMLIMIT_ERROR` if `memlimit` is too low for them.
  */
-export function createXzCompressor(options: XzCompressorOptions = {}): XzCompressorStream {
-  return createCompressor(classes, options) as unknown as XzCompressorStream
+export function createXzCompressor(options?: XzCompressorOptions): XzCompressorStream
+export function createXzCompressor(
+  options: XzCompressorOptions = {},
+  callback?: unknown,
+): XzCompressorStream {
+  return createCompressor(classes, options, callback) as unknown as XzCompressorStream
 }
 
 /**
@@ -38,8 +42,12 @@ export function createXzCompressor(options: XzCompressorOptions = {}): XzCompres
  *
  * @throws `LZMA_OPTIONS_ERROR` for a bad option.
  */
-export function createXzDecompressor(options: XzDecompressorOptions = {}): XzDecompressorStream {
-  return createDecompressor(classes, options) as unknown as XzDecompressorStream
+export function createXzDecompressor(options?: XzDecompressorOptions): XzDecompressorStream
+export function createXzDecompressor(
+  options: XzDecompressorOptions = {},
+  callback?: unknown,
+): XzDecompressorStream {
+  return createDecompressor(classes, options, callback) as unknown as XzDecompressorStream
 }
 
 /** An open .xz file, whose `stream` gives a polyfill `ReadableStream`. */
@@ -50,6 +58,7 @@ export type XzFile = XzFileOf<ReadableStream<Uint8Array<ArrayBuffer>>>
  *
  * @param source Bytes, a `Blob`, a URL whose server honours range requests, or any `{ size, read }`.
  */
-export function openXz(source: XzSource, options: XzOpenOptions = {}): Promise<XzFile> {
-  return openWithWebStreams(classes, source, options) as unknown as Promise<XzFile>
+export function openXz(source: XzSource, options?: XzOpenOptions): Promise<XzFile>
+export function openXz(source: XzSource, options: XzOpenOptions = {}, callback?: unknown): Promise<XzFile> {
+  return openWithWebStreams(classes, source, options, callback) as unknown as Promise<XzFile>
 }

@@ -24,8 +24,12 @@ export interface XzDecompressorStream
  *
  * @throws `LZMA_OPTIONS_ERROR` for a bad option, `LZMA_MEMLIMIT_ERROR` if `memlimit` is too low for them.
  */
-export function createXzCompressor(options: XzCompressorOptions = {}): XzCompressorStream {
-  return createCompressor(globalThis, options)
+export function createXzCompressor(options?: XzCompressorOptions): XzCompressorStream
+export function createXzCompressor(
+  options: XzCompressorOptions = {},
+  callback?: unknown,
+): XzCompressorStream {
+  return createCompressor(globalThis, options, callback)
 }
 
 /**
@@ -33,8 +37,12 @@ export function createXzCompressor(options: XzCompressorOptions = {}): XzCompres
  *
  * @throws `LZMA_OPTIONS_ERROR` for a bad option.
  */
-export function createXzDecompressor(options: XzDecompressorOptions = {}): XzDecompressorStream {
-  return createDecompressor(globalThis, options)
+export function createXzDecompressor(options?: XzDecompressorOptions): XzDecompressorStream
+export function createXzDecompressor(
+  options: XzDecompressorOptions = {},
+  callback?: unknown,
+): XzDecompressorStream {
+  return createDecompressor(globalThis, options, callback)
 }
 
 /** An open .xz file, whose `stream` gives a `ReadableStream`. */
@@ -45,6 +53,7 @@ export type XzFile = XzFileOf<ReadableStream<Uint8Array<ArrayBuffer>>>
  *
  * @param source Bytes, a `Blob`, a URL whose server honours range requests, or any `{ size, read }`.
  */
-export function openXz(source: XzSource, options: XzOpenOptions = {}): Promise<XzFile> {
-  return openWithWebStreams(globalThis, source, options)
+export function openXz(source: XzSource, options?: XzOpenOptions): Promise<XzFile>
+export function openXz(source: XzSource, options: XzOpenOptions = {}, callback?: unknown): Promise<XzFile> {
+  return openWithWebStreams(globalThis, source, options, callback)
 }

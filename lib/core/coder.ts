@@ -1,10 +1,10 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { asBytes, type ByteInput, toBytes } from '../bytes.js'
 import { misuse, type XzError } from '../errors.js'
-import type { Backend, Memory } from '../memory/memory.js'
+import type { BufferCache } from '../memory/buffer-cache.js'
+import { type Backend, type BackendChoice, Memory } from '../memory/memory.js'
 import { Buffers } from '../stage.js'
 import { describeValue } from '../validate.js'
-import { type CacheOption, createMemory } from './shared-options.js'
 
 /** What one call to `code` did. */
 export interface CodeResult {
@@ -30,8 +30,8 @@ export abstract class Coder {
   private lastInputLeft: number | undefined
 
   /** @internal */
-  constructor(options: CacheOption) {
-    this.memory = createMemory(options)
+  constructor(cache: BufferCache | false, backend: BackendChoice) {
+    this.memory = new Memory(cache, backend)
   }
 
   /** Bytes of input used so far. */

@@ -3,8 +3,8 @@ import { CELL_SIZE } from '../filters/auto/filter-chooser.js'
 import { fitDictionary } from '../filters/filter.js'
 import { Chunk } from '../filters/lzma2/lzma2-chunk.js'
 import type { EncoderSettings } from '../formats/common/encoder-settings.js'
-import { checkInteger, checkNames } from '../validate.js'
-import { ENCODER_OPTION_NAMES, resolveEncoderOptions, type XzEncoderOptions } from './encoder-options.js'
+import { checkInteger, readOptions } from '../validate.js'
+import { ENCODER_OPTION_NAMES, encoderSettings, type XzEncoderOptions } from './encoder-options.js'
 
 /** Threads cut the input into blocks, or a block into segments, no more often than this. */
 const SHORTEST_THREAD_SHARE = 256 << 10
@@ -32,9 +32,7 @@ export function compressBound(
   options: XzEncoderOptions & { threads?: number | 'auto' } = {},
 ): number {
   checkInteger('length', length ?? null, 0)
-  checkNames(options, [...ENCODER_OPTION_NAMES, 'threads'])
-  const { threads, ...encoderOptions } = options
-  const settings = resolveEncoderOptions(encoderOptions)
+  const settings = encoderSettings(readOptions(options, [...ENCODER_OPTION_NAMES, 'threads']))
   if (settings.chain.lzma.id === 'lzma1') return lzma1Bound(length, settings)
   const blocks = mostBlocks(length, settings)
   // The end of a block or of a segment can cut a chunk short, and the stored chunk before it.

@@ -3,15 +3,18 @@ import { optionsError } from '../errors.js'
 import type { DecoderChain, FilterChain } from '../filters/filter.js'
 import { resolveDecoderChain } from '../filters/options/chain-options.js'
 import type { DecodedFormat, DecodingRules } from '../formats/common/decoding.js'
+import type { BufferCache } from '../memory/buffer-cache.js'
+import type { BackendChoice } from '../memory/memory.js'
 import {
   checkBoolean,
   checkChoice,
   checkFunction,
   checkInteger,
   checkLimit,
-  checkNames,
+  type OptionValues,
+  readOptions,
 } from '../validate.js'
-import { type CacheOption, resolveMemlimit } from './shared-options.js'
+import { type CacheOption, resolveBackend, resolveCache, resolveMemlimit } from './shared-options.js'
 
 /** What to decode, and within which limits. */
 export interface XzDecoderOptions extends CacheOption {
@@ -56,6 +59,8 @@ export interface DecoderSettings extends DecodingRules {
   format: 'auto' | DecodedFormat
   chain?: DecoderChain
   size?: number
+  cache: BufferCache | false
+  backend: BackendChoice
 }
 
 /** @internal */
@@ -74,9 +79,13 @@ export const DECODER_OPTION_NAMES: readonly (keyof XzDecoderOptions)[] = [
   'backend',
 ]
 
-/** @internal */
-export function resolveDecoderOptions(options: XzDecoderOptions = {}): DecoderSettings {
-  checkNames(options, DECODER_OPTION_NAMES)
+/** @internal Reads and checks options that are a decoder's alone. */
+export function resolveDecoderOptions(options: XzDecoderOptions): DecoderSettings {
+  return decoderSettings(readOptions(options, DECODER_OPTION_NAMES))
+}
+
+/** @internal Checks the decoder's share of `options`. */
+export function decoderSettings(options: OptionValues<XzDecoderOptions>): DecoderSettings {
   const format =
     checkChoice('format', options.format, ['auto', 'xz', 'lzma', 'lzip', 'raw', 'zip'] as const) ?? 'auto'
   const size = checkInteger('size', options.size, 0)
@@ -98,5 +107,7 @@ export function resolveDecoderOptions(options: XzDecoderOptions = {}): DecoderSe
     format,
     chain: format === 'raw' ? resolveDecoderChain(options.filters) : undefined,
     size,
+    cache: resolveCache(options.cache),
+    backend: resolveBackend(options.backend),
   }
 }

@@ -3,8 +3,8 @@ import { optionsError } from '../errors.js'
 import { type EncoderChain, type FilterChain, fitDictionary } from '../filters/filter.js'
 import { resolveEncoderChain, resolveLzma } from '../filters/options/chain-options.js'
 import type { EncodedFormat, EncoderSettings } from '../formats/common/encoder-settings.js'
-import { checkBoolean, checkChoice, checkInteger, checkNames } from '../validate.js'
-import { type CacheOption, resolveMemlimit } from './shared-options.js'
+import { checkBoolean, checkChoice, checkInteger, type OptionValues, readOptions } from '../validate.js'
+import { type CacheOption, resolveBackend, resolveCache, resolveMemlimit } from './shared-options.js'
 
 /** What to write, and how hard to try. */
 export interface XzEncoderOptions extends CacheOption {
@@ -53,9 +53,13 @@ export const ENCODER_OPTION_NAMES: readonly (keyof XzEncoderOptions)[] = [
   'backend',
 ]
 
-/** @internal */
-export function resolveEncoderOptions(options: XzEncoderOptions = {}): EncoderSettings {
-  checkNames(options, ENCODER_OPTION_NAMES)
+/** @internal Reads and checks options that are an encoder's alone. */
+export function resolveEncoderOptions(options: XzEncoderOptions): EncoderSettings {
+  return encoderSettings(readOptions(options, ENCODER_OPTION_NAMES))
+}
+
+/** @internal Checks the encoder's share of `options`. */
+export function encoderSettings(options: OptionValues<XzEncoderOptions>): EncoderSettings {
   const format = checkChoice('format', options.format, ['xz', 'lzma', 'raw', 'zip'] as const) ?? 'xz'
   const check = checkChoice('check', options.check, CHECK_NAMES)
   const hasSegments = options.blockSize !== undefined
@@ -63,14 +67,14 @@ export function resolveEncoderOptions(options: XzEncoderOptions = {}): EncoderSe
     options.blockSize === Infinity ? undefined : checkInteger('blockSize', options.blockSize, 1)
   const size = checkInteger('size', options.size, 0)
   const endMarker = checkBoolean('endMarker', options.endMarker)
-  const choosesFilters = options.filters === 'auto'
-  const chain = chainFor(format, options)
+  const preset = checkInteger('preset', options.preset, 0, 9)
+  const extreme = checkBoolean('extreme', options.extreme)
+  const chain = chainFor(options.filters, { format, preset, extreme })
 
   if (format !== 'xz') {
     if (check && check !== 'none')
       throw optionsError(`Option check must be 'none' for format '${format}', which has no check`)
     if (hasSegments) throw optionsError("Option blockSize is only for format 'xz'")
-    if (choosesFilters) throw optionsError("Option filters can be 'auto' only for format 'xz'")
   }
   if (endMarker !== undefined && chain.lzma.id !== 'lzma1') {
     throw optionsError("Option endMarker is only for LZMA1: the formats 'lzma' and 'zip', and raw lzma1")
@@ -80,25 +84,38 @@ export function resolveEncoderOptions(options: XzEncoderOptions = {}): EncoderSe
   }
   return {
     format,
+    preset,
+    extreme,
     chain: fitDictionary(chain, size),
-    choosesFilters,
+    choosesFilters: options.filters === 'auto',
     checkId: CHECK_IDS[check ?? 'crc64'],
     blockSize,
     hasSegments,
     size,
     endMarker: endMarker ?? (format !== 'lzma' || size === undefined),
     memlimit: resolveMemlimit(options.memlimit),
+    cache: resolveCache(options.cache),
+    backend: resolveBackend(options.backend),
   }
 }
 
-function chainFor(format: EncodedFormat, options: XzEncoderOptions): EncoderChain {
-  const preset = checkInteger('preset', options.preset, 0, 9)
-  const extreme = checkBoolean('extreme', options.extreme)
+/** @internal `settings` with the filters that a caller has passed to `updateFilters`. */
+export function withFilters(settings: EncoderSettings, filters: FilterChain | 'auto'): EncoderSettings {
+  const chain = fitDictionary(chainFor(filters ?? null, settings), settings.size)
+  return { ...settings, chain, choosesFilters: filters === 'auto' }
+}
+
+function chainFor(
+  filters: unknown,
+  { format, preset, extreme }: Pick<EncoderSettings, 'format' | 'preset' | 'extreme'>,
+): EncoderChain {
+  if (filters === 'auto' && format !== 'xz')
+    throw optionsError("Option filters can be 'auto' only for format 'xz'")
   const id = format === 'lzma' || format === 'zip' ? 'lzma1' : 'lzma2'
-  if (options.filters === undefined || options.filters === 'auto') {
+  if (filters === undefined || filters === 'auto') {
     return { prefilters: [], lzma: resolveLzma({ id }, preset, extreme) }
   }
-  const chain = resolveEncoderChain(options.filters, preset, extreme)
+  const chain = resolveEncoderChain(filters, preset, extreme)
   if (format === 'raw') return chain
   if (chain.lzma.id !== id || (id === 'lzma1' && chain.prefilters.length > 0)) {
     throw optionsError(

@@ -3,8 +3,10 @@ import { fitDictionary, type LzmaFilter } from '../filters/filter.js'
 import { resolveLzma } from '../filters/options/chain-options.js'
 import { checkFilter } from '../filters/options/filter-options.js'
 import { readMicroLzma, writeMicroLzma } from '../formats/microlzma.js'
-import { checkBoolean, checkInteger, checkNames } from '../validate.js'
-import { type BackendOption, type CacheOption, createMemory } from './shared-options.js'
+import { sharedCache } from '../memory/buffer-cache.js'
+import { Memory } from '../memory/memory.js'
+import { checkBoolean, checkInteger, readOptions } from '../validate.js'
+import { type BackendOption, type CacheOption, resolveBackend, resolveCache } from './shared-options.js'
 
 /** The options of the LZMA1 filter. */
 export interface MicroLzmaEncodeOptions extends Omit<LzmaFilter, 'id' | 'presetDict'>, CacheOption {}
@@ -51,12 +53,11 @@ export function encodeMicroLzma(
   options: MicroLzmaEncodeOptions = {},
 ): MicroLzmaResult {
   const limit = checkInteger('maxOutputLength', maxOutputLength ?? null, MIN_OUTPUT_LENGTH)!
-  checkNames(options, ENCODE_OPTION_NAMES)
-  const { cache, backend, ...lzmaOptions } = options
+  const { cache, backend, ...lzmaOptions } = readOptions(options, ENCODE_OPTION_NAMES)
   const bytes = toBytes(input)
   const filter = checkFilter({ ...lzmaOptions, id: 'lzma1' }, 'encode') as LzmaFilter
   const { lzma } = fitDictionary({ lzma: resolveLzma(filter) }, bytes.length)
-  return writeMicroLzma(bytes, limit, lzma, createMemory({ cache, backend }))
+  return writeMicroLzma(bytes, limit, lzma, new Memory(resolveCache(cache), resolveBackend(backend)))
 }
 
 /** Decompresses the first `size` bytes that MicroLZMA data holds. */
@@ -66,11 +67,12 @@ export function decodeMicroLzma(
   options: MicroLzmaDecodeOptions = {},
 ): Uint8Array<ArrayBuffer> {
   const length = checkInteger('size', size ?? null, 0)!
-  checkNames(options, ['dictSize', 'exact', 'backend'])
+  const values = readOptions(options, ['dictSize', 'exact', 'backend'])
   const { dictSize = length } = checkFilter(
-    { dictSize: options.dictSize, id: 'lzma1' },
+    { dictSize: values.dictSize, id: 'lzma1' },
     'decode',
   ) as LzmaFilter
-  const isExact = checkBoolean('exact', options.exact) ?? false
-  return readMicroLzma(toBytes(input), { size: length, dictSize, isExact }, createMemory(options))
+  const isExact = checkBoolean('exact', values.exact) ?? false
+  const memory = new Memory(sharedCache, resolveBackend(values.backend))
+  return readMicroLzma(toBytes(input), { size: length, dictSize, isExact }, memory)
 }

@@ -1,5 +1,5 @@
 import { type BufferCache, sharedCache } from '../memory/buffer-cache.js'
-import { type BackendChoice, Memory } from '../memory/memory.js'
+import type { BackendChoice } from '../memory/memory.js'
 import { badOption, checkChoice, checkLimit } from '../validate.js'
 
 /** The option of everything that compresses or decompresses. */
@@ -33,9 +33,4 @@ export function resolveMemlimit(memlimit: unknown): number {
 /** @internal */
 export function resolveBackend(backend: unknown): BackendChoice {
   return checkChoice<BackendChoice>('backend', backend, ['auto', 'wasm', 'js']) ?? 'auto'
-}
-
-/** @internal */
-export function createMemory({ cache, backend }: CacheOption): Memory {
-  return new Memory(resolveCache(cache), resolveBackend(backend))
 }

@@ -1,12 +1,16 @@
 import { type Action, LZMA_FINISH } from '../actions.js'
 import type { FoundCheck } from '../checks/check.js'
-import { outputLimitError, XzError } from '../errors.js'
+import { XzError } from '../errors.js'
 import { type DecodedFormat, Decoding, type Steps } from '../formats/common/decoding.js'
+import { BlockDecoder, type BlockStage } from '../formats/xz/block-decoder.js'
+import type { BlockHeader } from '../formats/xz/block-header.js'
 import type { BlockDecoderOpener } from '../formats/xz/stream-decoder.js'
 import type { Buffers } from '../stage.js'
+import { Resolved } from '../validate.js'
 import { Coder } from './coder.js'
 import { decodeAnyFormat } from './decode-any-format.js'
 import { type DecoderSettings, resolveDecoderOptions, type XzDecoderOptions } from './decoder-options.js'
+import { LimitedBlock, type OutputLimit, withinOutputLimit } from './output-limit.js'
 import { resolveMemlimit } from './shared-options.js'
 import { TrailingRecord } from './trailing-record.js'
 
@@ -19,7 +23,7 @@ import { TrailingRecord } from './trailing-record.js'
  */
 export class XzDecoder extends Coder {
   /** @internal Lets another stage stand in for the decoder of a block. Set it before the first call. */
-  openBlock: BlockDecoderOpener | undefined
+  openBlock: ((header: BlockHeader, checkId: number, limit: OutputLimit) => BlockStage) | undefined
   /** @internal Whether the stages from `openBlock` have verified all blocks so far. `onTrailingData` waits for that. */
   isCaughtUp: () => boolean = () => true
   private readonly settings: DecoderSettings
@@ -32,9 +36,12 @@ export class XzDecoder extends Coder {
   /** A call that throws `LZMA_MEMLIMIT_ERROR` counts as having read nothing. This much of its input comes again. */
   private inputToSkip: number = 0
 
-  constructor(options: XzDecoderOptions = {}) {
-    const settings = resolveDecoderOptions(options)
-    super(options)
+  constructor(options?: XzDecoderOptions)
+  /** @internal */
+  constructor(settings: Resolved<DecoderSettings>)
+  constructor(given: XzDecoderOptions | Resolved<DecoderSettings> = {}) {
+    const settings = given instanceof Resolved ? given.settings : resolveDecoderOptions(given)
+    super(settings.cache, settings.backend)
     this.settings = settings
     this.start()
   }
@@ -154,23 +161,26 @@ export class XzDecoder extends Coder {
     return false
   }
 
-  /** Runs the parser with room for one byte more than the limit, to find out whether there is one. */
   private resume(io: Buffers): IteratorResult<XzError | void, void> {
     const { maxOutputLength } = this.settings
-    const { outEnd } = io
-    const lastOutPos = io.outPos + (maxOutputLength - this.totalOut)
-    if (lastOutPos < outEnd) io.outEnd = lastOutPos + 1
-    this.steps ??= decodeAnyFormat(this.decoding, this.settings, this.openBlock)
-    try {
-      const result = this.steps.next()
-      if (io.outPos <= lastOutPos) return result
-    } catch (error) {
-      if (io.outPos <= lastOutPos) throw error
-    } finally {
-      io.outEnd = outEnd
+    const steps = (this.steps ??= decodeAnyFormat(this.decoding, this.settings, this.blockOpener()))
+    return withinOutputLimit(io, { maxOutputLength, room: maxOutputLength - this.totalOut }, () =>
+      steps.next(),
+    )
+  }
+
+  /** Tells each block how much of `maxOutputLength` the blocks before it have left. */
+  private blockOpener(): BlockDecoderOpener {
+    const { maxOutputLength, ignoreCheck } = this.settings
+    let room = maxOutputLength
+    let latest: BlockStage | undefined
+    return (header, checkId) => {
+      room = Math.max(0, room - (latest?.uncompressedSize ?? 0))
+      const limit = { maxOutputLength, room }
+      return (latest =
+        this.openBlock?.(header, checkId, limit) ??
+        new LimitedBlock(new BlockDecoder(header, checkId, ignoreCheck, this.memory), limit))
     }
-    io.outPos = lastOutPos
-    throw outputLimitError(maxOutputLength)
   }
 
   private get refusesTrailingData(): boolean {

@@ -14,8 +14,9 @@ import {
 } from '../formats/format-encoder.js'
 import { packProperties } from '../lzma/properties.js'
 import { type Buffers, codeAtMost, type Stage } from '../stage.js'
+import { Resolved } from '../validate.js'
 import { Coder } from './coder.js'
-import { resolveEncoderOptions, type XzEncoderOptions } from './encoder-options.js'
+import { resolveEncoderOptions, withFilters, type XzEncoderOptions } from './encoder-options.js'
 
 /** @internal */
 export const CANNOT_FLUSH = 'only .xz can be flushed, and raw LZMA2 without a branch filter'
@@ -31,7 +32,6 @@ export class XzEncoder extends Coder {
   readonly canFlush: boolean
   /** @internal What the next input is encoded with. */
   settings: EncoderSettings
-  private readonly options: XzEncoderOptions
   private readonly firstSettings: EncoderSettings
   /** What the latest input was encoded with. */
   private settingsInUse: EncoderSettings
@@ -40,10 +40,12 @@ export class XzEncoder extends Coder {
   private openFlush: FlushAction | undefined
   private isFinished: boolean = false
 
-  constructor(options: XzEncoderOptions = {}) {
-    const settings = resolveEncoderOptions(options)
-    super(options)
-    this.options = { ...options }
+  constructor(options?: XzEncoderOptions)
+  /** @internal */
+  constructor(settings: Resolved<EncoderSettings>)
+  constructor(given: XzEncoderOptions | Resolved<EncoderSettings> = {}) {
+    const settings = given instanceof Resolved ? given.settings : resolveEncoderOptions(given)
+    super(settings.cache, settings.backend)
     this.settings = this.firstSettings = this.settingsInUse = settings
     this.canFlush = settings.format === 'xz' || canSyncFlush(settings.chain)
     checkMemlimit(settings)
@@ -63,7 +65,7 @@ export class XzEncoder extends Coder {
 
   /** @internal Checks the argument of `updateFilters`. The result does not depend on the input so far. */
   settingsWith(filters: FilterChain | 'auto'): EncoderSettings {
-    const settings = resolveEncoderOptions({ ...this.options, filters: filters ?? null })
+    const settings = withFilters(this.firstSettings, filters)
     if (settings.format !== 'xz' && !changesInPlace(this.firstSettings, settings)) {
       throw optionsError(
         'Cannot update the filters: only .xz can, and raw LZMA2 without a branch filter for lc, lp and pb alone',

@@ -1,16 +1,14 @@
 import type { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { optionsError } from '../errors.js'
-import { createXzCompressor } from '../streams/node/compressor.js'
-import { createXzDecompressor } from '../streams/node/decompressor.js'
+import { readCompressorOptions } from '../streams/compression-plan.js'
+import { readDecompressorOptions } from '../streams/decompression-plan.js'
+import { compressorTransform } from '../streams/node/compressor.js'
+import { decompressorTransform } from '../streams/node/decompressor.js'
+import { TRANSFORM_OPTION_NAMES } from '../streams/node/transform-settings.js'
 import type { XzCompressor, XzDecompressor } from '../streams/node/types.js'
-import {
-  splitOptions,
-  type XzCompressorOptions,
-  type XzDecompressorOptions,
-  type XzProgress,
-} from '../streams/options.js'
-import { checkBoolean } from '../validate.js'
+import type { XzCompressorOptions, XzDecompressorOptions, XzProgress } from '../streams/options.js'
+import { checkBoolean, refuseCallback } from '../validate.js'
 import { absolutePath } from './paths.js'
 import { openSourceFile, type SourceFile } from './source-file.js'
 import { type IfExists, type Target, writeTarget } from './target-file.js'
@@ -24,18 +22,25 @@ export interface CompressFileOptions extends XzCompressorOptions {
 }
 
 /** Compresses the file `from` into `to`. A failure leaves no partial file, and an old target as it was. */
+export function compressFile(
+  from: string | URL,
+  to: string | URL,
+  options?: CompressFileOptions,
+): Promise<XzProgress>
 export async function compressFile(
   from: string | URL,
   to: string | URL,
   options: CompressFileOptions = {},
+  callback?: unknown,
 ): Promise<XzProgress> {
-  const [own, rest] = splitOptions(options, ['overwrite', 'append'])
-  const overwrite = checkBoolean('overwrite', own.overwrite)
-  const append = checkBoolean('append', own.append)
+  refuseCallback(callback)
+  const values = readCompressorOptions(options, ['overwrite', 'append', ...TRANSFORM_OPTION_NAMES])
+  const overwrite = checkBoolean('overwrite', values.overwrite)
+  const append = checkBoolean('append', values.append)
   if (append && overwrite) throw optionsError('Options append and overwrite exclude each other')
-  if (append && (rest.format ?? 'xz') !== 'xz') throw optionsError("Option append is only for format 'xz'")
+  if (append && (values.format ?? 'xz') !== 'xz') throw optionsError("Option append is only for format 'xz'")
   const ifExists = append ? 'append' : overwrite ? 'overwrite' : 'refuse'
-  return codeFile(from, to, createXzCompressor(rest), ifExists, rest.signal)
+  return codeFile(from, to, compressorTransform(values), ifExists, values.signal)
 }
 
 /** Options of `decompressFile`: a decompressor's, and this. */
@@ -45,14 +50,21 @@ export interface DecompressFileOptions extends XzDecompressorOptions {
 }
 
 /** Decompresses the file `from` into `to`. A failure leaves no partial file, and an old target as it was. */
+export function decompressFile(
+  from: string | URL,
+  to: string | URL,
+  options?: DecompressFileOptions,
+): Promise<XzProgress>
 export async function decompressFile(
   from: string | URL,
   to: string | URL,
   options: DecompressFileOptions = {},
+  callback?: unknown,
 ): Promise<XzProgress> {
-  const [own, rest] = splitOptions(options, ['overwrite'])
-  const ifExists = checkBoolean('overwrite', own.overwrite) ? 'overwrite' : 'refuse'
-  return codeFile(from, to, createXzDecompressor(rest), ifExists, rest.signal)
+  refuseCallback(callback)
+  const values = readDecompressorOptions(options, ['overwrite', ...TRANSFORM_OPTION_NAMES])
+  const ifExists = checkBoolean('overwrite', values.overwrite) ? 'overwrite' : 'refuse'
+  return codeFile(from, to, decompressorTransform(values), ifExists, values.signal)
 }
 
 /** Sends the file `from` through `coder` into `to`, which changes as a whole or not at all. */

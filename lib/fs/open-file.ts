@@ -1,16 +1,21 @@
 import type { PathLike } from 'node:fs'
 import { constants, type FileHandle, open } from 'node:fs/promises'
 import { XzError } from '../errors.js'
-import { openXz, type XzFile } from '../seek/open-node.js'
-import { resolveSettings } from '../seek/settings.js'
+import { openWithSettings, type XzFile } from '../seek/open-node.js'
+import { resolveFileOptions } from '../seek/settings.js'
 import type { XzByteSource, XzOpenFileOptions } from '../seek/types.js'
-import { FILE_OPTION_NAMES } from '../seek/xz-file.js'
+import { refuseCallback } from '../validate.js'
 import { absolutePath } from './paths.js'
 
 /** Opens the .xz file at `path` for random access. It stays open until `close()`. */
-export async function openXzFile(path: PathLike, options: XzOpenFileOptions = {}): Promise<XzFile> {
-  // Bad options are refused before the file is opened.
-  resolveSettings(options, FILE_OPTION_NAMES)
+export function openXzFile(path: PathLike, options?: XzOpenFileOptions): Promise<XzFile>
+export async function openXzFile(
+  path: PathLike,
+  options: XzOpenFileOptions = {},
+  callback?: unknown,
+): Promise<XzFile> {
+  refuseCallback(callback)
+  const settings = resolveFileOptions(options)
   // Without this flag, opening a named pipe would wait for a writer. It means nothing to a regular file.
   const flags = constants.O_RDONLY | constants.O_NONBLOCK
   const handle = await open(typeof path === 'string' ? absolutePath(path) : path, flags)
@@ -20,7 +25,10 @@ export async function openXzFile(path: PathLike, options: XzOpenFileOptions = {}
     if (!stats.isFile() && !stats.isDirectory()) {
       throw new XzError('LZMA_SOURCE_ERROR', `Random access needs a regular file, and ${path} is not one`)
     }
-    return await openXz({ ...fileSource(handle, stats.size), close: () => handle.close() }, options)
+    return await openWithSettings(
+      { ...fileSource(handle, stats.size), close: () => handle.close() },
+      settings,
+    )
   } catch (error) {
     await handle.close()
     throw error

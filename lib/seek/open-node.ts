@@ -1,6 +1,8 @@
 import type { Readable as NodeReadable } from 'node:stream'
 import { Readable } from '#stream'
 import { asBuffer, toFailure } from '../streams/node/conversions.js'
+import { Resolved } from '../validate.js'
+import type { FileSettings } from './settings.js'
 import type { XzFileOf, XzOpenOptions, XzSource } from './types.js'
 import { onAbort } from './waiting.js'
 import { ENDED, openFile, type RangeReader } from './xz-file.js'
@@ -13,8 +15,14 @@ export type XzFile = XzFileOf<NodeReadable, Buffer<ArrayBuffer>>
  *
  * @param source Bytes, a `Blob`, a URL whose server honours range requests, or any `{ size, read }`.
  */
-export function openXz(source: XzSource, options: XzOpenOptions = {}): Promise<XzFile> {
-  return openFile({ toStream, toBytes: asBuffer }, source, options)
+export function openXz(source: XzSource, options?: XzOpenOptions): Promise<XzFile>
+export function openXz(source: XzSource, options: XzOpenOptions = {}, callback?: unknown): Promise<XzFile> {
+  return openFile({ toStream, toBytes: asBuffer }, source, options, callback)
+}
+
+/** @internal `openXz` for a caller that has read the options. */
+export function openWithSettings(source: XzSource, settings: FileSettings): Promise<XzFile> {
+  return openFile({ toStream, toBytes: asBuffer }, source, new Resolved(settings))
 }
 
 function toStream({ next, cancel, signal }: RangeReader): NodeReadable {

@@ -10,6 +10,7 @@ export function openWithWebStreams(
   classes: StreamClasses,
   source: XzSource,
   options: XzOpenOptions,
+  callback: unknown,
 ): Promise<XzFileOf<ReadableStream<Bytes>>> {
   const toStream = ({ next, cancel, signal }: RangeReader): ReadableStream<Bytes> =>
     new classes.ReadableStream<Bytes>(
@@ -33,5 +34,5 @@ export function openWithWebStreams(
       },
       { highWaterMark: 0 },
     )
-  return openFile({ toStream, toBytes: (bytes) => bytes }, source, options)
+  return openFile({ toStream, toBytes: (bytes) => bytes }, source, options, callback)
 }

@@ -1,13 +1,20 @@
 import { isCheckSupported } from '../checks/check.js'
 import { misuse } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
-import { badOption, checkFunction, checkInteger, checkLimit } from '../validate.js'
+import { badOption, checkInteger, checkLimit, readOptions, refuseCallback, Resolved } from '../validate.js'
 import { openSource } from './compressed-file.js'
 import { type Cursor, pieceAt } from './cursor.js'
 import { CursorPool } from './cursor-pool.js'
 import type { FileIndex } from './file-index.js'
 import { IndexReader } from './index-reader.js'
-import { resolveSettings } from './settings.js'
+import {
+  type FileSettings,
+  HTTP_OPTION_NAMES,
+  RANGE_OPTION_NAMES,
+  READ_OPTION_NAMES,
+  readSettings,
+  resolveFileOptions,
+} from './settings.js'
 import type {
   XzByteSource,
   XzFileOf,
@@ -37,19 +44,12 @@ export interface Flavour<Stream, Bytes> {
   toBytes(bytes: Uint8Array<ArrayBuffer>): Bytes
 }
 
-export const FILE_OPTION_NAMES: readonly string[] = [
-  'chunkSize',
-  'ignoreCheck',
-  'onUnsupportedCheck',
-  'cache',
-  'backend',
-]
-
 /** `openXz` for any entry. It reads the indexes, and serves each later read from a pool of cursors. */
 export async function openFile<Stream, Bytes>(
   { toStream, toBytes }: Flavour<Stream, Bytes>,
   given: XzSource,
-  options: XzOpenOptions,
+  options: XzOpenOptions | Resolved<FileSettings>,
+  callback?: unknown,
 ): Promise<XzFileOf<Stream, Bytes>> {
   /** How to fail each read and stream that is under way. As listeners on one signal, many would make Node warn. */
   const failers = new Set<(reason: unknown) => void>()
@@ -79,17 +79,20 @@ export async function openFile<Stream, Bytes>(
     return [controller.signal, () => fail(ENDED)]
   }
 
+  let fileSettings: FileSettings
   let index: FileIndex
   let compressedSize: number
   try {
-    const { signal, memlimit } = resolveSettings(options, [...FILE_OPTION_NAMES, 'headers', 'fetch'])
-    checkFunction('fetch', options.fetch ?? undefined)
+    refuseCallback(callback)
+    fileSettings =
+      options instanceof Resolved ? options.settings : resolveFileOptions(options, HTTP_OPTION_NAMES)
+    const { signal, memlimit, onUnsupportedCheck, http } = fileSettings
     forgetSignal = onAbort(signal, (reason) => void close(reason).catch(() => {}))
     life.signal.throwIfAborted()
-    const source = await openSource(given, options, life.signal)
+    const source = await openSource(given, http, life.signal)
     index = await new IndexReader(source, memlimit, life.signal).readAll()
-    if (options.onUnsupportedCheck) {
-      for (const { check } of index.list()) if (!isCheckSupported(check)) options.onUnsupportedCheck(check)
+    if (onUnsupportedCheck) {
+      for (const { check } of index.list()) if (!isCheckSupported(check)) onUnsupportedCheck(check)
     }
     compressedSize = source.size
     pool = new CursorPool(index, source)
@@ -97,7 +100,6 @@ export async function openFile<Stream, Bytes>(
     await close(error).catch(() => {})
     throw error
   }
-  const defaults = { ...options, signal: undefined }
   const cursors = pool
   const { size } = index
   let streams: XzStreamInfo[] | undefined
@@ -110,8 +112,14 @@ export async function openFile<Stream, Bytes>(
       return (streams ??= index.list())
     },
 
-    async read(offset: number, length: number, options: XzReadOptions = {}): Promise<Bytes> {
-      const settings = resolveSettings(options, [], defaults)
+    async read(
+      offset: number,
+      length: number,
+      options: XzReadOptions = {},
+      callback?: unknown,
+    ): Promise<Bytes> {
+      refuseCallback(callback)
+      const settings = readSettings(fileSettings, readOptions(options, READ_OPTION_NAMES))
       checkInteger('offset', offset ?? null, 0)
       checkLimit('length', length ?? null)
       const [signal, end] = begin(settings.signal)
@@ -130,10 +138,12 @@ export async function openFile<Stream, Bytes>(
       }
     },
 
-    stream(options: XzRangeOptions = {}): Stream {
-      const settings = resolveSettings(options, ['start', 'end', 'chunkSize'], defaults)
-      let offset = checkInteger('start', options.start, 0) ?? 0
-      const end = checkLimit('end', options.end) ?? Infinity
+    stream(options: XzRangeOptions = {}, callback?: unknown): Stream {
+      refuseCallback(callback)
+      const range = readOptions(options, [...READ_OPTION_NAMES, ...RANGE_OPTION_NAMES])
+      const settings = readSettings(fileSettings, range)
+      let offset = checkInteger('start', range.start, 0) ?? 0
+      const end = checkLimit('end', range.end) ?? Infinity
       if (end < offset) throw badOption('end', `at least start, which is ${offset}`, end)
       const goal = Math.min(end, size)
       const [signal, cancel] = begin(settings.signal)
@@ -154,6 +164,10 @@ export async function openFile<Stream, Bytes>(
       return toStream({ next, cancel, signal })
     },
 
-    close: () => close(misuse('The file is closed')),
+    // Test runners pass a callback to a hook that declares a parameter, so this declares none.
+    async close(...[callback]: unknown[]): Promise<void> {
+      refuseCallback(callback)
+      return close(misuse('The file is closed'))
+    },
   }
 }

@@ -1,20 +1,10 @@
-import {
-  ENCODER_OPTION_NAMES,
-  resolveEncoderOptions,
-  type XzEncoderOptions,
-} from '../core/encoder-options.js'
+import { ENCODER_OPTION_NAMES, encoderSettings } from '../core/encoder-options.js'
 import { CANNOT_FLUSH, XzEncoder } from '../core/xz-encoder.js'
 import { optionsError } from '../errors.js'
 import type { EncoderEngine } from '../pump/engine.js'
 import { encoderThreads, withThreadBlocks } from '../threads/encoder-sizing.js'
-import { checkInteger, checkNames } from '../validate.js'
-import {
-  splitOptions,
-  resolveStreamOptions,
-  STREAM_OPTION_NAMES,
-  type StreamPlan,
-  type XzCompressorOptions,
-} from './options.js'
+import { checkInteger, type OptionValues, readOptions, Resolved } from '../validate.js'
+import { STREAM_OPTION_NAMES, type StreamPlan, streamSettings, type XzCompressorOptions } from './options.js'
 
 export interface CompressionPlan extends StreamPlan<EncoderEngine> {
   /** The calling thread's encoder. It validates flushes and new filters, also where threads do the work. */
@@ -24,26 +14,43 @@ export interface CompressionPlan extends StreamPlan<EncoderEngine> {
 /** `setTimeout` treats a longer delay as 1 ms. */
 export const MAX_TIMEOUT = 2 ** 31 - 1
 
-/** Checks the options, and makes the encoder. */
-export function planCompression(options: XzCompressorOptions): CompressionPlan {
-  const names = [...STREAM_OPTION_NAMES, 'flushTimeout']
-  checkNames(options, [...ENCODER_OPTION_NAMES, ...names])
-  const [streamOptions, given] = splitOptions(options, names)
-  const { chunkSize, signal, onProgress, workers } = resolveStreamOptions(streamOptions)
-  const flushTimeout = checkInteger('flushTimeout', streamOptions.flushTimeout, 0, MAX_TIMEOUT)
-  const coreOptions: XzEncoderOptions = workers ? withThreadBlocks(given) : given
-  const engine = new XzEncoder(coreOptions)
+/** Reads a compressor's options, and `otherNames` with them. */
+export function readCompressorOptions<Options extends XzCompressorOptions>(
+  options: Options,
+  otherNames: readonly string[] = [],
+): OptionValues<Options> {
+  return readOptions(options, [
+    ...ENCODER_OPTION_NAMES,
+    ...STREAM_OPTION_NAMES,
+    'flushTimeout',
+    ...otherNames,
+  ])
+}
+
+/**
+ * Checks the compressor's share of `options`, and makes the encoder. With `cutsAsThreads`, one thread cuts the same blocks
+ * as several.
+ */
+export function planCompression(
+  options: OptionValues<XzCompressorOptions>,
+  cutsAsThreads: boolean = false,
+): CompressionPlan {
+  const { chunkSize, signal, onProgress, workers } = streamSettings(options)
+  const flushTimeout = checkInteger('flushTimeout', options.flushTimeout, 0, MAX_TIMEOUT)
+  const given = encoderSettings(options)
+  const settings = workers || cutsAsThreads ? withThreadBlocks(given) : given
+  const engine = new XzEncoder(new Resolved(settings))
   if (flushTimeout !== undefined && !engine.canFlush)
     throw optionsError(`Option flushTimeout is no use here: ${CANNOT_FLUSH}`)
 
   const plan: CompressionPlan = { engine, chunkSize, signal, onProgress, flushTimeout }
-  const count = workers && encoderThreads(resolveEncoderOptions(coreOptions), workers)
+  const count = workers && encoderThreads(settings, workers)
   if (count) {
     plan.threading = {
       count,
       start: async (wake) => {
         const { startEncoder } = await import('../threads/start-encoder.js')
-        const threaded = await startEncoder(coreOptions, count, wake)
+        const threaded = await startEncoder(settings, count, wake)
         // The filters may have been updated before the first byte.
         threaded.useSettings(engine.settings)
         return threaded

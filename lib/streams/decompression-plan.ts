@@ -1,31 +1,37 @@
-import { DECODER_OPTION_NAMES } from '../core/decoder-options.js'
+import { DECODER_OPTION_NAMES, type DecoderSettings, decoderSettings } from '../core/decoder-options.js'
 import { XzDecoder } from '../core/xz-decoder.js'
 import type { DecoderEngine } from '../pump/engine.js'
-import { checkNames } from '../validate.js'
+import { type OptionValues, readOptions, Resolved } from '../validate.js'
 import {
-  splitOptions,
-  resolveStreamOptions,
   STREAM_OPTION_NAMES,
   type StreamPlan,
+  streamSettings,
   type XzDecompressorOptions,
 } from './options.js'
 
-/** Checks the options, and makes the decoder. */
-export function planDecompression(options: XzDecompressorOptions): StreamPlan<DecoderEngine> {
-  checkNames(options, [...DECODER_OPTION_NAMES, ...STREAM_OPTION_NAMES])
-  const [streamOptions, coreOptions] = splitOptions(options, STREAM_OPTION_NAMES)
-  const { chunkSize, signal, onProgress, workers } = resolveStreamOptions(streamOptions)
-  const plan: StreamPlan<DecoderEngine> = {
-    engine: new XzDecoder(coreOptions),
-    chunkSize,
-    signal,
-    onProgress,
-  }
+export interface DecompressionPlan extends StreamPlan<DecoderEngine> {
+  settings: DecoderSettings
+}
+
+/** Reads a decompressor's options, and `otherNames` with them. */
+export function readDecompressorOptions<Options extends XzDecompressorOptions>(
+  options: Options,
+  otherNames: readonly string[] = [],
+): OptionValues<Options> {
+  return readOptions(options, [...DECODER_OPTION_NAMES, ...STREAM_OPTION_NAMES, ...otherNames])
+}
+
+/** Checks the decompressor's share of `options`, and makes the decoder. */
+export function planDecompression(options: OptionValues<XzDecompressorOptions>): DecompressionPlan {
+  const { chunkSize, signal, onProgress, workers } = streamSettings(options)
+  const settings = decoderSettings(options)
+  const engine = new XzDecoder(new Resolved(settings))
+  const plan: DecompressionPlan = { engine, settings, chunkSize, signal, onProgress }
   if (workers) {
     plan.threading = {
       count: workers,
       start: async (wake, firstByte) =>
-        (await import('../threads/start-decoder.js')).startDecoder(coreOptions, workers, wake, firstByte),
+        (await import('../threads/start-decoder.js')).startDecoder(settings, workers, wake, firstByte),
     }
   }
   return plan

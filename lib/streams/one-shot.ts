@@ -1,33 +1,69 @@
 import { LZMA_FINISH } from '../actions.js'
-import { misuse } from '../errors.js'
+import { toBytes } from '../bytes.js'
 import type { Plan } from '../pump/engine.js'
-import { Pump } from '../pump/pump.js'
+import { detachedInputError, Pump } from '../pump/pump.js'
 import { Buffers } from '../stage.js'
+import type { CallQueue } from './call-queue.js'
 import type { WholeOutput } from './whole-output.js'
 
-/** A caller who passes a callback, by the habit of `node:zlib`, would wait for it for ever. */
-export function refuseCallback(argument: unknown): void {
-  if (typeof argument === 'function') throw misuse('This function takes no callback: use what it returns')
+/** What an asynchronous one-shot call has to do. */
+export interface WholeWork {
+  /** A string is encoded only when its turn has come, so that a call which waits holds no copy of it. */
+  input: Uint8Array | string
+  output: WholeOutput
+  /** About how many bytes there are on the longer side. */
+  size: number
 }
 
-/** Codes all of `input` through a pump, so in time slices or on threads. */
+/** Codes all of `input` through a pump, so in time slices or on threads, once `queue` gives it its turn. */
 export function codeWhole(
   plan: Plan,
-  input: Uint8Array,
-  output: WholeOutput,
+  { input, output, size }: WholeWork,
+  queue: CallQueue,
 ): Promise<Uint8Array<ArrayBuffer>> {
+  const { signal, onProgress } = plan
+  const { length } = input
   return new Promise<void>((resolve, reject) => {
+    const finish = (): void => {
+      try {
+        pump.stop()
+      } catch {
+        // The caller's cache or signal has thrown. The call has its outcome, and the next must get its turn.
+      }
+      ticket.leave()
+    }
     const fail = (reason: unknown): void => {
-      pump.stop()
       reject(reason)
+      finish()
     }
     const end = (): void => {
-      pump.stop()
       resolve()
+      finish()
     }
-    const pump = new Pump(plan, output, { push: () => true, end, fail, abort: fail })
+    const start = (): void => {
+      try {
+        // The call before this one may have ended by the same signal, whose later listeners have not run yet.
+        if (signal?.aborted) throw signal.reason
+        if (input.length < length) throw detachedInputError()
+        pump.write(toBytes(input), LZMA_FINISH)
+      } catch (error) {
+        fail(error)
+      }
+    }
+    const report: Plan['onProgress'] = (progress) => {
+      ticket.report(progress.bytesWritten)
+      onProgress?.(progress)
+    }
+    // Until its first write, a pump holds no large array. It is made now for the sake of the signal and the context.
+    const pump = new Pump({ ...plan, onProgress: report }, output, {
+      push: () => true,
+      end,
+      fail,
+      abort: fail,
+    })
+    const ticket = queue.ticketFor({ size, threads: plan.threading?.count ?? 0, start })
     pump.watchSignal()
-    pump.write(input, LZMA_FINISH)
+    if (!signal?.aborted) ticket.join()
   }).then(() => output.take())
 }
 

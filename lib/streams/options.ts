@@ -2,7 +2,7 @@ import type { XzDecoderOptions } from '../core/decoder-options.js'
 import type { XzEncoderOptions } from '../core/encoder-options.js'
 import type { Engine, Plan } from '../pump/engine.js'
 import { coreCount } from '../threads/machine.js'
-import { badOption, checkFunction, checkInteger, checkNames } from '../validate.js'
+import { badOption, checkFunction, checkInteger, type OptionValues } from '../validate.js'
 
 /** How far a stream has come. */
 export interface XzProgress {
@@ -50,21 +50,8 @@ export const STREAM_OPTION_NAMES: readonly string[] = ['chunkSize', 'signal', 'o
 
 export const MAX_THREADS = 1024
 
-/** @internal Gives the options that are in `names`, and the others. Those that are `undefined` are dropped. */
-export function splitOptions<T extends object>(
-  options: T,
-  names: readonly string[],
-): [Partial<T>, Partial<T>] {
-  checkNames(options, Object.keys(options ?? {}))
-  const parts: [Partial<T>, Partial<T>] = [{}, {}]
-  for (const name in options) {
-    if (options[name] !== undefined) parts[names.includes(name) ? 0 : 1][name] = options[name]
-  }
-  return parts
-}
-
-/** @internal */
-export function resolveStreamOptions(options: XzStreamOptions): StreamSettings {
+/** @internal Checks the share of `options` that both directions have. */
+export function streamSettings(options: OptionValues<XzStreamOptions>): StreamSettings {
   const { signal, onProgress, threads = 1 } = options
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw badOption('signal', 'an AbortSignal', signal)

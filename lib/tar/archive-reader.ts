@@ -1,17 +1,12 @@
 // From a source to the parser's events: the part that `readTar` and `extractTar` share.
-import { DECODER_OPTION_NAMES } from '../core/decoder-options.js'
 import { XzError } from '../errors.js'
 import { type TimeSlicer, timeSlicer } from '../pump/time-slicer.js'
+import { HTTP_OPTION_NAMES, httpSettings } from '../seek/settings.js'
 import type { XzOpenOptions } from '../seek/types.js'
 import { takeTurn } from '../seek/waiting.js'
-import { planDecompression } from '../streams/decompression-plan.js'
-import {
-  splitOptions,
-  STREAM_OPTION_NAMES,
-  type XzDecompressorOptions,
-  type XzProgress,
-} from '../streams/options.js'
-import { checkChoice, checkFunction, checkLimit, checkNames } from '../validate.js'
+import { planDecompression, readDecompressorOptions } from '../streams/decompression-plan.js'
+import type { XzDecompressorOptions, XzProgress } from '../streams/options.js'
+import { checkChoice, checkLimit, type OptionValues } from '../validate.js'
 import { CodedChunks, ReusedOutput } from './coded-chunks.js'
 import { type Integrity, parseIntegrity, verified } from './integrity.js'
 import { type TarEvent, TarParser, type TarRules } from './parser.js'
@@ -48,27 +43,35 @@ export interface ReadSettings {
   http: Pick<XzOpenOptions, 'fetch' | 'headers'>
 }
 
-const OWN_OPTION_NAMES = ['integrity', 'maxEntries', 'joinedArchives', 'fetch', 'headers']
+const OWN_OPTION_NAMES = ['integrity', 'maxEntries', 'joinedArchives']
 /** Large enough that most files take one write, and small enough to stay in the processor's cache. */
 const BUFFER_SIZE = 512 << 10
 /** What an event costs, as the time slicer counts work where the clock stands still. */
 const EVENT_WORK = 512
 
-/** @internal `otherNames` are options that the caller has taken out already. */
-export function resolveReadOptions(options: ReadTarOptions, otherNames: string[] = []): ReadSettings {
-  checkNames(options, [...otherNames, ...OWN_OPTION_NAMES, ...DECODER_OPTION_NAMES, ...STREAM_OPTION_NAMES])
-  const [own, rest] = splitOptions(options, OWN_OPTION_NAMES)
+/** @internal Reads the options of `readTar`, and `otherNames` with them. */
+export function readArchiveOptions<Options extends ReadTarOptions>(
+  options: Options,
+  otherNames: readonly string[] = [],
+): OptionValues<Options> {
+  return readDecompressorOptions(options, [...OWN_OPTION_NAMES, ...HTTP_OPTION_NAMES, ...otherNames])
+}
+
+/** @internal Checks the share of `options` that `readTar` has. */
+export function archiveSettings(options: OptionValues<ReadTarOptions>): ReadSettings {
+  const plan = planDecompression(options)
   return {
-    integrity: parseIntegrity(own.integrity),
-    http: { fetch: checkFunction('fetch', own.fetch), headers: own.headers },
+    integrity: parseIntegrity(options.integrity),
+    http: httpSettings(options),
     rules: {
-      maxEntries: checkLimit('maxEntries', own.maxEntries) ?? Infinity,
-      maxOutputLength: rest.maxOutputLength ?? Infinity,
+      maxEntries: checkLimit('maxEntries', options.maxEntries) ?? Infinity,
+      maxOutputLength: plan.settings.maxOutputLength,
       joinedArchives:
-        checkChoice('joinedArchives', own.joinedArchives, ['error', 'read', 'ignore'] as const) ?? 'error',
+        checkChoice('joinedArchives', options.joinedArchives, ['error', 'read', 'ignore'] as const) ??
+        'error',
     },
-    prefersWasm: rest.backend !== 'js',
-    plan: planDecompression(rest),
+    prefersWasm: plan.settings.backend !== 'js',
+    plan,
   }
 }
 

@@ -1,11 +1,13 @@
 import { XzError } from '../errors.js'
 import { encodeName, quoteName } from '../names.js'
 import { NO_BYTES } from '../stage.js'
+import { refuseCallback } from '../validate.js'
 import {
   ArchiveReader,
+  archiveSettings,
+  readArchiveOptions,
   type ReadSettings,
   type ReadTarOptions,
-  resolveReadOptions,
 } from './archive-reader.js'
 import { Lifetime } from './coded-chunks.js'
 import { type Member, memberError, type TarEntryType } from './member.js'
@@ -66,8 +68,14 @@ export interface TarEntry extends TarEntryInfo {
  *
  * @throws `LZMA_OPTIONS_ERROR` for a bad option. Every other error comes from the iteration.
  */
-export function readTar(source: TarSource, options: ReadTarOptions = {}): AsyncIterableIterator<TarEntry> {
-  const settings = resolveReadOptions(options)
+export function readTar(source: TarSource, options?: ReadTarOptions): AsyncIterableIterator<TarEntry>
+export function readTar(
+  source: TarSource,
+  options: ReadTarOptions = {},
+  callback?: unknown,
+): AsyncIterableIterator<TarEntry> {
+  refuseCallback(callback)
+  const settings = archiveSettings(readArchiveOptions(options))
   keepErrors(source)
   return readEntries(source, settings)
 }

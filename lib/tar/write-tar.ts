@@ -3,9 +3,9 @@ import { misuse } from '../errors.js'
 import { decodeName, quoteName } from '../names.js'
 import { ChunkedOutput } from '../pump/chunked-output.js'
 import { onAbort } from '../seek/waiting.js'
-import { planCompression } from '../streams/compression-plan.js'
+import { planCompression, readCompressorOptions } from '../streams/compression-plan.js'
 import type { XzCompressorOptions } from '../streams/options.js'
-import { describeValue } from '../validate.js'
+import { describeValue, refuseCallback } from '../validate.js'
 import { CodedChunks, Lifetime } from './coded-chunks.js'
 import { TYPE_FLAGS } from './header.js'
 import { type Member, memberError, NO_RECORDS, type PaxRecords, type TarEntryType, toTime } from './member.js'
@@ -65,15 +65,21 @@ const MAX_DEVICE_NUMBER = 0o7777777
  */
 export function writeTar(
   entries: Iterable<TarEntryInit> | AsyncIterable<TarEntryInit>,
+  options?: XzCompressorOptions,
+): ReadableStream<Uint8Array<ArrayBuffer>>
+export function writeTar(
+  entries: Iterable<TarEntryInit> | AsyncIterable<TarEntryInit>,
   options: XzCompressorOptions = {},
+  callback?: unknown,
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
+  refuseCallback(callback)
   if (
     typeof entries !== 'object' ||
     !(Symbol.iterator in Object(entries) || Symbol.asyncIterator in Object(entries))
   ) {
     throw misuse(`The entries must be an iterable or an async iterable; got ${describeValue(entries)}`)
   }
-  const plan = planCompression(options)
+  const plan = planCompression(readCompressorOptions(options))
   // The streams in an array are open already. One may fail long before its turn, or never get one.
   const openStreams = Array.isArray(entries) ? entries.map((entry?: Entry) => entry?.data) : []
   openStreams.forEach(keepErrors)

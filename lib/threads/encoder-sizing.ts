@@ -1,4 +1,3 @@
-import { resolveEncoderOptions, type XzEncoderOptions } from '../core/encoder-options.js'
 import { type EncoderChain, fitDictionary } from '../filters/filter.js'
 import { chainEncoderMemory } from '../filters/chain-encoder.js'
 import { segmentLength } from '../filters/lzma2/segments.js'
@@ -13,13 +12,12 @@ const MIN_DEFAULT_BLOCK_SIZE = 1 << 20
 const STREAMED_QUEUE = 2 << 20
 
 /** Adds the block size that threads need; not if `memlimit` admits only an encoder that holds no block. */
-export function withThreadBlocks(options: XzEncoderOptions): XzEncoderOptions {
-  const settings = resolveEncoderOptions(options)
-  if (settings.format !== 'xz' || settings.hasSegments) return options
+export function withThreadBlocks(settings: EncoderSettings): EncoderSettings {
+  if (settings.format !== 'xz' || settings.hasSegments) return settings
   const blockSize = Math.max(DICTIONARIES_PER_BLOCK * settings.chain.lzma.dictSize, MIN_DEFAULT_BLOCK_SIZE)
   return formatEncoderMemory({ ...settings, blockSize }) > settings.memlimit
-    ? options
-    : { ...options, blockSize }
+    ? settings
+    : { ...settings, blockSize, hasSegments: true }
 }
 
 /** The most that the job of a segment holds: its encoder, its input, and as much output. */

@@ -1,23 +1,34 @@
 import type { Action } from '../actions.js'
-import type { XzDecoderOptions } from '../core/decoder-options.js'
-import type { XzEncoderOptions } from '../core/encoder-options.js'
+import type { DecoderSettings } from '../core/decoder-options.js'
+import type { OutputLimit } from '../core/output-limit.js'
 import { XzError, type XzErrorCode, type XzErrorDetails } from '../errors.js'
 import type { EncoderChain } from '../filters/filter.js'
+import type { EncoderSettings } from '../formats/common/encoder-settings.js'
 import type { BlockHeader } from '../formats/xz/block-header.js'
 import type { LzmaProperties } from '../lzma/properties.js'
 import type { DecoderEngine } from '../pump/engine.js'
 
-/** What a job codes: a part of an .xz stream, or all the data of a format that has no parts. */
+/**
+ * What a job codes: a part of an .xz stream, or all the data of a format that has no parts. A cache cannot be sent, so
+ * the worker takes that from the {@link MemorySpec}.
+ */
 export type JobSpec =
-  | { kind: 'decode-block'; header: BlockHeader; checkId: number; ignoreCheck: boolean; offset: number }
+  | {
+      kind: 'decode-block'
+      header: BlockHeader
+      checkId: number
+      ignoreCheck: boolean
+      offset: number
+      limit?: OutputLimit
+    }
   | { kind: 'encode-segment'; lzma: EncoderChain['lzma']; history: number }
-  | { kind: 'decode'; options: Omit<XzDecoderOptions, 'cache'> }
-  | { kind: 'encode'; options: Omit<XzEncoderOptions, 'cache'> }
+  | { kind: 'decode'; settings: DecoderSettings & { cache: false } }
+  | { kind: 'encode'; settings: EncoderSettings & { cache: false } }
 
 /** Where a job's coder gets its arrays from. A worker has a cache of its own. */
 export interface MemorySpec {
   usesCache: boolean
-  backend: XzDecoderOptions['backend']
+  backend: DecoderSettings['backend'] | undefined
   /** The job's kernels. The calling thread keeps them, so what the engine has optimised outlasts the workers. */
   module: WebAssembly.Module | undefined
 }

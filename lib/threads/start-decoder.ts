@@ -1,4 +1,4 @@
-import { resolveDecoderOptions, type XzDecoderOptions } from '../core/decoder-options.js'
+import type { DecoderSettings } from '../core/decoder-options.js'
 import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
 import { program } from '../lzma/decoder/program.generated.js'
 import type { DecoderEngine } from '../pump/engine.js'
@@ -9,20 +9,22 @@ import { ThreadedDecoder } from './threaded-decoder.js'
 
 /** Makes a decoder that uses up to `threads` workers, or nothing if they are no use. Rejects where none can start. */
 export async function startDecoder(
-  { cache, ...options }: XzDecoderOptions,
+  settings: DecoderSettings,
   threads: number,
   wake: () => void,
   firstByte: number,
 ): Promise<DecoderEngine | undefined> {
-  const settings = resolveDecoderOptions(options)
   // No other format that is recognised starts with this byte.
   const isXz = settings.format === 'xz' || (settings.format === 'auto' && firstByte === XZ_MAGIC[0])
   // The other formats go to a worker whole, and it does not report where their data ends.
   if (!isXz && (settings.onTrailingData || settings.trailingData === 'end')) return undefined
   await startPool()
-  const queue = new JobQueue(threads, settings.memlimit, memorySpecOf({ ...options, cache }, program), wake)
+  const queue = new JobQueue(threads, settings.memlimit, memorySpecOf(settings, program), wake)
   // A function cannot go to a worker, and only .xz has checks to report.
   return isXz
-    ? new ThreadedDecoder(options, settings, queue)
-    : new RemoteEngine({ kind: 'decode', options: { ...options, onUnsupportedCheck: undefined } }, queue)
+    ? new ThreadedDecoder(settings, queue)
+    : new RemoteEngine(
+        { kind: 'decode', settings: { ...settings, cache: false, onUnsupportedCheck: undefined } },
+        queue,
+      )
 }

@@ -1,9 +1,10 @@
-import { resolveEncoderOptions, type XzEncoderOptions } from '../core/encoder-options.js'
 import { XzEncoder } from '../core/xz-encoder.js'
 import type { EncoderSettings } from '../formats/common/encoder-settings.js'
 import { program } from '../lzma/encoder/program.generated.js'
+import { sharedCache } from '../memory/buffer-cache.js'
 import type { Backend } from '../memory/memory.js'
 import type { EncoderEngine } from '../pump/engine.js'
+import { Resolved } from '../validate.js'
 import { setProperties } from './job.js'
 import { JobQueue, memorySpecOf } from './job-queue.js'
 import { poolLimit, startPool } from './pool.js'
@@ -15,11 +16,10 @@ class ThreadedEncoder extends XzEncoder implements EncoderEngine {
   private blocks: ThreadedBlocks | undefined
 
   constructor(
-    options: XzEncoderOptions,
+    settings: EncoderSettings,
     private readonly queue: JobQueue,
   ) {
-    super(options)
-    const settings = resolveEncoderOptions(options)
+    super(new Resolved(settings))
     this.openBlocks = (onBlock) => (this.blocks = new ThreadedBlocks(settings, queue, this.memory, onBlock))
   }
 
@@ -45,18 +45,13 @@ class RemoteEncoder extends RemoteEngine implements EncoderEngine {
 
 /** Makes an encoder that uses up to `threads` workers. Rejects where none can start. */
 export async function startEncoder(
-  { cache, ...options }: XzEncoderOptions,
+  settings: EncoderSettings,
   threads: number,
   wake: () => void,
 ): Promise<EncoderEngine> {
   await startPool()
-  const queue = new JobQueue(
-    threads,
-    options.memlimit ?? Infinity,
-    memorySpecOf({ ...options, cache }, program),
-    wake,
-  )
-  return options.blockSize
-    ? new ThreadedEncoder({ ...options, cache: cache === false ? false : undefined }, queue)
-    : new RemoteEncoder({ kind: 'encode', options }, queue)
+  const queue = new JobQueue(threads, settings.memlimit, memorySpecOf(settings, program), wake)
+  return settings.hasSegments
+    ? new ThreadedEncoder({ ...settings, cache: settings.cache && sharedCache }, queue)
+    : new RemoteEncoder({ kind: 'encode', settings: { ...settings, cache: false } }, queue)
 }

@@ -1,11 +1,12 @@
 import type { Action } from '../actions.js'
-import { type DecoderSettings, type XzDecoderOptions } from '../core/decoder-options.js'
+import type { DecoderSettings } from '../core/decoder-options.js'
+import type { OutputLimit } from '../core/output-limit.js'
 import { XzDecoder } from '../core/xz-decoder.js'
-import { outputLimitError } from '../errors.js'
 import type { BlockStage } from '../formats/xz/block-decoder.js'
 import type { BlockHeader } from '../formats/xz/block-header.js'
 import type { DecoderEngine } from '../pump/engine.js'
 import { Buffers } from '../stage.js'
+import { Resolved } from '../validate.js'
 import { bufferedLimits, openBlockJob } from './block-job.js'
 import { ForwardedBlock } from './forwarded-block.js'
 import type { JobQueue } from './job-queue.js'
@@ -26,13 +27,12 @@ export class ThreadedDecoder implements DecoderEngine {
   private failure: unknown
 
   constructor(
-    options: XzDecoderOptions,
     private readonly settings: DecoderSettings,
     private readonly queue: JobQueue,
   ) {
     this.threads = queue.maxThreads
-    this.container = new XzDecoder({ ...options, maxOutputLength: undefined })
-    this.container.openBlock = (header, checkId) => this.openBlock(header, checkId)
+    this.container = new XzDecoder(new Resolved(settings))
+    this.container.openBlock = (header, checkId, limit) => this.openBlock(header, checkId, limit)
     this.container.isCaughtUp = () => !queue.first
     // It writes nothing, but without room it would not report that the input ends early.
     this.containerIo.setOutput(new Uint8Array(1))
@@ -83,17 +83,12 @@ export class ThreadedDecoder implements DecoderEngine {
   }
 
   private drain(io: Buffers): void {
-    const { maxOutputLength } = this.settings
-    const { outPos, outEnd } = io
-    io.outEnd = Math.min(outEnd, outPos + maxOutputLength - this.totalOut)
+    const { outPos } = io
     try {
       this.queue.drain(io)
     } finally {
-      io.outEnd = outEnd
       this.totalOut += io.outPos - outPos
     }
-    if (this.totalOut === maxOutputLength && this.queue.first?.hasOutput)
-      throw outputLimitError(maxOutputLength)
   }
 
   private readAhead(io: Buffers, action: Action): void {
@@ -111,13 +106,13 @@ export class ThreadedDecoder implements DecoderEngine {
     containerIo.setInput(containerIo.output)
   }
 
-  private openBlock(header: BlockHeader, checkId: number): BlockStage {
-    const { ignoreCheck } = this.settings
+  private openBlock(header: BlockHeader, checkId: number, limit: OutputLimit): BlockStage {
+    const { ignoreCheck, maxOutputLength } = this.settings
     const offset = this.inputBase + this.containerIo.inPos
-    const buffered = bufferedLimits(header, this.queue, this.settings.maxOutputLength)
+    const buffered = bufferedLimits(header, this.queue, maxOutputLength)
     this.threads = Math.min(this.threads, buffered ? this.queue.threadsFor(buffered.memory) : 1)
     return new ForwardedBlock(header, checkId, () =>
-      openBlockJob(this.queue, { header, checkId, ignoreCheck, offset }, buffered),
+      openBlockJob(this.queue, { header, checkId, ignoreCheck, offset, limit }, buffered),
     )
   }
 }

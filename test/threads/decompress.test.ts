@@ -86,3 +86,24 @@ for (const kind of threadedKinds) {
     }
   })
 }
+
+t.test('maxOutputLength gives the error of one thread', needs('xz'), async (t) => {
+  const plain = input.subarray(0, 300_000)
+  const failureOf = async (file: Buffer, options: object) => {
+    const { code, message, offset, partialOutput } = await decompress(file, options).catch((error) => error)
+    return { code, message, offset, length: partialOutput.length }
+  }
+  const files = [
+    xz(plain, '-0', '-T1'),
+    xz(plain, '-0', '-T2', '--block-size=100000'),
+    xz(plain, '-0', '-Flzma'),
+    Buffer.concat([xz(plain.subarray(0, 100_000), '-0'), xz(''), xz(plain.subarray(100_000), '-0')]),
+  ]
+  for (const file of files) {
+    for (const maxOutputLength of [0, 10, 99_999, 100_000, 250_000, 299_999]) {
+      const single = await failureOf(file, { maxOutputLength })
+      t.match(single, { code: 'LZMA_OUTPUT_LIMIT_ERROR', offset: Number, length: maxOutputLength })
+      t.strictSame(await failureOf(file, { maxOutputLength, threads: 2 }), single)
+    }
+  }
+})

@@ -88,7 +88,7 @@ function chooseBlockSize(
   // With a block size, each timed flush would end a block, and so lose the dictionary.
   if (settings.blockSize || threads?.inBlocks === false || flushTimeout) return settings.blockSize
   const blockSize = Math.min(
-    Math.max(...chains.map((options) => withThreadBlocks(options).blockSize!)),
+    Math.max(...chains.map((options) => withThreadBlocks(resolveEncoderOptions(options)).blockSize!)),
     blocks.reduce((largest, { size }) => Math.max(largest, size), 0),
   )
   const fits = chains.every((options) => encoderMemoryUsage({ ...options, blockSize }) <= compressLimit)

@@ -20,14 +20,15 @@ export const DEFAULT_PRESET = 6
 /** The caller's chain as checked objects, without defaults. */
 export function checkChain(chain: unknown, direction: Direction): Filter[] {
   const list: unknown = typeof chain === 'string' ? readFilterString(chain) : chain
-  if (!Array.isArray(list) || list.length < 1 || list.length > MAX_FILTERS) {
+  const length = Array.isArray(list) ? list.length : 0
+  if (length < 1 || length > MAX_FILTERS) {
     throw badOption('filters', `1 to ${MAX_FILTERS} filters, as an array or a string`, chain)
   }
-  return Array.from(list, (given, index) => {
-    const filter = checkFilter(given, direction)
-    if (isLzma(filter) === (index === list.length - 1)) return filter
+  return Array.from({ length }, (_, index) => {
+    const filter = checkFilter((list as unknown[])[index], direction)
+    if (isLzma(filter) === (index === length - 1)) return filter
     throw optionsError(
-      `Option filters must have lzma2 or lzma1 last, and only there; got ${filter.id} as filter ${index + 1} of ${list.length}`,
+      `Option filters must have lzma2 or lzma1 last, and only there; got ${filter.id} as filter ${index + 1} of ${length}`,
     )
   })
 }

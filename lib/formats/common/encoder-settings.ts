@@ -1,11 +1,16 @@
 import { canSyncFlush, type EncoderChain } from '../../filters/filter.js'
+import type { BufferCache } from '../../memory/buffer-cache.js'
+import type { BackendChoice } from '../../memory/memory.js'
 
 /** The formats that a compressor writes. */
 export type EncodedFormat = 'xz' | 'lzma' | 'raw' | 'zip'
 
-/** @internal A compressor's validated options, as plain data. */
+/** @internal A compressor's validated options. All but `cache` is plain data, which a worker can be sent. */
 export interface EncoderSettings {
   format: EncodedFormat
+  /** What filters fall back on, also those that are set later. */
+  preset?: number
+  extreme?: boolean
   /** The filters. Their dictionary is no larger than `size` can use. */
   chain: EncoderChain
   /** Prefilters, `lc`, `lp` and `pb` are chosen from the data, in place of the chain's. */
@@ -18,6 +23,8 @@ export interface EncoderSettings {
   size?: number
   endMarker: boolean
   memlimit: number
+  cache: BufferCache | false
+  backend: BackendChoice
   /** A change to these settings starts a block, even if the filters stay the same. */
   startsBlock?: boolean
 }

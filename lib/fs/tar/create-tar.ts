@@ -4,14 +4,13 @@ import { basename } from 'node:path'
 import { ENCODER_OPTION_NAMES } from '../../core/encoder-options.js'
 import { optionsError } from '../../errors.js'
 import { type CompressionPlan, planCompression } from '../../streams/compression-plan.js'
-import { splitOptions, STREAM_OPTION_NAMES, type XzCompressorOptions } from '../../streams/options.js'
+import { STREAM_OPTION_NAMES, type XzCompressorOptions } from '../../streams/options.js'
 import { CodedChunks, Lifetime, ReusedOutput } from '../../tar/coded-chunks.js'
 import { toTime } from '../../tar/member.js'
 import type { TarEntryInfo } from '../../tar/read-tar.js'
 import type { Input } from '../../tar/sources.js'
 import { tarChunks } from '../../tar/writer.js'
-import { withThreadBlocks } from '../../threads/encoder-sizing.js'
-import { badOption, checkBoolean, checkFunction, checkNames } from '../../validate.js'
+import { badOption, checkBoolean, checkFunction, readOptions, refuseCallback } from '../../validate.js'
 import { isSameFile, systemError } from '../new-file.js'
 import { absolutePath, systemPath } from '../paths.js'
 import { CHUNK_SIZE } from '../source-file.js'
@@ -62,11 +61,18 @@ const SHORT_LENGTH = 512 << 10
  * Packs what is inside `directory` into the .tar.xz `to`. Links are stored, not followed. A failure leaves no partial
  * file, and an old target as it was.
  */
+export function createTar(
+  directory: string | URL,
+  to: string | URL,
+  options?: CreateTarOptions,
+): Promise<CreateTarResult>
 export async function createTar(
   directory: string | URL,
   to: string | URL,
   options: CreateTarOptions = {},
+  callback?: unknown,
 ): Promise<CreateTarResult> {
+  refuseCallback(callback)
   const settings = resolveOptions(options)
   const { plan } = settings
   const lifetime = new Lifetime(plan.signal)
@@ -97,21 +103,19 @@ export async function createTar(
   }
 }
 
-function resolveOptions(options: CreateTarOptions): Settings {
-  checkNames(options, [...OWN_OPTION_NAMES, ...ENCODER_OPTION_NAMES, ...STREAM_OPTION_NAMES])
-  const [own, rest] = splitOptions(options, OWN_OPTION_NAMES)
-  const [streamOptions, encoderOptions] = splitOptions(rest, STREAM_OPTION_NAMES)
-  const { threads = 'auto' } = streamOptions
-  const reproducible = checkBoolean('reproducible', own.reproducible) ?? false
+function resolveOptions(given: CreateTarOptions): Settings {
+  const options = readOptions(given, [...OWN_OPTION_NAMES, ...ENCODER_OPTION_NAMES, ...STREAM_OPTION_NAMES])
+  const { threads = 'auto' } = options
+  const reproducible = checkBoolean('reproducible', options.reproducible) ?? false
   return {
-    overwrite: checkBoolean('overwrite', own.overwrite) ?? false,
-    filter: checkFunction('filter', own.filter),
-    prefix: resolvePrefix(own.prefix),
+    overwrite: checkBoolean('overwrite', options.overwrite) ?? false,
+    filter: checkFunction('filter', options.filter),
+    prefix: resolvePrefix(options.prefix),
     reproducible,
-    mtime: resolveTime(own.mtime, reproducible),
+    mtime: resolveTime(options.mtime, reproducible),
     hasAutoThreads: threads === 'auto',
     // One thread cuts the same blocks, so that the bytes do not depend on the machine.
-    plan: planCompression({ ...withThreadBlocks(encoderOptions), ...streamOptions, threads }),
+    plan: planCompression({ ...options, threads }, true),
   }
 }
 

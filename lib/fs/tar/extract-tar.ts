@@ -2,18 +2,18 @@
 // place only after the last check (destination.ts). The calls to the file system are synchronous, in time slices:
 // a trip through Node's thread pool for each would take several times as long as the call.
 import { optionsError, XzError } from '../../errors.js'
-import { splitOptions } from '../../streams/options.js'
 import {
   ArchiveReader,
+  archiveSettings,
+  readArchiveOptions,
   type ReadSettings,
   type ReadTarOptions,
-  resolveReadOptions,
 } from '../../tar/archive-reader.js'
 import { Lifetime } from '../../tar/coded-chunks.js'
 import type { Member } from '../../tar/member.js'
 import type { TarEntryInfo } from '../../tar/read-tar.js'
 import { type Input, openInput, type TarSource } from '../../tar/sources.js'
-import { checkBoolean, checkChoice, checkFunction, checkInteger } from '../../validate.js'
+import { checkBoolean, checkChoice, checkFunction, checkInteger, refuseCallback } from '../../validate.js'
 import { absolutePath } from '../paths.js'
 import { CHUNK_SIZE, openSourceFile, readChunks, type SourceFile } from '../source-file.js'
 import { allOrNothing } from '../target-file.js'
@@ -60,11 +60,18 @@ const SHORT_LENGTH = 1 << 20
  *
  * @param source A path, an http(s) URL, or any other source of `readTar`.
  */
+export function extractTar(
+  source: TarSource,
+  directory: string | URL,
+  options?: ExtractTarOptions,
+): Promise<TarCounts>
 export async function extractTar(
   source: TarSource,
   directory: string | URL,
   options: ExtractTarOptions = {},
+  callback?: unknown,
 ): Promise<TarCounts> {
+  refuseCallback(callback)
   const settings = resolveOptions(options)
   const { plan, http } = settings
   const lifetime = new Lifetime(plan.signal)
@@ -85,16 +92,16 @@ export async function extractTar(
   }
 }
 
-function resolveOptions(options: ExtractTarOptions): Settings {
-  const [own, rest] = splitOptions(options, OWN_OPTION_NAMES)
-  const { threads = 'auto' } = rest
+function resolveOptions(given: ExtractTarOptions): Settings {
+  const options = readArchiveOptions(given, OWN_OPTION_NAMES)
+  const { threads = 'auto' } = options
   return {
-    filter: checkFunction('filter', own.filter),
-    strip: checkInteger('strip', own.strip, 0) ?? 0,
-    overwrite: checkBoolean('overwrite', own.overwrite) ?? false,
-    links: checkChoice('links', own.links, ['inside', 'any'] as const) ?? 'inside',
+    filter: checkFunction('filter', options.filter),
+    strip: checkInteger('strip', options.strip, 0) ?? 0,
+    overwrite: checkBoolean('overwrite', options.overwrite) ?? false,
+    links: checkChoice('links', options.links, ['inside', 'any'] as const) ?? 'inside',
     hasAutoThreads: threads === 'auto',
-    ...resolveReadOptions({ ...rest, threads }, OWN_OPTION_NAMES),
+    ...archiveSettings({ ...options, threads }),
   }
 }
 

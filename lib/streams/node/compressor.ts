@@ -2,7 +2,8 @@ import { finished } from '#stream'
 import { type FlushAction, LZMA_RUN, LZMA_SYNC_FLUSH } from '../../actions.js'
 import type { FilterChain } from '../../filters/filter.js'
 import type { EncoderEngine } from '../../pump/engine.js'
-import { type CompressionPlan, planCompression } from '../compression-plan.js'
+import { type OptionValues, refuseCallback } from '../../validate.js'
+import { type CompressionPlan, planCompression, readCompressorOptions } from '../compression-plan.js'
 import {
   type CompressorRequest,
   filtersRequest,
@@ -11,7 +12,7 @@ import {
 } from '../compressor-requests.js'
 import { type Callback, CodingTransform } from './coding-transform.js'
 import { withCallback } from './conversions.js'
-import { splitTransformOptions } from './transform-settings.js'
+import { TRANSFORM_OPTION_NAMES, transformSettings } from './transform-settings.js'
 import type { TransformSettings, XzCompressor, XzCompressorTransformOptions } from './types.js'
 
 class CompressorTransform extends CodingTransform<EncoderEngine> implements XzCompressor {
@@ -78,7 +79,16 @@ function destroyedError(): Error {
  *
  * @throws `LZMA_OPTIONS_ERROR` for a bad option, `LZMA_MEMLIMIT_ERROR` if `memlimit` is too low for them.
  */
-export function createXzCompressor(options: XzCompressorTransformOptions = {}): XzCompressor {
-  const [ours, settings] = splitTransformOptions(options)
-  return new CompressorTransform(planCompression(ours), settings)
+export function createXzCompressor(options?: XzCompressorTransformOptions): XzCompressor
+export function createXzCompressor(
+  options: XzCompressorTransformOptions = {},
+  callback?: unknown,
+): XzCompressor {
+  refuseCallback(callback)
+  return compressorTransform(readCompressorOptions(options, TRANSFORM_OPTION_NAMES))
+}
+
+/** @internal */
+export function compressorTransform(options: OptionValues<XzCompressorTransformOptions>): XzCompressor {
+  return new CompressorTransform(planCompression(options), transformSettings(options))
 }

@@ -1,5 +1,6 @@
 import { asBytes } from '../../bytes.js'
 import { throwUncaught } from '../../pump/host.js'
+import type { OptionValues } from '../../validate.js'
 import type { XzDecompressorOptions } from '../options.js'
 
 /** Node's streams take only a truthy value for an error. */
@@ -30,8 +31,10 @@ export function asBuffer(bytes: Uint8Array<ArrayBuffer>): Buffer<ArrayBuffer> {
 }
 
 /** `options`, with an `onTrailingData` that gets `Buffer`s. */
-export function withBufferChunks(options: XzDecompressorOptions = {}): XzDecompressorOptions {
-  const onTrailingData = options?.onTrailingData
+export function withBufferChunks(
+  options: OptionValues<XzDecompressorOptions>,
+): OptionValues<XzDecompressorOptions> {
+  const { onTrailingData } = options
   if (typeof onTrailingData !== 'function') return options
   return { ...options, onTrailingData: (chunk) => onTrailingData(asBuffer(chunk)) }
 }

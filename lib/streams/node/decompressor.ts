@@ -1,8 +1,9 @@
 import type { DecoderEngine } from '../../pump/engine.js'
-import { planDecompression } from '../decompression-plan.js'
+import { type OptionValues, refuseCallback } from '../../validate.js'
+import { planDecompression, readDecompressorOptions } from '../decompression-plan.js'
 import { CodingTransform } from './coding-transform.js'
 import { withBufferChunks } from './conversions.js'
-import { splitTransformOptions } from './transform-settings.js'
+import { TRANSFORM_OPTION_NAMES, transformSettings } from './transform-settings.js'
 import type { XzDecompressor, XzDecompressorTransformOptions } from './types.js'
 
 class DecompressorTransform extends CodingTransform<DecoderEngine> implements XzDecompressor {
@@ -24,7 +25,16 @@ class DecompressorTransform extends CodingTransform<DecoderEngine> implements Xz
  *
  * @throws `LZMA_OPTIONS_ERROR` for a bad option.
  */
-export function createXzDecompressor(options: XzDecompressorTransformOptions = {}): XzDecompressor {
-  const [ours, settings] = splitTransformOptions(options)
-  return new DecompressorTransform(planDecompression(withBufferChunks(ours)), settings)
+export function createXzDecompressor(options?: XzDecompressorTransformOptions): XzDecompressor
+export function createXzDecompressor(
+  options: XzDecompressorTransformOptions = {},
+  callback?: unknown,
+): XzDecompressor {
+  refuseCallback(callback)
+  return decompressorTransform(readDecompressorOptions(options, TRANSFORM_OPTION_NAMES))
+}
+
+/** @internal */
+export function decompressorTransform(options: OptionValues<XzDecompressorTransformOptions>): XzDecompressor {
+  return new DecompressorTransform(planDecompression(withBufferChunks(options)), transformSettings(options))
 }

@@ -1,7 +1,9 @@
 import * as compression from '../compress.js'
-import * as decompression from '../decompress.js'
-import type { ByteInput } from '../../bytes.js'
+import { decompressWhole, decompressWholeSync } from '../decompress.js'
+import { type DecompressionPlan, planDecompression, readDecompressorOptions } from '../decompression-plan.js'
+import { type ByteInput, toBytes } from '../../bytes.js'
 import { setPartialOutput, XzError } from '../../errors.js'
+import { refuseCallback } from '../../validate.js'
 import type { XzCompressorOptions, XzDecompressorOptions } from '../options.js'
 import { asBuffer, withBufferChunks, withCallback } from './conversions.js'
 
@@ -30,7 +32,13 @@ export function compress(
 }
 
 /** Compresses `input` on the calling thread, to the same bytes as {@link compress}. */
-export function compressSync(input: ByteInput, options?: XzCompressorOptions): Buffer<ArrayBuffer> {
+export function compressSync(input: ByteInput, options?: XzCompressorOptions): Buffer<ArrayBuffer>
+export function compressSync(
+  input: ByteInput,
+  options?: XzCompressorOptions,
+  callback?: unknown,
+): Buffer<ArrayBuffer> {
+  refuseCallback(callback)
   return asBuffer(compression.compressSync(input, options))
 }
 
@@ -52,19 +60,28 @@ export function decompress(
   callback?: ResultCallback,
 ): Promise<Buffer<ArrayBuffer>> {
   if (typeof options === 'function') return decompress(input, undefined, options)
-  return withCallback(
-    decompression.decompress(input, withBufferChunks(options)).then(asBuffer, failWithBuffer),
-    callback,
-  )
+  const run = async (): Promise<Buffer<ArrayBuffer>> =>
+    asBuffer(await decompressWhole(toBytes(input), planWithBuffers(options)))
+  return withCallback(run().catch(failWithBuffer), callback)
 }
 
 /** Decompresses `input` on the calling thread. */
-export function decompressSync(input: ByteInput, options?: XzDecompressorOptions): Buffer<ArrayBuffer> {
+export function decompressSync(input: ByteInput, options?: XzDecompressorOptions): Buffer<ArrayBuffer>
+export function decompressSync(
+  input: ByteInput,
+  options?: XzDecompressorOptions,
+  callback?: unknown,
+): Buffer<ArrayBuffer> {
+  refuseCallback(callback)
   try {
-    return asBuffer(decompression.decompressSync(input, withBufferChunks(options)))
+    return asBuffer(decompressWholeSync(toBytes(input), planWithBuffers(options)))
   } catch (error) {
     failWithBuffer(error)
   }
+}
+
+function planWithBuffers(options: XzDecompressorOptions = {}): DecompressionPlan {
+  return planDecompression(withBufferChunks(readDecompressorOptions(options)))
 }
 
 function failWithBuffer(error: unknown): never {

@@ -1,8 +1,7 @@
-import { badOption, checkInteger } from '../../validate.js'
-import { splitOptions } from '../options.js'
+import { badOption, checkInteger, type OptionValues } from '../../validate.js'
 import type { TransformSettings } from './types.js'
 
-const NAMES: readonly (keyof TransformSettings)[] = [
+export const TRANSFORM_OPTION_NAMES: readonly (keyof TransformSettings)[] = [
   'highWaterMark',
   'readableHighWaterMark',
   'writableHighWaterMark',
@@ -17,16 +16,17 @@ const NAMES: readonly (keyof TransformSettings)[] = [
   'writableObjectMode',
 ]
 
-/** Separates our options from those of `Transform` itself, and checks the latter. */
-export function splitTransformOptions<T extends object>(
-  options: T & TransformSettings,
-): [T, TransformSettings] {
-  const [settings, ours] = splitOptions<TransformSettings>(options, NAMES)
-  for (const [name, value] of Object.entries(settings)) {
+/** Picks out the options of `Transform` itself, and checks them. */
+export function transformSettings(options: OptionValues<TransformSettings>): TransformSettings {
+  const settings: Record<string, unknown> = {}
+  for (const name of TRANSFORM_OPTION_NAMES) {
+    const value = options[name]
+    if (value === undefined) continue
     if (/highWaterMark/i.test(name)) checkInteger(name, value, 0)
     if (/objectMode/i.test(name) && value) throw badOption(name, 'false, as xz works on bytes', value)
+    settings[name] = value
   }
   // The coder needs bytes, so strings are always decoded.
   if (settings.decodeStrings === false) settings.decodeStrings = true
-  return [ours as T, settings]
+  return settings
 }

@@ -1,14 +1,14 @@
 import { type FlushAction, LZMA_SYNC_FLUSH } from '../../actions.js'
 import type { FilterChain } from '../../filters/filter.js'
 import type { EncoderEngine } from '../../pump/engine.js'
-import { type CompressionPlan, planCompression } from '../compression-plan.js'
+import { refuseCallback } from '../../validate.js'
+import { type CompressionPlan, planCompression, readCompressorOptions } from '../compression-plan.js'
 import {
   type CompressorRequest,
   filtersRequest,
   flushRequest,
   requestPromise,
 } from '../compressor-requests.js'
-import { refuseCallback } from '../one-shot.js'
 import type { XzCompressorOptions } from '../options.js'
 import type { XzCompressorControls } from '../status.js'
 import { type CodingStream, type CodingStreamClass, subclassOnDemand } from './coding-stream.js'
@@ -46,6 +46,11 @@ const compressorClass = /* @__PURE__ */ subclassOnDemand(
 )
 
 /** A compressor made from `classes`. */
-export function createCompressor(classes: StreamClasses, options: XzCompressorOptions): Compressor {
-  return new (compressorClass(classes))(classes, planCompression(options))
+export function createCompressor(
+  classes: StreamClasses,
+  options: XzCompressorOptions,
+  callback: unknown,
+): Compressor {
+  refuseCallback(callback)
+  return new (compressorClass(classes))(classes, planCompression(readCompressorOptions(options)))
 }

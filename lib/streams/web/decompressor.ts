@@ -1,5 +1,6 @@
 import type { DecoderEngine } from '../../pump/engine.js'
-import { planDecompression } from '../decompression-plan.js'
+import { refuseCallback } from '../../validate.js'
+import { planDecompression, readDecompressorOptions } from '../decompression-plan.js'
 import type { XzDecompressorOptions } from '../options.js'
 import type { XzDecompressorStatus } from '../status.js'
 import { type CodingStream, type CodingStreamClass, subclassOnDemand } from './coding-stream.js'
@@ -26,6 +27,12 @@ const decompressorClass = /* @__PURE__ */ subclassOnDemand(
 )
 
 /** A decompressor made from `classes`. */
-export function createDecompressor(classes: StreamClasses, options: XzDecompressorOptions): Decompressor {
-  return new (decompressorClass(classes))(new StreamPair(classes, planDecompression(options)))
+export function createDecompressor(
+  classes: StreamClasses,
+  options: XzDecompressorOptions,
+  callback: unknown,
+): Decompressor {
+  refuseCallback(callback)
+  const plan = planDecompression(readDecompressorOptions(options))
+  return new (decompressorClass(classes))(new StreamPair(classes, plan))
 }

@@ -1,3 +1,4 @@
+import { LimitedBlock } from '../../core/output-limit.js'
 import { XzDecoder } from '../../core/xz-decoder.js'
 import { XzEncoder } from '../../core/xz-encoder.js'
 import { type ChainEncoder, createLzma2Encoder } from '../../filters/chain-encoder.js'
@@ -9,6 +10,8 @@ import type { LzmaProperties } from '../../lzma/properties.js'
 import { type BufferCache, createPackageCache } from '../../memory/buffer-cache.js'
 import { Memory } from '../../memory/memory.js'
 import type { Engine } from '../../pump/engine.js'
+import type { Stage } from '../../stage.js'
+import { Resolved } from '../../validate.js'
 import type { JobSpec, JobStatus, MemorySpec } from '../protocol.js'
 import { StageEngine } from './stage-engine.js'
 
@@ -29,7 +32,7 @@ export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', mod
   if (module) adoptModule(spec.kind.startsWith('decode') ? decoderProgram : encoderProgram, module)
   const cache = usesCache && workerCache
   if (spec.kind === 'decode') {
-    const engine = new XzDecoder({ ...spec.options, cache })
+    const engine = new XzDecoder(new Resolved({ ...spec.settings, cache }))
     const status = (): JobStatus => {
       const { totalIn, check, format, trailingBytes } = engine
       return { totalIn, backend: engine.backend, check, format, trailingBytes }
@@ -37,7 +40,7 @@ export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', mod
     return { engine, status }
   }
   if (spec.kind === 'encode') {
-    const engine = new XzEncoder({ ...spec.options, cache })
+    const engine = new XzEncoder(new Resolved({ ...spec.settings, cache }))
     return withStatus(engine, (properties) => {
       const { chain } = engine.settings
       engine.useSettings({ ...engine.settings, chain: { ...chain, lzma: { ...chain.lzma, ...properties } } })
@@ -52,12 +55,14 @@ export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', mod
     )
     return withStatus(engine, (properties) => encoder.setProperties?.(properties))
   }
-  const { header, checkId, ignoreCheck, offset } = spec
+  const { header, checkId, ignoreCheck, offset, limit } = spec
   // A window that moved would leave its first memory behind, full and idle.
   if (header.chain.lzma.dictSize < BLOCK_ROOM) memory.firstRoom = BLOCK_ROOM
-  return withStatus(
-    new StageEngine(() => new BlockDecoder(header, checkId, ignoreCheck, memory), memory, offset),
-  )
+  const createStage = (): Stage => {
+    const block = new BlockDecoder(header, checkId, ignoreCheck, memory)
+    return limit ? new LimitedBlock(block, limit) : block
+  }
+  return withStatus(new StageEngine(createStage, memory, offset))
 }
 
 function withStatus(engine: Engine, setProperties?: JobCoder['setProperties']): JobCoder {
