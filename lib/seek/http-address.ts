@@ -1,4 +1,4 @@
-import { misuse, optionsError, XzError } from '../errors.js'
+import { misuse, XzError } from '../errors.js'
 import type { XzOpenOptions } from './types.js'
 
 const MAX_REDIRECTS = 20
@@ -43,13 +43,8 @@ export function resolveAddress(given: string, options: HttpOptions): Address {
     const isHome = target === url || new URL(target).origin === home!.origin
     const headers: Record<string, string> = isHome && login ? { authorization: login } : {}
     if (unencoded) headers['accept-encoding'] = 'identity'
-    try {
-      for (const [name, value] of new Headers(options.headers)) {
-        if (isHome || HARMLESS_HEADER.test(name)) headers[name] = value
-      }
-    } catch {
-      // The runtime's own message would show the value.
-      throw optionsError('Option headers must be valid HTTP headers')
+    for (const [name, value] of new Headers(options.headers)) {
+      if (isHome || HARMLESS_HEADER.test(name)) headers[name] = value
     }
     if (range) headers.range = range
     else delete headers.range
