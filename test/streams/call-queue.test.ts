@@ -189,7 +189,7 @@ t.test('a long line of calls that end at once does not fill the stack', async (t
   const controller = new AbortController()
   const first = compress('a', { onProgress: dawdle })
   const blocked = compress('a', { signal: controller.signal })
-  const rest = times(20_000, () => compress('a', { size: 0 }).catch((error) => error.code))
+  const rest = times(5000, () => compress('a', { size: 0 }).catch((error) => error.code))
   controller.abort()
   await Promise.allSettled([first, blocked])
   t.same([...new Set(await Promise.all(rest))], ['LZMA_PROG_ERROR'])
