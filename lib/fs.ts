@@ -7,6 +7,7 @@ export {
   decompressFile,
 } from './fs/code-file.js'
 export { openXzFile } from './fs/open-file.js'
+export { repairFile, type RepairFileOptions, type RepairResult } from './fs/repair/repair-file.js'
 export { createTar, type CreateTarOptions, type CreateTarResult } from './fs/tar/create-tar.js'
 export { extractTar, type ExtractTarOptions } from './fs/tar/extract-tar.js'
 export type { TarCounts } from './fs/tar/shared.js'

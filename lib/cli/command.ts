@@ -29,10 +29,22 @@ async function workOnFiles(settings: Settings, reporter: Reporter): Promise<void
     const listing = new (await import('./list/listing.js')).Listing(settings)
     await forEachFile(settings, reporter, (name) => listing.add(name))
     listing.finish()
+  } else if (settings.mode === 'repair') {
+    await forEachFile(settings, reporter, (name) => repair(name, settings, reporter))
   } else {
     const plan = await planCoding(settings, reporter)
     await forEachFile(settings, reporter, (name) => codeFile(name, plan, settings, reporter))
   }
+}
+
+async function repair(name: InputName, settings: Settings, reporter: Reporter): Promise<void> {
+  if (name === STDIN) throw new Error('Repairing needs a file by its name, as it changes the file in place')
+  if (settings.toStdout) throw new Error('--repair changes a file in place, and cannot write to standard output')
+  if (!['auto', 'xz'].includes(settings.format)) throw new Error('Only .xz files can be repaired')
+  const { repairFile } = await import('../fs/repair/repair-file.js')
+  const { wasCut, size, bytesDropped } = await repairFile(name, { memlimit: settings.decompressLimit })
+  if (wasCut) reporter.notice(`Repaired; it holds ${size} bytes, and ${bytesDropped} at its end were given up`, name)
+  else if (settings.verbosity > 0) reporter.notice('It is whole', name)
 }
 
 /** Works on the operands, and then on each listed name as it arrives. A file that fails does not stop the rest. */

@@ -2,7 +2,7 @@
 import { littleEndian, readLittleEndian } from '../bytes.js'
 import { optionsError } from '../errors.js'
 import { MIN_DICT_SIZE, packProperties, unpackProperties } from '../lzma/properties.js'
-import { ALIGNMENTS, type DecoderChain, type EncoderChain, type FilterId, type Prefilter } from './filter.js'
+import { ALIGNMENTS, type DecoderChain, type FilterId, type Prefilter } from './filter.js'
 
 export const LZMA1_PROPERTIES_SIZE = 5
 const LARGEST_DICT_CODE = 40
@@ -44,7 +44,7 @@ export function dictCodeFor(dictSize: number): number {
 }
 
 /** The bytes that containers store to describe a filter. */
-export function writeProperties(filter: Prefilter | EncoderChain['lzma']): number[] {
+export function writeProperties(filter: Prefilter | DecoderChain['lzma']): number[] {
   if ('dist' in filter) return [filter.dist - 1]
   if ('startOffset' in filter) return filter.startOffset === 0 ? [] : littleEndian(filter.startOffset, 4)
   if (filter.id === 'lzma2') return [dictCodeFor(filter.dictSize)]

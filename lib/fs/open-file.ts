@@ -1,4 +1,4 @@
-import type { PathLike } from 'node:fs'
+import type { BigIntStats, PathLike } from 'node:fs'
 import { constants, type FileHandle, open } from 'node:fs/promises'
 import { XzError } from '../errors.js'
 import { openWithSettings, type XzFile } from '../seek/open-node.js'
@@ -16,19 +16,27 @@ export async function openXzFile(
 ): Promise<XzFile> {
   refuseCallback(callback)
   const settings = resolveFileOptions(options)
-  // Without this flag, opening a named pipe would wait for a writer. It means nothing to a regular file.
-  const flags = constants.O_RDONLY | constants.O_NONBLOCK
-  const handle = await open(typeof path === 'string' ? absolutePath(path) : path, flags)
+  const { handle, stats } = await openRegularFile(typeof path === 'string' ? absolutePath(path) : path, 'Random access')
   try {
-    const stats = await handle.stat()
-    // Reading a directory gives the system's own error.
-    if (!stats.isFile() && !stats.isDirectory()) {
-      throw new XzError('LZMA_SOURCE_ERROR', `Random access needs a regular file, and ${path} is not one`)
-    }
     return await openWithSettings(
-      { ...fileSource(handle, stats.size), close: () => handle.close() },
+      { ...fileSource(handle, Number(stats.size)), close: () => handle.close() },
       settings,
     )
+  } catch (error) {
+    await handle.close()
+    throw error
+  }
+}
+
+/** @internal Opens a file for reading. `purpose` is for the error if it is a device or a pipe. */
+export async function openRegularFile(path: PathLike, purpose: string): Promise<{ handle: FileHandle; stats: BigIntStats }> {
+  // Without this flag, opening a named pipe would wait for a writer. It means nothing to a regular file.
+  const handle = await open(path, constants.O_RDONLY | constants.O_NONBLOCK)
+  try {
+    const stats = await handle.stat({ bigint: true })
+    // Reading a directory gives the system's own error.
+    if (stats.isFile() || stats.isDirectory()) return { handle, stats }
+    throw new XzError('LZMA_SOURCE_ERROR', `${purpose} needs a regular file, and ${path} is not one`)
   } catch (error) {
     await handle.close()
     throw error

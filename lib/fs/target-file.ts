@@ -1,5 +1,5 @@
 import type { BigIntStats } from 'node:fs'
-import { constants, open, stat } from 'node:fs/promises'
+import { constants, type FileHandle, open, stat } from 'node:fs/promises'
 import { optionsError } from '../errors.js'
 import { openSource } from '../seek/compressed-file.js'
 import { IndexReader } from '../seek/index-reader.js'
@@ -126,9 +126,7 @@ async function openAppending(path: string, signal: AbortSignal): Promise<OpenTar
     return {
       writtenPath: path,
       async write(chunk: Uint8Array): Promise<void> {
-        for (let done = 0; done < chunk.length;) {
-          done += (await handle.write(chunk, done, chunk.length - done, end + done)).bytesWritten
-        }
+        await writeAt(handle, chunk, end)
         end += chunk.length
       },
       async commit(): Promise<void> {
@@ -142,5 +140,12 @@ async function openAppending(path: string, signal: AbortSignal): Promise<OpenTar
   } catch (error) {
     await handle.close()
     throw error
+  }
+}
+
+/** Writes all of `bytes` at `position`. */
+export async function writeAt(handle: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
+  for (let done = 0; done < bytes.length;) {
+    done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten
   }
 }

@@ -66,18 +66,19 @@ export class IndexReader {
     return new FileIndex(this.streams.reverse(), this.table.subarray(this.table.length - 2 * this.blockCount))
   }
 
-  /** Makes sure that the file starts as .xz does, and reads its last stream. */
-  async readEnds(): Promise<void> {
+  /** Makes sure that the file starts as .xz does, and reads its last stream. Returns where that starts. */
+  async readEnds(): Promise<number> {
     const { size } = this.source
-    if (size === 0) throw truncationError(0)
+    if (size === 0) throw withRemedy(truncationError(0))
     const head = await this.source.read(0, Math.min(size, TELLING_LENGTH), this.signal)
     if (!hasBytes(head, 0, XZ_MAGIC, Math.min(size, XZ_MAGIC.length))) {
       if (resemblesLzma(head) !== 'yes') throw formatError('.xz', head)
       const message = 'The input is an .lzma file, which has no index and can only be read from its start'
       throw new XzError('LZMA_FORMAT_ERROR', message, { offset: 0 })
     }
-    if (size < MIN_STREAM_SIZE) throw truncationError(size)
+    if (size < MIN_STREAM_SIZE) throw withRemedy(truncationError(size))
     await this.readStream()
+    return this.position
   }
 
   private async readStream(): Promise<void> {
@@ -86,11 +87,8 @@ export class IndexReader {
       const end = this.position
       const footerBytes = end >= MIN_STREAM_SIZE && end % 4 === 0 && (await this.stepBack(STREAM_HEADER_SIZE))
       if (!footerBytes || !hasBytes(footerBytes, 10, FOOTER_MAGIC) || padding % 4 !== 0) {
-        throw dataError(
-          this.streams.length > 0
-            ? 'what comes before a stream is not the end of another'
-            : 'the file does not end in an index, so it is cut short or trailing data hides the index',
-        )
+        if (this.streams.length > 0) throw dataError('what comes before a stream is not the end of another')
+        throw withRemedy(dataError('the file does not end in an index, so it is cut short or trailing data hides the index'))
       }
       const footer = parseStreamFooter(footerBytes)
       const laterBlocks = this.blockCount
@@ -199,6 +197,11 @@ export class IndexReader {
     }
     return this.window.subarray(start - this.windowStart, end - this.windowStart)
   }
+}
+
+function withRemedy(error: XzError): XzError {
+  error.message += '; repairFile, or xz-streams --repair, mends a cut file'
+  return error
 }
 
 function requireAtMost(count: number, limit: number, what: string): void {

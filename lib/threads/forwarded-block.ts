@@ -2,8 +2,8 @@ import { LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { checkSize } from '../checks/check.js'
 import type { BlockStage } from '../formats/xz/block-decoder.js'
 import type { BlockHeader } from '../formats/xz/block-header.js'
+import { BlockSkimmer } from '../formats/xz/block-skimmer.js'
 import type { Buffers } from '../stage.js'
-import { BlockSkimmer } from './block-skimmer.js'
 import type { Job } from './job.js'
 
 /** Stands in for a block's decoder: it passes the block's bytes to a job, and writes no output itself. */

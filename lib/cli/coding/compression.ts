@@ -43,8 +43,10 @@ export function compressionPlan(settings: Settings, reporter: Reporter): CodingP
     const needsNoSizes = reader.isFile && isOneBlock && !settings.threads && !settings.blockSize
     const streamBlockSize = blockSize && needsNoSizes ? Infinity : blockSize
     // Workers need more than one block, or more than one segment of a block. The bytes are the same without them.
+    // With them each timed flush would end a block, and so lose the dictionary.
     const hasWorkToShare =
       streamBlockSize !== undefined &&
+      (!flushTimeout || settings.threads !== undefined) &&
       (!isOneBlock || size > segmentLength(lzmaOf(first), 0, streamBlockSize))
     const stream = createXzCompressor({
       ...first,
@@ -85,7 +87,6 @@ function chooseBlockSize(
   settings: Settings,
 ): number | undefined {
   const { threads, flushTimeout, compressLimit, mayAdjust } = settings
-  // With a block size, each timed flush would end a block, and so lose the dictionary.
   if (settings.blockSize || threads?.inBlocks === false || flushTimeout) return settings.blockSize
   const blockSize = Math.min(
     Math.max(...chains.map((options) => withThreadBlocks(resolveEncoderOptions(options)).blockSize!)),

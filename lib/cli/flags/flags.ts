@@ -78,6 +78,7 @@ export function allFlags(): Flag[] {
     sets('d decompress uncompress', { mode: 'decompress' }),
     sets('t test', { mode: 'test' }),
     sets('l list', { mode: 'list' }),
+    sets('repair', { mode: 'repair' }),
 
     sets('k keep', { keep: true }),
     sets('f force', { force: true }),

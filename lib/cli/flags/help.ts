@@ -34,6 +34,7 @@ Without files, or for the file -, it goes from standard input to standard output
   -d, --decompress      decompress .xz, .lzma or .lz
   -t, --test            decompress only to see that nothing is damaged
   -l, --list            show the sizes in .xz files; more with -v and -vv
+      --repair          make an .xz file that was cut short valid again, in place
 
   -k, --keep            leave the source in place
   -f, --force           replace targets, accept links; with -dc, copy other data

@@ -2,7 +2,7 @@ import type { CheckName } from '../../checks/check.js'
 import type { Filter } from '../../filters/filter.js'
 import { coreCount } from '../../threads/machine.js'
 
-export type Mode = 'compress' | 'decompress' | 'test' | 'list'
+export type Mode = 'compress' | 'decompress' | 'test' | 'list' | 'repair'
 export type Format = 'auto' | 'xz' | 'lzma' | 'lzip' | 'raw'
 /** What to print instead of working on files. */
 export type Topic = 'help' | 'long-help' | 'filters-help' | 'version' | 'info-memory'

@@ -16,8 +16,10 @@ export interface EncoderSettings {
   /** Prefilters, `lc`, `lp` and `pb` are chosen from the data, in place of the chain's. */
   choosesFilters: boolean
   checkId: number
-  /** The most input of one block. If it is set, block headers carry both sizes. */
+  /** The most input of one block. */
   blockSize?: number
+  /** Block headers state no sizes in spite of `blockSize`, so that a sync flush need not end the block. */
+  omitsSizes?: boolean
   /** Blocks are cut into segments for threads. That is so whenever option `blockSize` is given, even as `Infinity`. */
   hasSegments: boolean
   size?: number
@@ -29,6 +31,11 @@ export interface EncoderSettings {
   startsBlock?: boolean
 }
 
+/** @internal Whether a block's header states its sizes. Such a block is held back until it is complete. */
+export function statesSizes({ blockSize, omitsSizes }: Pick<EncoderSettings, 'blockSize' | 'omitsSizes'>): boolean {
+  return blockSize !== undefined && !omitsSizes
+}
+
 /** @internal Whether the two differ in more than `lc`, `lp` and `pb`, which LZMA2 can change between chunks. */
 export function differBeyondProperties(a: EncoderSettings, b: EncoderSettings): boolean {
   const describe = ({ choosesFilters, chain }: EncoderSettings): string =>
@@ -38,6 +45,6 @@ export function differBeyondProperties(a: EncoderSettings, b: EncoderSettings): 
 
 /** @internal Whether a sync flush is enough to go from the filters of one to those of the other. */
 export function changesInPlace(from: EncoderSettings, to: EncoderSettings): boolean {
-  const isFlushable = from.blockSize === undefined && !from.choosesFilters && canSyncFlush(from.chain)
+  const isFlushable = !statesSizes(from) && !from.choosesFilters && canSyncFlush(from.chain)
   return isFlushable && !to.startsBlock && !differBeyondProperties(from, to)
 }

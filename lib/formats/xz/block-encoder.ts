@@ -13,7 +13,7 @@ import { SegmentCutter } from '../../filters/lzma2/segments.js'
 import type { LzmaProperties } from '../../lzma/properties.js'
 import type { Memory } from '../../memory/memory.js'
 import { Buffers, type Stage } from '../../stage.js'
-import type { EncoderSettings } from '../common/encoder-settings.js'
+import { type EncoderSettings, statesSizes } from '../common/encoder-settings.js'
 import { OutputQueue } from '../common/output-queue.js'
 import { encodeBlockHeader } from './block-header.js'
 import { zerosAfter } from './vli.js'
@@ -23,7 +23,7 @@ export type BlockListener = (unpaddedSize: number, uncompressedSize: number) => 
 
 export interface BlockSettings extends Pick<
   EncoderSettings,
-  'chain' | 'checkId' | 'blockSize' | 'hasSegments'
+  'chain' | 'checkId' | 'blockSize' | 'omitsSizes' | 'hasSegments'
 > {
   /** How much input came just before the block. Later in a long input, segments are longer. */
   offset: number
@@ -42,8 +42,9 @@ function pieceSize(blockSize: number): number {
 }
 
 /** The most memory that a {@link BlockEncoder} holds. It takes that much for data that does not compress. */
-export function blockEncoderMemory({ chain, blockSize }: EncoderSettings): number {
-  const held = blockSize === undefined ? 0 : blockSize + pieceSize(blockSize)
+export function blockEncoderMemory(settings: EncoderSettings): number {
+  const { chain, blockSize } = settings
+  const held = statesSizes(settings) ? blockSize! + pieceSize(blockSize!) : 0
   return chainEncoderMemory(fitDictionary(chain, blockSize)) + held
 }
 
@@ -81,8 +82,8 @@ export class BlockBody implements ChainEncoder {
 }
 
 /**
- * Encodes one whole block (section 3), which `LZMA_FINISH` ends. If `blockSize` is set, the header states both sizes
- * (sections 3.1.3 and 3.1.4). Those are known only at the end, so until then even a sync flush writes nothing.
+ * Encodes one whole block (section 3), which `LZMA_FINISH` ends. Sizes in the header (sections 3.1.3 and 3.1.4) are
+ * known only at the end, so until then even a sync flush of such a block writes nothing.
  */
 export class BlockEncoder implements ChainEncoder {
   private readonly queue: OutputQueue = new OutputQueue()
@@ -101,15 +102,14 @@ export class BlockEncoder implements ChainEncoder {
     private readonly body: BlockBody = new BlockBody(settings, memory),
     private readonly compressed: Stage = body,
   ) {
-    if (settings.blockSize === undefined) this.queueHeader([])
+    if (!statesSizes(settings)) this.queueHeader([])
   }
 
   code(io: Buffers, action: Action): boolean {
     if (!this.isComplete) {
       if (!this.queue.drain(io)) return false
-      const { blockSize } = this.settings
-      const isDone =
-        blockSize === undefined ? this.encode(io, action) : this.hold(io, action, pieceSize(blockSize))
+      const { settings } = this
+      const isDone = statesSizes(settings) ? this.hold(io, action, pieceSize(settings.blockSize!)) : this.encode(io, action)
       if (!isDone || action !== LZMA_FINISH) return isDone
       this.complete()
     }
@@ -155,7 +155,7 @@ export class BlockEncoder implements ChainEncoder {
     const { compressedSize, held, queue } = this
     const { uncompressedSize, check } = this.body
     this.isComplete = true
-    if (this.settings.blockSize !== undefined) this.queueHeader([compressedSize, uncompressedSize])
+    if (statesSizes(this.settings)) this.queueHeader([compressedSize, uncompressedSize])
     for (const piece of this.pieces)
       queue.push(piece === held.output ? piece.subarray(0, held.outPos) : piece)
     queue.push(new Uint8Array(zerosAfter(compressedSize).concat(Array.from(check?.digest() ?? []))))

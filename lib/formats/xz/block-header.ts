@@ -8,7 +8,6 @@
 import { dataError, optionsError } from '../../errors.js'
 import {
   type DecoderChain,
-  type EncoderChain,
   FILTER_NUMBERS,
   filterWithNumber,
   fitDictionary,
@@ -16,7 +15,7 @@ import {
 } from '../../filters/filter.js'
 import { readProperties, writeProperties } from '../../filters/filter-properties.js'
 import { crc32Bytes, hasCrc32 } from './stream-flags.js'
-import { encodeVli, VliReader, zerosAfter } from './vli.js'
+import { encodeVli, VliReader } from './vli.js'
 
 /** Section 3.1.2. */
 export const enum BlockFlag {
@@ -88,8 +87,8 @@ export function parseStatedBlockHeader(bytes: Uint8Array): BlockHeader {
   return { headerSize, compressedSize, uncompressedSize, chain: { prefilters, lzma } }
 }
 
-/** Writes a header. `sizes` is empty, or the compressed and the uncompressed size. */
-export function encodeBlockHeader({ prefilters, lzma }: EncoderChain, sizes: number[]): Uint8Array {
+/** Writes a header. `sizes` is empty, or the compressed and the uncompressed size. Zeros fill it to `minSize`. */
+export function encodeBlockHeader({ prefilters, lzma }: DecoderChain, sizes: number[], minSize: number = 0): Uint8Array {
   const sizeFlags = sizes.length > 0 ? BlockFlag.CompressedSize | BlockFlag.UncompressedSize : 0
   const bytes = [0, prefilters.length | sizeFlags]
   for (const size of sizes) bytes.push(...encodeVli(size))
@@ -97,7 +96,7 @@ export function encodeBlockHeader({ prefilters, lzma }: EncoderChain, sizes: num
     const properties = writeProperties(filter)
     bytes.push(FILTER_NUMBERS[filter.id as keyof typeof FILTER_NUMBERS], properties.length, ...properties)
   }
-  bytes.push(...zerosAfter(bytes.length))
+  while (bytes.length % 4 !== 0 || bytes.length + 4 < minSize) bytes.push(0)
   bytes[0] = bytes.length / 4
   return new Uint8Array(bytes.concat(crc32Bytes(bytes)))
 }

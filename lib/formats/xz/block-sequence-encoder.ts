@@ -3,7 +3,7 @@ import type { ChainEncoder } from '../../filters/chain-encoder.js'
 import { canSyncFlush } from '../../filters/filter.js'
 import type { Memory } from '../../memory/memory.js'
 import { type Buffers, codeAtMost, type Stage } from '../../stage.js'
-import { changesInPlace, type EncoderSettings } from '../common/encoder-settings.js'
+import { changesInPlace, type EncoderSettings, statesSizes } from '../common/encoder-settings.js'
 import { AutoBlockEncoder, autoBlockMemory } from './block-auto-encoder.js'
 import { blockEncoderMemory, type BlockEncoderOpener, blockSettings } from './block-encoder.js'
 
@@ -29,7 +29,7 @@ export class BlockSequenceEncoder implements Stage {
   ) {}
 
   private get syncFlushes(): boolean {
-    return this.settings.blockSize === undefined && canSyncFlush(this.settings.chain)
+    return !statesSizes(this.settings) && canSyncFlush(this.settings.chain)
   }
 
   code(io: Buffers, action: Action): boolean {

@@ -1,5 +1,5 @@
-import { ChunkHeaderReader, Control } from '../filters/lzma2/lzma2-chunk.js'
-import { paddingAfter } from '../formats/xz/vli.js'
+import { ChunkHeaderReader, Control } from '../../filters/lzma2/lzma2-chunk.js'
+import { paddingAfter } from './vli.js'
 
 /**
  * Finds where a block ends, and how long its output is, from its LZMA2 chunk headers alone. It verifies
@@ -8,12 +8,16 @@ import { paddingAfter } from '../formats/xz/vli.js'
 export class BlockSkimmer {
   compressedSize: number = 0
   uncompressedSize: number = 0
+  isPastChunks: boolean = false
   private readonly header: ChunkHeaderReader = new ChunkHeaderReader()
   /** Bytes to pass over: a chunk's data, or after the last chunk the padding and the check. */
   private skip: number = 0
-  private isPastChunks: boolean = false
 
-  constructor(private readonly checkSize: number) {}
+  /** `onChunk` is called after each chunk's header, when the sizes include that chunk. */
+  constructor(
+    private readonly checkSize: number,
+    private readonly onChunk?: (header: ChunkHeaderReader) => void,
+  ) {}
 
   get isDone(): boolean {
     return this.isPastChunks && this.skip === 0
@@ -41,6 +45,7 @@ export class BlockSkimmer {
       this.uncompressedSize += header.unpackedSize
       this.skip = header.packedSize
       this.compressedSize += this.skip
+      this.onChunk?.(header)
     }
   }
 }
