@@ -41,7 +41,7 @@ export function resolveFileOptions(given: XzOpenOptions, otherNames: readonly st
 
 /** Checks the share of `options` that is for a URL. */
 export function httpSettings({ headers, fetch }: OptionValues<HttpOptions>): HttpOptions {
-  return { headers: copyHeaders(headers ?? undefined), fetch: checkFunction('fetch', fetch ?? undefined) }
+  return { headers: checkHeaders(headers ?? undefined), fetch: checkFunction('fetch', fetch ?? undefined) }
 }
 
 /** Checks the options of one read or stream, and lays them over the file's settings. */
@@ -56,9 +56,11 @@ export function readSettings(file: ReadSettings, options: OptionValues<XzRangeOp
   }
 }
 
-function copyHeaders(headers: XzOpenOptions['headers']): Headers | undefined {
+/** They are not copied, so that the caller can renew a token in them while a file is open. */
+function checkHeaders(headers: XzOpenOptions['headers']): XzOpenOptions['headers'] {
   try {
-    return headers === undefined ? undefined : new Headers(headers)
+    if (headers !== undefined) new Headers(headers)
+    return headers
   } catch {
     // The runtime's own message would show the value.
     throw optionsError('Option headers must be valid HTTP headers')

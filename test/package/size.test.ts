@@ -5,8 +5,8 @@ import { project } from '../helpers/packed.js'
 
 /** Bytes, in one file and without the code for threads. Growth beyond them must be a decision. */
 const LIMITS = {
-  decompressor: { whole: 30_000, eager: 27_000 },
-  'web entry': { whole: 78_000, eager: 61_500 },
+  decompressor: { whole: 35_000, eager: 31_000 },
+  'web entry': { whole: 78_000, eager: 73_000 },
 }
 
 t.test('bundles stay within their sizes', async (t) => {

@@ -274,9 +274,10 @@ t.test('a change after the call has no effect', async (t) => {
     headers,
     fetch: (to, init) => (sent.add(init.headers!['authorization']), fetch(to, init)),
   })
+  await opening
   headers.authorization = 'second'
   await readWhole(opening)
-  t.same([...sent], ['first'], 'headers')
+  t.same([...sent], ['first', 'second'], 'but a token in the headers can be renewed')
 })
 
 t.test("a read's options take the place of the file's, for that read alone", async (t) => {
