@@ -39,11 +39,13 @@ async function workOnFiles(settings: Settings, reporter: Reporter): Promise<void
 
 async function repair(name: InputName, settings: Settings, reporter: Reporter): Promise<void> {
   if (name === STDIN) throw new Error('Repairing needs a file by its name, as it changes the file in place')
-  if (settings.toStdout) throw new Error('--repair changes a file in place, and cannot write to standard output')
+  if (settings.toStdout)
+    throw new Error('--repair changes a file in place, and cannot write to standard output')
   if (!['auto', 'xz'].includes(settings.format)) throw new Error('Only .xz files can be repaired')
   const { repairFile } = await import('../fs/repair/repair-file.js')
   const { wasCut, size, bytesDropped } = await repairFile(name, { memlimit: settings.decompressLimit })
-  if (wasCut) reporter.notice(`Repaired; it holds ${size} bytes, and ${bytesDropped} at its end were given up`, name)
+  if (wasCut)
+    reporter.notice(`Repaired; it holds ${size} bytes, and ${bytesDropped} at its end were given up`, name)
   else if (settings.verbosity > 0) reporter.notice('It is whole', name)
 }
 

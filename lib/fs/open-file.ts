@@ -16,7 +16,10 @@ export async function openXzFile(
 ): Promise<XzFile> {
   refuseCallback(callback)
   const settings = resolveFileOptions(options)
-  const { handle, stats } = await openRegularFile(typeof path === 'string' ? absolutePath(path) : path, 'Random access')
+  const { handle, stats } = await openRegularFile(
+    typeof path === 'string' ? absolutePath(path) : path,
+    'Random access',
+  )
   try {
     return await openWithSettings(
       { ...fileSource(handle, Number(stats.size)), close: () => handle.close() },
@@ -29,7 +32,10 @@ export async function openXzFile(
 }
 
 /** @internal Opens a file for reading. `purpose` is for the error if it is a device or a pipe. */
-export async function openRegularFile(path: PathLike, purpose: string): Promise<{ handle: FileHandle; stats: BigIntStats }> {
+export async function openRegularFile(
+  path: PathLike,
+  purpose: string,
+): Promise<{ handle: FileHandle; stats: BigIntStats }> {
   // Without this flag, opening a named pipe would wait for a writer. It means nothing to a regular file.
   const handle = await open(path, constants.O_RDONLY | constants.O_NONBLOCK)
   try {

@@ -88,7 +88,9 @@ export class IndexReader {
       const footerBytes = end >= MIN_STREAM_SIZE && end % 4 === 0 && (await this.stepBack(STREAM_HEADER_SIZE))
       if (!footerBytes || !hasBytes(footerBytes, 10, FOOTER_MAGIC) || padding % 4 !== 0) {
         if (this.streams.length > 0) throw dataError('what comes before a stream is not the end of another')
-        throw withRemedy(dataError('the file does not end in an index, so it is cut short or trailing data hides the index'))
+        throw withRemedy(
+          dataError('the file does not end in an index, so it is cut short or trailing data hides the index'),
+        )
       }
       const footer = parseStreamFooter(footerBytes)
       const laterBlocks = this.blockCount

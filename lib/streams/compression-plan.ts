@@ -38,7 +38,8 @@ export function planCompression(
   const { chunkSize, signal, onProgress, workers } = streamSettings(options)
   const flushTimeout = checkInteger('flushTimeout', options.flushTimeout, 0, MAX_TIMEOUT)
   const given = encoderSettings(options)
-  const settings = workers || cutsAsThreads ? withThreadBlocks(given) : { ...given, omitsSizes: flushTimeout !== undefined }
+  const settings =
+    workers || cutsAsThreads ? withThreadBlocks(given) : { ...given, omitsSizes: flushTimeout !== undefined }
   const engine = new XzEncoder(new Resolved(settings))
   if (flushTimeout !== undefined && !engine.canFlush)
     throw optionsError(`Option flushTimeout is no use here: ${CANNOT_FLUSH}`)

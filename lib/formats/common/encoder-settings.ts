@@ -32,7 +32,10 @@ export interface EncoderSettings {
 }
 
 /** @internal Whether a block's header states its sizes. Such a block is held back until it is complete. */
-export function statesSizes({ blockSize, omitsSizes }: Pick<EncoderSettings, 'blockSize' | 'omitsSizes'>): boolean {
+export function statesSizes({
+  blockSize,
+  omitsSizes,
+}: Pick<EncoderSettings, 'blockSize' | 'omitsSizes'>): boolean {
   return blockSize !== undefined && !omitsSizes
 }
 

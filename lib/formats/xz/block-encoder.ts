@@ -109,7 +109,9 @@ export class BlockEncoder implements ChainEncoder {
     if (!this.isComplete) {
       if (!this.queue.drain(io)) return false
       const { settings } = this
-      const isDone = statesSizes(settings) ? this.hold(io, action, pieceSize(settings.blockSize!)) : this.encode(io, action)
+      const isDone = statesSizes(settings)
+        ? this.hold(io, action, pieceSize(settings.blockSize!))
+        : this.encode(io, action)
       if (!isDone || action !== LZMA_FINISH) return isDone
       this.complete()
     }

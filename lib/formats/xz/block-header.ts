@@ -88,7 +88,11 @@ export function parseStatedBlockHeader(bytes: Uint8Array): BlockHeader {
 }
 
 /** Writes a header. `sizes` is empty, or the compressed and the uncompressed size. Zeros fill it to `minSize`. */
-export function encodeBlockHeader({ prefilters, lzma }: DecoderChain, sizes: number[], minSize: number = 0): Uint8Array {
+export function encodeBlockHeader(
+  { prefilters, lzma }: DecoderChain,
+  sizes: number[],
+  minSize: number = 0,
+): Uint8Array {
   const sizeFlags = sizes.length > 0 ? BlockFlag.CompressedSize | BlockFlag.UncompressedSize : 0
   const bytes = [0, prefilters.length | sizeFlags]
   for (const size of sizes) bytes.push(...encodeVli(size))

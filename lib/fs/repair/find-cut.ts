@@ -24,9 +24,13 @@ export async function findCut(file: CutFile, memlimit: number, memory: Memory): 
   if (scan.isWhole) return scan
   const { fault, faultOffset, wholeLength } = scan
   // A file that ends with a whole chunk has no journal, though its data may look like one.
-  if ((fault || wholeLength < file.size) && (await finishJournal(file))) return findCut(file, memlimit, memory)
+  if ((fault || wholeLength < file.size) && (await finishJournal(file)))
+    return findCut(file, memlimit, memory)
   const restOffset = (scan.unfinishedBlock?.boundary ?? scan.settled).offset
-  const rest = await file.read(restOffset, Math.min(file.size, restOffset + Chunk.MaxHeader + Chunk.MaxPacked))
+  const rest = await file.read(
+    restOffset,
+    Math.min(file.size, restOffset + Chunk.MaxHeader + Chunk.MaxPacked),
+  )
   if (scan.openBlock && startsLikeJournal(rest.subarray(0, Math.max(0, zerosStart - restOffset)))) {
     return scanTo(restOffset)
   }
@@ -52,7 +56,8 @@ function verifiedLength({ block, faultOffset }: Scan, zerosStart: number): numbe
 
 /** `rest` follows the last whole part. Giving it up must not lose a stream that was appended after the cut. */
 function refuseAppendedStream(rest: Uint8Array, offset: number, scan: Scan): void {
-  const isStored = scan.unfinishedBlock && (rest[0] === Control.Stored || rest[0] === Control.StoredAfterDictReset)
+  const isStored =
+    scan.unfinishedBlock && (rest[0] === Control.Stored || rest[0] === Control.StoredAfterDictReset)
   // Before the first block, the first header is that of the stream which was cut.
   const start = scan.block ? 0 : rest.findIndex((byte) => byte !== 0) + 1
   const end = Math.min(

@@ -92,7 +92,10 @@ async function repair(file: CutFile, memlimit: number, memory: Memory): Promise<
 function headerPatch({ header, dataOffset, hasAllChunks }: ScannedBlock): Patch {
   const { chain, headerSize, compressedSize, uncompressedSize } = header
   const isWrong = !hasAllChunks && (compressedSize ?? uncompressedSize) !== undefined
-  return { offset: dataOffset - headerSize, bytes: isWrong ? encodeBlockHeader(chain, [], headerSize) : NO_BYTES }
+  return {
+    offset: dataOffset - headerSize,
+    bytes: isWrong ? encodeBlockHeader(chain, [], headerSize) : NO_BYTES,
+  }
 }
 
 /** Enters the block in the index, and gives what follows `end.tail`: the end byte, the padding and the check. */
@@ -116,7 +119,8 @@ function streamEnding({ hasBlocks, block, index, settled }: Scan): Uint8Array {
 /** Puts `ending` in the place of all that follows, unless that is its start. Returns how much of the file has stayed. */
 async function appendEnding(file: CutFile, { length }: Scan, { offset, bytes }: Patch): Promise<number> {
   const present = length - offset
-  const isStart = present <= bytes.length && (await file.read(offset, length)).equals(bytes.subarray(0, present))
+  const isStart =
+    present <= bytes.length && (await file.read(offset, length)).equals(bytes.subarray(0, present))
   const keptLength = isStart ? length : offset
   await file.truncate(keptLength)
   if (keptLength < offset + bytes.length) await file.write(keptLength, bytes.subarray(keptLength - offset))

@@ -92,7 +92,8 @@ export class ScannedBlock implements BlockStage {
     if (offset > this.scan.length) return
     this.lastChunk = { dataOffset: offset - packedSize, isStored }
     this.boundaries.push({ offset, size })
-    while (this.boundaries[1].size <= size - FILTER_LOOKAHEAD && this.boundaries.length > 2) this.boundaries.shift()
+    while (this.boundaries[1].size <= size - FILTER_LOOKAHEAD && this.boundaries.length > 2)
+      this.boundaries.shift()
   }
 }
 
