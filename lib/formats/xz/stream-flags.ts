@@ -40,6 +40,10 @@ export function parseStreamHeader(bytes: Uint8Array): number {
   return readFlags(bytes, 6)
 }
 
+export function isStreamFooter(bytes: Uint8Array): boolean {
+  return hasBytes(bytes, 10, FOOTER_MAGIC) && hasCrc32(bytes, 4, 10, 0)
+}
+
 export function parseStreamFooter(bytes: Uint8Array): StreamFooter {
   if (!hasBytes(bytes, 10, FOOTER_MAGIC)) throw dataError('a stream footer lacks its magic bytes')
   if (!hasCrc32(bytes, 4, 10, 0)) throw dataError('a stream footer fails its CRC32')

@@ -5,7 +5,12 @@ import { checkSize } from '../../checks/check.js'
 import { dataError, XzError } from '../../errors.js'
 import { Chunk, Control, headerLength } from '../../filters/lzma2/lzma2-chunk.js'
 import { formatError, TELLING_LENGTH } from '../../formats/common/looks-like.js'
-import { hasStreamFlags, STREAM_HEADER_SIZE, XZ_MAGIC } from '../../formats/xz/stream-flags.js'
+import {
+  hasStreamFlags,
+  isStreamFooter,
+  STREAM_HEADER_SIZE,
+  XZ_MAGIC,
+} from '../../formats/xz/stream-flags.js'
 import type { Memory } from '../../memory/memory.js'
 import { IndexReader } from '../../seek/index-reader.js'
 import { CHUNK_SIZE } from '../source-file.js'
@@ -36,7 +41,7 @@ export async function findCut(file: CutFile, memlimit: number, memory: Memory): 
   }
   refuseAppendedStream(rest, restOffset, scan)
   if (fault && faultOffset <= zerosStart) throw fault
-  await refuseSwallowedIndex(file, zerosStart, scan)
+  await refuseSwallowedEnd(file, zerosStart, scan)
   if (fault) scan = await scanTo(Math.max(zerosStart, verifiedLength(scan, zerosStart)))
   if (scan.fault) throw scan.fault
   return scan
@@ -74,22 +79,32 @@ function refuseAppendedStream(rest: Uint8Array, offset: number, scan: Scan): voi
 }
 
 /**
- * A damaged length can make a chunk swallow the rest of a whole file, which then seems cut. Its index gives it away,
- * unless that belongs to an .xz file which the last whole chunk has stored.
+ * A damaged length can make a chunk or a header swallow the rest of a whole file, which then seems cut. Its end gives
+ * it away, unless that belongs to an .xz file which is stored in the block.
  */
-async function refuseSwallowedIndex(file: CutFile, length: number, scan: Scan): Promise<void> {
+async function refuseSwallowedEnd(file: CutFile, length: number, scan: Scan): Promise<void> {
+  if (length <= scan.settled.offset || length < STREAM_HEADER_SIZE) return
+  if (!isStreamFooter(await file.read(length - STREAM_HEADER_SIZE, length))) return
+  const start = await lastStreamStart(file, length)
+  const block = scan.unfinishedBlock
+  if (block) {
+    const { lastChunk } = block
+    // An index that does not fit the file is that of a file which is stored in several chunks.
+    if (start === undefined) return
+    if (lastChunk?.isStored && start >= lastChunk.dataOffset && length <= block.boundary.offset) return
+    if (start >= block.dataOffset) throw unfinishedBefore(start)
+  }
+  throw Object.assign(dataError('a stream does not end where its footer is'), { offset: scan.wholeLength })
+}
+
+/** Where the stream starts whose footer ends at `length`, if its index leads to a header. */
+function lastStreamStart(file: CutFile, length: number): Promise<number | undefined> {
   const read = (offset: number, count: number): Promise<Buffer> => file.read(offset, offset + count)
-  const start = await new IndexReader({ size: length, maxRead: CHUNK_SIZE, read }, Infinity, file.signal)
-    .readEnds()
-    .catch((error: unknown) => {
-      if (error instanceof XzError && error.code !== 'LZMA_SOURCE_ERROR') return undefined
-      throw error
-    })
-  if (start === undefined || length <= scan.settled.offset) return
-  const chunk = scan.openBlock?.lastChunk
-  if (chunk?.isStored && start >= chunk.dataOffset && length <= scan.wholeLength) return
-  if (scan.block && start >= scan.block.dataOffset) throw unfinishedBefore(start)
-  throw Object.assign(dataError('a stream does not end where its index says'), { offset: scan.wholeLength })
+  const reader = new IndexReader({ size: length, maxRead: CHUNK_SIZE, read }, Infinity, file.signal)
+  return reader.readEnds().catch((error: unknown) => {
+    if (error instanceof XzError && error.code !== 'LZMA_SOURCE_ERROR') return undefined
+    throw error
+  })
 }
 
 function unfinishedBefore(offset: number): XzError {
