@@ -26,13 +26,21 @@ export function systemCores(): number | undefined {
   return globalThis.process?.getBuiltinModule?.('node:os')?.availableParallelism()
 }
 
+interface DenoGlobal {
+  permissions: { querySync(permission: { name: 'sys'; kind: string }): { state: string } }
+}
+
 /** The memory that the process may have, where the runtime can ask. The machine's is `assumed` if it shows as 0. */
 export function systemMemory(assumed: number): number | undefined {
   try {
+    // On a terminal, Deno would ask the user for a permission that it lacks.
+    const { Deno } = globalThis as { Deno?: DenoGlobal }
+    if (Deno && Deno.permissions.querySync({ name: 'sys', kind: 'systemMemoryInfo' }).state !== 'granted')
+      return undefined
     const total = process.getBuiltinModule('node:os').totalmem() || assumed
     return Math.min(total, process.constrainedMemory?.() || Infinity, addressSpaceLeft())
   } catch {
-    // A browser has no `process`, and Deno wants a permission.
+    // A browser has no `process`.
     return undefined
   }
 }

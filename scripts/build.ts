@@ -168,7 +168,11 @@ const editedForNode = new Map<string, string>()
 /** A module as it starts soonest in Node, where it need not compress well. */
 function forNode(code: string, id: string): string {
   // Node reads base64 natively. The loop in `bytesOf` gets just hot enough to hold up the compiling of the kernels.
-  if (id === idOf('kernels/program')) return "export const bytesOf = (text) => Buffer.from(text, 'base64')"
+  // A web worker, as in Electron, has no `Buffer`.
+  if (id === idOf('kernels/program')) {
+    return `export const bytesOf = (text) =>
+      globalThis.Buffer?.from(text, 'base64') ?? Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))`
+  }
   if (!editedForNode.has(id)) {
     const text = isKernel(id) ? code.replace(/(?<=^ *wasm: )".*"/m, inBase64) : code
     // An `import` of `stream` would load all that it exports lazily.

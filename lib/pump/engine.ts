@@ -50,8 +50,8 @@ export interface Threading<E extends Engine> {
   /** How many threads are meant to be used. */
   count: number
   /**
-   * Called at the first byte of input. Gives an engine to take the place of the plan's, or nothing to keep that one.
-   * Rejects where no worker can start.
+   * Called at the first byte of input. Gives an engine to take the place of the plan's, or nothing to keep that one,
+   * as where no worker can start or the code for threads cannot be fetched. A rejection fails the stream.
    */
   start(wake: () => void, firstByte: number): Promise<E | undefined>
 }

@@ -216,9 +216,12 @@ export class Pump<E extends Engine = Engine> {
 
   private async startThreads(firstByte: number): Promise<void> {
     this.state = 'loading'
-    // Without workers, the engine at hand makes the same bytes.
-    const engine = await this.plan.threading!.start(this.wake, firstByte).catch(() => undefined)
+    const engine = await this.plan.threading!.start(this.wake, firstByte).catch((error: unknown) => {
+      if (this.state === 'loading') this.fail(error)
+      return undefined
+    })
     if (this.state !== 'loading') return engine?.close()
+    // Without workers, the engine at hand makes the same bytes.
     if (engine) this.engine = engine
     else this.threadCount = 1
     this.state = 'open'

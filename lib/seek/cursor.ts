@@ -113,10 +113,10 @@ export class Cursor {
     this.heldStart = this.heldEnd = index.block(number).offset
     this.runSettings = settings
     if (settings.workers) {
+      // Without workers, or the code for them, the calling thread makes the same bytes.
       const starting = import('./threaded-run.js')
-        .then((threads) => threads.startThreadedRun(index, input, settings, number))
-        // Without workers, the calling thread makes the same bytes.
         .catch(() => undefined)
+        .then((threads) => threads?.startThreadedRun(index, input, settings, number))
       this.run = await abortable(starting, signal)
     }
     this.run ??= new LocalRun(index, input, settings)

@@ -12,12 +12,11 @@ import type { FileIndex } from './file-index.js'
 import type { ReadSettings } from './settings.js'
 import { abortable, takeTurn } from './waiting.js'
 
-/** Rejects where no worker can start. */
+/** Gives nothing where no worker can start. */
 export async function startThreadedRun(
   ...args: ConstructorParameters<typeof ThreadedRun>
-): Promise<BlockRun> {
-  await startPool()
-  return new ThreadedRun(...args)
+): Promise<BlockRun | undefined> {
+  return (await startPool()) ? new ThreadedRun(...args) : undefined
 }
 
 /** Makes a job of each block, as far ahead as blocks are needed and the queue has room. */

@@ -42,10 +42,10 @@ export function planCompression(options: XzCompressorOptions): CompressionPlan {
     plan.threading = {
       count,
       start: async (wake) => {
-        const { startEncoder } = await import('../threads/start-encoder.js')
-        const threaded = await startEncoder(coreOptions, count, wake)
+        const threads = await import('../threads/start-encoder.js').catch(() => undefined)
+        const threaded = await threads?.startEncoder(coreOptions, count, wake)
         // The filters may have been updated before the first byte.
-        threaded.useSettings(engine.settings)
+        threaded?.useSettings(engine.settings)
         return threaded
       },
     }

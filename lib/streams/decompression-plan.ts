@@ -24,8 +24,10 @@ export function planDecompression(options: XzDecompressorOptions): StreamPlan<De
   if (workers) {
     plan.threading = {
       count: workers,
-      start: async (wake, firstByte) =>
-        (await import('../threads/start-decoder.js')).startDecoder(coreOptions, workers, wake, firstByte),
+      start: async (wake, firstByte) => {
+        const threads = await import('../threads/start-decoder.js').catch(() => undefined)
+        return threads?.startDecoder(coreOptions, workers, wake, firstByte)
+      },
     }
   }
   return plan

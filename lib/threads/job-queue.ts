@@ -4,8 +4,8 @@ import type { Backend } from '../memory/memory.js'
 import type { Buffers } from '../stage.js'
 import { Job, type JobLimits, type JobOwner } from './job.js'
 import { totalLeasedMemory } from './lease.js'
-import { defaultThreadMemory, threadsWithin } from './machine.js'
-import { poolLimit } from './pool.js'
+import { threadsWithin, WORKER_MEMORY, workerBudget } from './machine.js'
+import { nextPoolSize, poolLimit } from './pool.js'
 import type { JobSpec, MemorySpec } from './protocol.js'
 
 /** The queues of a job that is streamed: enough to keep a worker busy between two reports. */
@@ -97,6 +97,7 @@ export class JobQueue implements JobOwner {
     if (running >= Math.min(this.maxThreads, poolLimit()) || this.jobs.length >= 2 * this.maxThreads)
       return false
     if (this.memlimit !== Infinity) return used <= this.memlimit
-    return totalLeasedMemory() + memory + this.sharedMemory <= defaultThreadMemory()
+    const workers = nextPoolSize(this.maxThreads) * WORKER_MEMORY
+    return workers + totalLeasedMemory() + memory + this.sharedMemory <= workerBudget()
   }
 }

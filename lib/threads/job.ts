@@ -17,6 +17,9 @@ import {
   workerError,
 } from './protocol.js'
 
+/** On a worker with so many busy jobs, a new one takes no input before it has had its first turn. */
+const CROWD = 2
+
 export interface JobLimits {
   /** The most input that may wait for the worker. */
   input: number
@@ -52,6 +55,7 @@ export class Job implements Tenant {
   private gathered: Uint8Array<ArrayBuffer> | undefined
   private gatheredLength: number = 0
   private hasLastInput: boolean = false
+  private waitsForTurn: boolean = false
   private readonly chunks: Uint8Array<ArrayBuffer>[] = []
   private chunkPosition: number = 0
   /** The worker's credit, once all reports and commands now under way have arrived. */
@@ -68,6 +72,9 @@ export class Job implements Tenant {
     this.credit = limits.output
     this.outbox.push({ type: 'open', id: this.id, spec, credit: this.credit, memorySpec: owner.memorySpec })
     this.findWorker('it could not be started')
+    // Otherwise writers could start streams faster than the workers code them, each with a coder of its own.
+    this.waitsForTurn = (this.lease.worker?.busyJobs.size ?? 0) >= CROWD
+    if (this.waitsForTurn) this.sendBytes(new Uint8Array(0), LZMA_RUN)
   }
 
   get id(): number {
@@ -76,7 +83,8 @@ export class Job implements Tenant {
 
   /** How much input the next {@link write} may have. */
   get room(): number {
-    return this.error ? 0 : Math.min(PARCEL_SIZE - this.gatheredLength, this.limits.input - this.queuedInput)
+    if (this.error || this.waitsForTurn) return 0
+    return Math.min(PARCEL_SIZE - this.gatheredLength, this.limits.input - this.queuedInput)
   }
 
   /** All input so far has been coded, and its output has arrived. */
@@ -145,6 +153,7 @@ export class Job implements Tenant {
 
   onReport({ chunks, inputsDone, parcels, status, error }: Report): void {
     this.sender = this.lease.worker
+    this.waitsForTurn = false
     keepParcels(parcels)
     for (const chunk of chunks) {
       this.chunks.push(chunk)
@@ -196,6 +205,10 @@ export class Job implements Tenant {
     }
     this.gathered = undefined
     this.gatheredLength = 0
+    this.sendBytes(bytes, action)
+  }
+
+  private sendBytes(bytes: Uint8Array<ArrayBuffer>, action: Action): void {
     this.inputs.push(bytes.length)
     this.hasLastInput = action === LZMA_FINISH
     this.send({ type: 'input', id: this.id, bytes, action })

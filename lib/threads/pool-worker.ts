@@ -20,11 +20,13 @@ export class PoolWorker implements ThreadListener {
   isReady: boolean = false
   /** Whether it started. */
   readonly started: Promise<boolean>
+  /** Why it did not start, unless the reason is only that no worker can start here. */
+  fault: { cause: unknown } | undefined
   /** Held weakly, so that a stream which its user has dropped can be collected. */
   readonly jobs: Map<number, WeakRef<Tenant>> = new Map()
   /** The jobs that will report without further commands. Someone may be waiting, so they are held strongly. */
   readonly busyJobs: Set<Tenant> = new Set()
-  private readonly thread: Thread = spawn(this)
+  private thread: Thread | undefined
   private settleStart!: (hasStarted: boolean) => void
   private isGone: boolean = false
   private readonly idleTimer: Timer = new Timer(() => this.onDeath('it was idle'), false)
@@ -33,6 +35,16 @@ export class PoolWorker implements ThreadListener {
     this.started = new Promise((resolve) => {
       this.settleStart = resolve
     })
+  }
+
+  /** Starts the thread. If that fails at once, the worker is gone when this returns. */
+  start(): void {
+    try {
+      this.thread = spawn(this)
+    } catch (error) {
+      return this.onDeath(error)
+    }
+    if (!this.thread) this.onDeath('the runtime refused it', true)
   }
 
   add(job: Tenant): void {
@@ -53,30 +65,31 @@ export class PoolWorker implements ThreadListener {
     if (isBusy === this.busyJobs.has(job)) return
     if (isBusy) this.busyJobs.add(job)
     else this.busyJobs.delete(job)
-    if (this.isReady) this.thread.keepAlive(this.busyJobs.size > 0)
+    if (this.isReady) this.thread!.keepAlive(this.busyJobs.size > 0)
   }
 
   post(command: Command): void {
     const transfer =
       command.type === 'input' ? [command.bytes.buffer] : command.type === 'credit' ? command.parcels : []
-    if (!this.isGone) this.thread.post(command, transfer)
+    if (!this.isGone) this.thread!.post(command, transfer)
   }
 
   onReply(reply: Reply): void {
     if (reply !== 'ready') return this.jobs.get(reply.id)?.deref()?.onReport(reply)
     if (this.isGone) return
     this.isReady = true
-    this.thread.keepAlive(this.busyJobs.size > 0)
+    this.thread!.keepAlive(this.busyJobs.size > 0)
     this.settleStart(true)
     this.exitWhenIdle()
     for (const job of this.jobs.values()) job.deref()?.onReady()
   }
 
-  onDeath(cause: unknown): void {
+  onDeath(cause: unknown, mayBeRefusal: boolean = false): void {
     if (this.isGone) return
     this.isGone = true
+    if (!this.isReady && !mayBeRefusal) this.fault = { cause }
     this.idleTimer.stop()
-    this.thread.terminate()
+    this.thread?.terminate()
     this.onGone(this)
     this.settleStart(false)
     const jobs = [...this.jobs.values()]

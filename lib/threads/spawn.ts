@@ -16,15 +16,31 @@ export interface Thread {
 
 export interface ThreadListener {
   onReply(reply: Reply): void
-  /** The worker failed to load, threw or exited. It may be called more than once. */
-  onDeath(cause: unknown): void
+  /**
+   * The worker failed to load, threw or exited. It may be called more than once. Before the first reply,
+   * `mayBeRefusal` says that the cause is no fault: no worker can start here.
+   */
+  onDeath(cause: unknown, mayBeRefusal?: boolean): void
 }
 
-/** Throws where the runtime has no workers, or forbids them. */
-export function spawn(listener: ThreadListener): Thread {
+/** Starts a worker, or gives nothing where the runtime has none or forbids them. What it throws is a fault. */
+export function spawn(listener: ThreadListener): Thread | undefined {
   const threads = builtinModule<typeof workerThreads>('node:worker_threads')
-  return threads ? spawnOnNode(threads, listener) : spawnOnWeb(listener)
+  try {
+    if (threads?.Worker) return spawnOnNode(threads, listener)
+  } catch (error) {
+    // Each runtime refuses in its own words, so only a complaint about the arguments is known to be a fault.
+    if (/^ERR_(WORKER_)?INVALID_/.test(codeOf(error)) || (error as Error)?.name === 'TypeError') throw error
+  }
+  // Also for a renderer of Electron, which has Node's modules but only the workers of the web.
+  try {
+    return spawnOnWeb(listener)
+  } catch {
+    return undefined
+  }
 }
+
+const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code)
 
 function workerFile(): URL {
   // Through a variable, so that bundlers do not also copy the file as an asset.
@@ -32,17 +48,42 @@ function workerFile(): URL {
   return new URL('./xz-worker.js', here)
 }
 
-function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener): Thread {
-  const worker = new Worker(HAS_WORKER_FILE ? (workerText ?? workerFile()) : workerText!, {
+/**
+ * Every option of Node's `Worker`, chosen so that the host does not notice the worker. These keep their defaults:
+ * `argv`, `workerData` and `transferList`, as all that it needs comes in messages; `stdin`, which gives it none; and
+ * `trackUnmanagedFds`, as it opens no file.
+ */
+function nodeOptions(): workerThreads.WorkerOptions {
+  return {
     eval: !!workerText,
     name: 'xz-streams',
-    // The process's own flags may not suit a worker: with --input-type, none can start.
-    execArgv: [],
+    // The host's flags would run its preloads again, and with --input-type no worker can start.
+    execArgv: permissionFlags(),
+    // The same goes for NODE_OPTIONS, which a worker reads from its environment.
+    env: {},
+    // Otherwise Node opens the host's own streams, which makes a pipe non-blocking for all who write to it.
+    // The worker prints nothing, and to read its streams would keep the host alive.
+    stdout: true,
+    stderr: true,
     // Many times what our code needs. The defaults reserve 512 MiB of address space, and let garbage pile up.
     resourceLimits: { codeRangeSizeMb: 32, maxYoungGenerationSizeMb: 2 },
-  })
+  }
+}
+
+/** A worker with flags of its own is outside the host's permission model. These put it in, with no permission at all. */
+function permissionFlags(): string[] {
+  const host = globalThis.process
+  if (!host.permission) return []
+  return [host.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission']
+}
+
+function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener): Thread {
+  const worker = new Worker(HAS_WORKER_FILE ? (workerText ?? workerFile()) : workerText!, nodeOptions())
   worker.on('message', (reply: Reply) => listener.onReply(reply))
-  worker.on('error', (error) => listener.onDeath(error))
+  // The system has no thread or descriptor left, or a bundle for the web came without the worker's file.
+  worker.on('error', (error) =>
+    listener.onDeath(error, codeOf(error) === 'ERR_WORKER_INIT_FAILED' || !workerText),
+  )
   worker.on('messageerror', (error) => listener.onDeath(error))
   worker.on('exit', (code) => listener.onDeath(`it exited with code ${code}`))
   return {
@@ -73,7 +114,8 @@ function spawnOnWeb(listener: ThreadListener): Thread {
   worker.onmessageerror = () => listener.onDeath('a message was lost')
   worker.onerror = (event) => {
     event.preventDefault()
-    listener.onDeath(event.message ?? 'it could not be loaded')
+    // Browsers do not tell a script that is forbidden or missing from one that throws.
+    listener.onDeath(event.message ?? 'it could not be loaded', true)
   }
   return {
     post: (command, transfer) => worker.postMessage(command, transfer),

@@ -7,7 +7,7 @@ import { startPool } from './pool.js'
 import { RemoteEngine } from './remote-engine.js'
 import { ThreadedDecoder } from './threaded-decoder.js'
 
-/** Makes a decoder that uses up to `threads` workers, or nothing if they are no use. Rejects where none can start. */
+/** Makes a decoder that uses up to `threads` workers, or nothing if they are no use or none can start. */
 export async function startDecoder(
   { cache, ...options }: XzDecoderOptions,
   threads: number,
@@ -19,7 +19,7 @@ export async function startDecoder(
   const isXz = settings.format === 'xz' || (settings.format === 'auto' && firstByte === XZ_MAGIC[0])
   // The other formats go to a worker whole, and it does not report where their data ends.
   if (!isXz && (settings.onTrailingData || settings.trailingData === 'end')) return undefined
-  await startPool()
+  if (!(await startPool())) return undefined
   const queue = new JobQueue(threads, settings.memlimit, memorySpecOf({ ...options, cache }, program), wake)
   // A function cannot go to a worker, and only .xz has checks to report.
   return isXz

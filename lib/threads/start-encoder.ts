@@ -43,13 +43,13 @@ class RemoteEncoder extends RemoteEngine implements EncoderEngine {
   }
 }
 
-/** Makes an encoder that uses up to `threads` workers. Rejects where none can start. */
+/** Makes an encoder that uses up to `threads` workers, or nothing where none can start. */
 export async function startEncoder(
   { cache, ...options }: XzEncoderOptions,
   threads: number,
   wake: () => void,
-): Promise<EncoderEngine> {
-  await startPool()
+): Promise<EncoderEngine | undefined> {
+  if (!(await startPool())) return undefined
   const queue = new JobQueue(
     threads,
     options.memlimit ?? Infinity,

@@ -8,11 +8,10 @@ import { HostedJob } from './worker/hosted-job.js'
 /** What a port of Node and the scope of a web worker have in common. */
 interface Port {
   postMessage(reply: Reply, transfer?: ArrayBuffer[]): void
-  addEventListener(type: 'message', listener: (event: MessageEvent<Command>) => void): void
 }
 
-const port = (builtinModule<typeof workerThreads>('node:worker_threads')?.parentPort ??
-  globalThis) as unknown as Port
+const nodePort = builtinModule<typeof workerThreads>('node:worker_threads')?.parentPort
+const port = (nodePort ?? globalThis) as Port
 const jobs: Map<number, HostedJob> = new Map()
 
 /**
@@ -24,7 +23,7 @@ function reply(report: Report): void {
   else port.postMessage(report, [...report.parcels, ...report.chunks.map(({ buffer }) => buffer)])
 }
 
-port.addEventListener('message', ({ data: command }) => {
+function obey(command: Command): void {
   const job = jobs.get(command.id)
   if (command.type === 'open') jobs.set(command.id, new HostedJob(command, reply))
   else if (command.type === 'input') job?.write(command.bytes, command.action)
@@ -36,5 +35,9 @@ port.addEventListener('message', ({ data: command }) => {
     job?.close()
     jobs.delete(command.id)
   }
-})
+}
+
+// For `addEventListener`, Node loads its HTTP client. That is slow, and aborts a single executable with a snapshot.
+if (nodePort) nodePort.on('message', obey)
+else globalThis.addEventListener('message', ({ data }) => obey(data))
 port.postMessage('ready')

@@ -1,7 +1,15 @@
 // Preloaded in a process and its workers. Writes to standard error when `WebAssembly` is looked up, and when
 // a kernel codes symbols.
 const { writeSync } = process.getBuiltinModule('node:fs')
+const threading = process.getBuiltinModule('node:worker_threads')
 const real = globalThis.WebAssembly
+
+// The package keeps preloads out of its workers.
+threading.Worker = class extends threading.Worker {
+  constructor(code, options) {
+    super(code, { ...options, execArgv: [...options.execArgv, `--require=${__filename}`] })
+  }
+}
 
 class Instance {
   constructor(module, imports) {

@@ -31,6 +31,19 @@ const withDyingWorker = `(async () => {
   while (!globalThis.started) await new Promise((resolve) => setTimeout(resolve, 10))
 })()`
 
+/** Electron gives a page the files for Node, and Node's modules. Its web workers have neither. */
+const asElectron = `(async () => {
+  const refuse = () => {
+    throw Object.assign(new Error('no workers'), { code: 'ERR_MISSING_PLATFORM_FOR_WORKER' })
+  }
+  const modules = { 'node:worker_threads': { Worker: class { constructor() { refuse() } } } }
+  globalThis.process = { getBuiltinModule: (name) => modules[name] }
+  const { createXzDecompressor } = await import('/dist/node/web.js')
+  const stream = createXzDecompressor({ threads: 2 })
+  const { length } = await new Response((await fetch('/text.xz')).body.pipeThrough(stream)).text()
+  return [length, stream.threads, stream.backend]
+})()`
+
 t.test('threads in Chromium', needs('chromium', 'xz'), async (t) => {
   const open = await startBrowser(t, {
     '/text': text,
@@ -49,6 +62,9 @@ t.test('threads in Chromium', needs('chromium', 'xz'), async (t) => {
   await until(() => page.workers().length > 0)
   await page.workers()[0].evaluate(`void setTimeout(() => { throw new Error('boom') })`)
   t.match(await page.evaluate('result'), ['LZMA_WORKER_ERROR', /boom/])
+
+  const renderer = await open("script-src 'self' 'wasm-unsafe-eval'; worker-src blob:")
+  t.same(await renderer.evaluate(asElectron), [text.length, 2, 'wasm'], 'where worker_threads throws')
 
   const forbidding = await open("script-src 'self'; worker-src 'none'")
   t.same(await forbidding.evaluate(bothWays), [...hashes.map((hash) => [hash, 1]), false], 'without workers')

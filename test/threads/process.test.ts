@@ -1,5 +1,6 @@
 import t from 'tap'
 import { root } from '../helpers/shared.js'
+import { runModule } from '../helpers/threads.js'
 import { run, skipFor } from '../helpers/tools.js'
 
 const prelude = `
@@ -17,10 +18,7 @@ const prelude = `
 `
 
 /** Runs `body` in a process that must end by itself, and returns what it printed. */
-function inProcess(body: string, flags: string[] = [], cwd = root) {
-  const args = [...flags, '--input-type=module', '-e', prelude + body]
-  return run(process.execPath, args, undefined, cwd).toString().trim()
-}
+const inProcess = (body: string, flags: string[] = []) => runModule(prelude + body, flags)
 
 t.test('no worker keeps the process alive', async (t) => {
   // At the moment that nothing is left to wait for, the workers are still there.
@@ -73,6 +71,57 @@ t.test('where no worker can start, the calling thread makes the same bytes', asy
     ? '--permission'
     : '--experimental-permission'
   t.equal(inProcess(body, [permission, '--allow-fs-read=*']), 'true true 1 1', 'workers are forbidden')
+})
+
+/** What each user of the pool gives, when `Worker` is replaced by a class with this constructor. */
+function withConstructor(statements: string) {
+  return inProcess(`
+    const threading = process.getBuiltinModule('node:worker_threads')
+    const RealWorker = threading.Worker
+    threading.Worker = class extends RealWorker { constructor(code, settings) { ${statements} } }
+    const opened = await xz.openXz(file, { threads })
+    const calls = [
+      () => xz.compress('a', { threads }),
+      () => web.decompress(file, { threads }),
+      () => buffer(xz.createXzDecompressor({ threads }).end(file)),
+      () => new Response(new Blob(['a']).stream().pipeThrough(web.createXzCompressor({ threads }))).blob(),
+      () => opened.read(0, 10),
+    ]
+    const outcomes = new Set()
+    for (const call of calls) outcomes.add(await call().then(() => 'works', (error) => error.code + ' ' + error.message))
+    threading.Worker = RealWorker
+    await opened.read(7 << 20, 10)
+    await xz.compress('a', { threads })
+    console.log([...outcomes].join(), workers > exits)`)
+}
+
+t.test('only a refusal falls back to the calling thread, and neither lasts', async (t) => {
+  const coded = (code: string) => `Object.assign(new Error('no'), { code: '${code}' })`
+  const refusals = [
+    `throw ${coded('ERR_MISSING_PLATFORM_FOR_WORKER')}`,
+    `throw new Error('Not implemented')`,
+    `super(\`throw ${coded('ERR_WORKER_INIT_FAILED')}\`, settings)`,
+  ]
+  for (const statements of refusals) t.equal(withConstructor(statements), 'works true', statements)
+  const faults = {
+    [`super('throw new Error("boom");' + code, settings)`]: 'boom',
+    [`super('process.exit(3)', settings)`]: 'code 3',
+    [`super(code, { ...settings, execArgv: ['--no-such-flag'] })`]: '--no-such-flag',
+    [`super(code, { ...settings, name: 1 })`]: 'options.name',
+  }
+  for (const [statements, reason] of Object.entries(faults)) {
+    const outcome = withConstructor(statements)
+    t.match(outcome, new RegExp(`^LZMA_WORKER_ERROR .*${reason}.* true$`), statements)
+    t.notMatch(outcome, /,works|,LZMA/, 'for every call alike')
+  }
+})
+
+t.test("threads: 'auto' on a file of one block is 1, and that one is a worker", async (t) => {
+  const body = `
+    const decompressor = xz.createXzDecompressor({ threads: 'auto' })
+    const output = await buffer(decompressor.end(xz.compressSync(plain, { preset: 0 })))
+    console.log(output.equals(plain), decompressor.threads, workers)`
+  t.equal(inProcess(body), 'true 1 1')
 })
 
 t.test('if only one worker can start, it does all the work', async (t) => {
