@@ -4,7 +4,7 @@ import { cutRandomly, sameBytes, textBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
 import { branchyBytes } from '../helpers/machine-code.js'
 import { feed, kinds } from '../helpers/streams.js'
-import { threadedKinds } from '../helpers/threads.js'
+import { expectWorkers, threadedKinds } from '../helpers/threads.js'
 import { needs, run } from '../helpers/tools.js'
 
 const ramp = Buffer.alloc(140_000).map((_, at) => (at * at) >> 11)
@@ -83,3 +83,5 @@ t.test('a declared size is not allocated', async (t) => {
     code: 'LZMA_DATA_ERROR',
   })
 })
+
+expectWorkers(t)

@@ -12,6 +12,33 @@ async function readAll(readable, chunks = []) {
   return new Blob(chunks)
 }
 
+/** Runs `work`, and resolves to whether a worker, of Node or of the web, sent output meanwhile. */
+async function hasWorkerOutput(work) {
+  const classes = [globalThis.Worker, globalThis.process?.getBuiltinModule?.('node:worker_threads')?.Worker]
+  const prototypes = classes.flatMap((Class) => Class?.prototype ?? [])
+  const originals = prototypes.map(({ postMessage }) => postMessage)
+  const watched = new Set()
+  let hasOutput = false
+  // Some builds rename the fields of a report.
+  const inspect = (report) => {
+    hasOutput ||= Object.values(report).flat().some(ArrayBuffer.isView)
+  }
+  prototypes.forEach((prototype, index) => {
+    prototype.postMessage = function (...args) {
+      if (!watched.has(this) && this.prependListener) this.prependListener('message', inspect)
+      else if (!watched.has(this)) this.addEventListener('message', ({ data }) => inspect(data))
+      watched.add(this)
+      return originals[index].apply(this, args)
+    }
+  })
+  try {
+    await work()
+  } finally {
+    prototypes.forEach((prototype, index) => (prototype.postMessage = originals[index]))
+  }
+  return hasOutput
+}
+
 const checks = {
   async 'decompresses a response'({ get, through, xz, text }) {
     const decompressor = xz.createXzDecompressor()
@@ -90,9 +117,12 @@ const checks = {
 
   async 'uses threads where there are any'({ get, through, xz, text, unxz, threads }) {
     const compressor = xz.createXzCompressor({ preset: 0, blockSize: 100_000, threads: 2 })
-    expectEqual(await unxz(await readAll(through(await get('/text'), compressor))), text)
+    const compress = async () =>
+      expectEqual(await unxz(await readAll(through(await get('/text'), compressor))), text)
     const decompressor = xz.createXzDecompressor({ threads: 2 })
-    expectEqual(await (await readAll(through(await get('/text.xz'), decompressor))).text(), text)
+    const decompress = async () =>
+      expectEqual(await (await readAll(through(await get('/text.xz'), decompressor))).text(), text)
+    for (const work of [compress, decompress]) expectEqual(await hasWorkerOutput(work), threads > 1)
     expectEqual(`${compressor.threads} ${decompressor.threads}`, `${threads} ${threads}`)
   },
 }

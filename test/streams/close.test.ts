@@ -3,6 +3,7 @@ import { createGunzip, createGzip, gzipSync } from 'node:zlib'
 import t from 'tap'
 // The built package, for the sake of the workers.
 import { compressSync, createXzCompressor, createXzDecompressor } from 'xz-streams'
+import { expectWorkers } from '../helpers/threads.js'
 
 const moments = {
   'at once': async () => {},
@@ -32,3 +33,5 @@ for (const moment of Object.keys(moments) as (keyof typeof moments)[]) {
     }
   })
 }
+
+expectWorkers(t)

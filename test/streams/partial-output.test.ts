@@ -6,6 +6,7 @@ import * as web from 'xz-streams/web'
 import { sameBytes, textBytes } from '../helpers/data.js'
 import { withBadCheck } from '../helpers/smoke.js'
 import { needs, tryRun, xz } from '../helpers/tools.js'
+import { expectWorkers } from '../helpers/threads.js'
 
 const text = textBytes(600_000)
 
@@ -52,3 +53,5 @@ t.test('partialOutput', needs('xz'), async (t) => {
     })
   }
 })
+
+expectWorkers(t, needs('xz'))

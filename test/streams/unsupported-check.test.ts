@@ -9,6 +9,7 @@ import * as web from 'xz-streams/web'
 import { BYTEWISE, codeAll } from '../helpers/core.js'
 import { needsShared, readConformanceFile } from '../helpers/shared.js'
 import { feed, kindsOf } from '../helpers/streams.js'
+import { expectWorkers } from '../helpers/threads.js'
 
 const HELLO = 'Hello\nWorld!\n'
 
@@ -77,3 +78,5 @@ t.test('the option does not keep other formats from a worker', async (t) => {
   const member = node.compressSync('a', { format: 'lzma' })
   t.equal(Buffer.concat(await stream.end(Buffer.concat([member, member])).toArray()).toString(), 'aa')
 })
+
+expectWorkers(t)

@@ -1,5 +1,7 @@
 import t from 'tap'
 import { testFlushing } from '../helpers/suites/flush.js'
-import { threadedKinds } from '../helpers/threads.js'
+import { expectWorkers, threadedKinds } from '../helpers/threads.js'
 
 for (const kind of threadedKinds) testFlushing(t, kind)
+
+expectWorkers(t)

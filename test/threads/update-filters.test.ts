@@ -1,4 +1,8 @@
+import t from 'tap'
 import { testUpdateFilters } from '../helpers/suites/update-filters.js'
-import { threadedKinds } from '../helpers/threads.js'
+import { expectWorkers, threadedKinds } from '../helpers/threads.js'
+import { needs } from '../helpers/tools.js'
 
 for (const kind of threadedKinds) testUpdateFilters(kind)
+
+expectWorkers(t, needs('xz'))

@@ -7,6 +7,9 @@ import * as web from 'xz-streams/web'
 const file = readFileSync(process.argv[2])
 const options = { threads: Number(process.argv[3]) }
 
+let hasWorker = false
+process.on('worker', (worker) => worker.once('message', () => (hasWorker = true)))
+
 async function lengthOf(chunks) {
   let length = 0
   for await (const chunk of chunks) length += chunk.length
@@ -48,4 +51,5 @@ for (const name of process.argv.slice(4)) {
     grownMib: Math.round(grownMib),
   }
 }
+if (options.threads > 1 && !hasWorker) throw new Error('No worker ran')
 console.log(JSON.stringify(costs))

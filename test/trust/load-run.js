@@ -12,8 +12,10 @@ const threads = Number(process.argv[3])
 const CLIENTS = 1000
 
 let workerCount = 0
+let hasWorkerOutput = false
 process.on('worker', (worker) => {
   workerCount++
+  worker.on('message', (report) => (hasWorkerOutput ||= report.chunks?.length > 0))
   worker.once('exit', () => workerCount--)
 })
 
@@ -113,4 +115,6 @@ async function turns() {
   return { correct, before: held[0], after: await heldMemory(), streams: kept.length }
 }
 
-console.log(JSON.stringify(await { server, turns }[process.argv[2]]()))
+const result = await { server, turns }[process.argv[2]]()
+if (threads > 1 && !hasWorkerOutput) throw new Error('No worker ran')
+console.log(JSON.stringify(result))
