@@ -8,7 +8,10 @@ export interface XzStreamStatus {
   readonly bytesRead: number
   /** How many bytes of output have been made. Mind that `node:zlib` uses this name for input. */
   readonly bytesWritten: number
-  /** How many threads are in use: the `threads` option, or fewer where memory or the runtime allow no more. */
+  /**
+   * How many threads may work at once: the `threads` option, or fewer where the input, memory or the runtime allow no
+   * more. The value 1 stands for one worker as well as for the calling thread.
+   */
   readonly threads: number
   /** What did the latest work: `'wasm'` or `'js'`. It is `undefined` before any. */
   readonly backend: XzDecoder['backend']

@@ -30,7 +30,9 @@ export function spawn(listener: ThreadListener): Thread | undefined {
     if (threads?.Worker) return spawnOnNode(threads, listener)
   } catch (error) {
     // Each runtime refuses in its own words, so only a complaint about the arguments is known to be a fault.
-    if (/^ERR_(WORKER_)?INVALID_/.test(codeOf(error)) || (error as Error)?.name === 'TypeError') throw error
+    // Without the worker's text this is a bundle for the web, whose URL may be one that Node cannot load.
+    if (workerText && (error as Error)?.name === 'TypeError') throw error
+    if (codeOf(error) === 'ERR_WORKER_INVALID_EXEC_ARGV') throw error
   }
   // Also for a renderer of Electron, which has Node's modules but only the workers of the web.
   try {
@@ -50,8 +52,8 @@ function workerFile(): URL {
 
 /**
  * Every option of Node's `Worker`, chosen so that the host does not notice the worker. These keep their defaults:
- * `argv`, `workerData` and `transferList`, as all that it needs comes in messages; `stdin`, which gives it none; and
- * `trackUnmanagedFds`, as it opens no file.
+ * `argv`, `workerData` and `transferList`, as all that it needs comes in messages; `stdin`, which gives it none;
+ * `trackUnmanagedFds`, as it opens no file; and the limits of its stack and old heap, which cost only what is used.
  */
 function nodeOptions(): workerThreads.WorkerOptions {
   return {

@@ -3,6 +3,7 @@ import { compress } from 'xz-streams'
 import { compressBound, type XzEncoderOptions } from '../../lib/core.js'
 import { randomBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
+import { expectWorkers } from '../helpers/threads.js'
 import { needs, xz } from '../helpers/tools.js'
 
 const noise = randomBytes(300_000)
@@ -56,3 +57,5 @@ t.test('bad arguments are refused', async (t) => {
   }
   t.throws(() => compressBound(1, { preset: 10 }), { code: 'LZMA_OPTIONS_ERROR' })
 })
+
+expectWorkers(t)

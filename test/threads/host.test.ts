@@ -9,6 +9,7 @@ import { nodes, runModule } from '../helpers/threads.js'
 import { needsToolbox, NODE_24, toolbox } from '../helpers/toolbox.js'
 import { needs, run, tryRun } from '../helpers/tools.js'
 
+const BUN = '@oven/bun-linux-x64/bin/bun'
 const DENO = '@deno/linux-x64-glibc/deno'
 
 /** Statements that use the package `xz`, and throw unless a worker does the work. */
@@ -95,6 +96,18 @@ for (const { name, program, needs } of nodes) {
       const { status, stderr } = tryRun(program, ['--input-type=module', '-e', main + code], undefined, root)
       t.same({ status, stderr }, { status: 7, stderr: '' }, `the host exits ${way}`)
     }
+  })
+}
+
+for (const [program, ...flags] of [[BUN, '--no-install'], [DENO, 'run', '--no-config']]) {
+  t.test(`${program} prints nothing of its own, and preloads once`, needsToolbox(program), async (t) => {
+    const folder = t.testdir({
+      'main.mjs': `import * as xz from '${join(root, 'dist/node/index.js')}';${useWorker}`,
+      'preload.mjs': `import { writeSync } from 'node:fs'; writeSync(1, 'preloaded ')`,
+    })
+    const args = [...flags, '--preload', './preload.mjs', 'main.mjs']
+    const { status, stdout, stderr } = tryRun(toolbox(program), args, '', folder)
+    t.same([status, stdout.toString(), stderr], [0, 'preloaded ', ''])
   })
 }
 

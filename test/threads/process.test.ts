@@ -1,3 +1,4 @@
+import { buildSync } from 'esbuild'
 import t from 'tap'
 import { root } from '../helpers/shared.js'
 import { runModule } from '../helpers/threads.js'
@@ -113,6 +114,20 @@ t.test('only a refusal falls back to the calling thread, and neither lasts', asy
     const outcome = withConstructor(statements)
     t.match(outcome, new RegExp(`^LZMA_WORKER_ERROR .*${reason}.* true$`), statements)
     t.notMatch(outcome, /,works|,LZMA/, 'for every call alike')
+  }
+})
+
+t.test('a bundle for the web whose URL Node cannot load tries a web worker, and then does without', async (t) => {
+  const contents = `
+    import { compress, decompress } from 'xz-streams/web'
+    let tries = 0
+    globalThis.origin = 'app://bundle'
+    globalThis.Worker = class { constructor() { tries++; throw new Error('no') } }
+    compress('abc', { threads: 2 }).then(decompress).then(({ length }) => console.log(length, tries))`
+  for (const [url, expected] of [['"app://bundle/main.js"', '3 1'], ['undefined', '3 0']]) {
+    const define = { 'import.meta.url': url }
+    const { outputFiles } = buildSync({ stdin: { contents, resolveDir: root }, bundle: true, write: false, define })
+    t.equal(run(process.execPath, [], outputFiles[0].contents).toString().trim(), expected, url)
   }
 })
 
