@@ -99,8 +99,11 @@ for (const { name, program, needs } of nodes) {
   })
 }
 
-for (const [program, ...flags] of [[BUN, '--no-install'], [DENO, 'run', '--no-config']]) {
-  t.test(`${program} prints nothing of its own, and preloads once`, needsToolbox(program), async (t) => {
+for (const [name, program, ...flags] of [
+  ['Bun', BUN, '--no-install'],
+  ['Deno', DENO, 'run', '--no-config'],
+]) {
+  t.test(`${name} prints nothing of its own, and preloads once`, needsToolbox(program), async (t) => {
     const folder = t.testdir({
       'main.mjs': `import * as xz from '${join(root, 'dist/node/index.js')}';${useWorker}`,
       'preload.mjs': `import { writeSync } from 'node:fs'; writeSync(1, 'preloaded ')`,

@@ -117,19 +117,30 @@ t.test('only a refusal falls back to the calling thread, and neither lasts', asy
   }
 })
 
-t.test('a bundle for the web whose URL Node cannot load tries a web worker, and then does without', async (t) => {
-  const contents = `
+t.test(
+  'a bundle for the web whose URL Node cannot load tries a web worker, and then does without',
+  async (t) => {
+    const contents = `
     import { compress, decompress } from 'xz-streams/web'
     let tries = 0
     globalThis.origin = 'app://bundle'
     globalThis.Worker = class { constructor() { tries++; throw new Error('no') } }
     compress('abc', { threads: 2 }).then(decompress).then(({ length }) => console.log(length, tries))`
-  for (const [url, expected] of [['"app://bundle/main.js"', '3 1'], ['undefined', '3 0']]) {
-    const define = { 'import.meta.url': url }
-    const { outputFiles } = buildSync({ stdin: { contents, resolveDir: root }, bundle: true, write: false, define })
-    t.equal(run(process.execPath, [], outputFiles[0].contents).toString().trim(), expected, url)
-  }
-})
+    for (const [url, expected] of [
+      ['"app://bundle/main.js"', '3 1'],
+      ['undefined', '3 0'],
+    ]) {
+      const define = { 'import.meta.url': url }
+      const { outputFiles } = buildSync({
+        stdin: { contents, resolveDir: root },
+        bundle: true,
+        write: false,
+        define,
+      })
+      t.equal(run(process.execPath, [], outputFiles[0].contents).toString().trim(), expected, url)
+    }
+  },
+)
 
 t.test("threads: 'auto' on a file of one block is 1, and that one is a worker", async (t) => {
   const body = `
