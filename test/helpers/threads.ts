@@ -24,10 +24,9 @@ export function watchWorkers() {
 
 /** Call it after the other tests of a file. They would all pass on the calling thread too, so this adds one that does not. */
 export function expectWorkers(t: Test, options = {}) {
-  t.test('workers did the work', options, async (t) => t.ok(everWorked.size > 0))
+  const { worked } = watchWorkers()
+  t.test('workers did the work', options, async (t) => t.ok(worked.size > 0))
 }
-
-const everWorked = watchWorkers().worked
 
 /** Each version of Node, with the options of a test that needs it. */
 export const nodes = [
