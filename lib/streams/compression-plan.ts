@@ -50,10 +50,10 @@ export function planCompression(
     plan.threading = {
       count,
       start: async (wake) => {
-        const { startEncoder } = await import('../threads/start-encoder.js')
-        const threaded = await startEncoder(settings, count, wake)
+        const threads = await import('../threads/start-encoder.js').catch(() => undefined)
+        const threaded = await threads?.startEncoder(settings, count, wake)
         // The filters may have been updated before the first byte.
-        threaded.useSettings(engine.settings)
+        threaded?.useSettings(engine.settings)
         return threaded
       },
     }

@@ -30,8 +30,10 @@ export function planDecompression(options: OptionValues<XzDecompressorOptions>):
   if (workers) {
     plan.threading = {
       count: workers,
-      start: async (wake, firstByte) =>
-        (await import('../threads/start-decoder.js')).startDecoder(settings, workers, wake, firstByte),
+      start: async (wake, firstByte) => {
+        const threads = await import('../threads/start-decoder.js').catch(() => undefined)
+        return threads?.startDecoder(settings, workers, wake, firstByte)
+      },
     }
   }
   return plan
