@@ -3,10 +3,11 @@ import * as fs from 'node:fs'
 import { createServer } from 'node:net'
 import { join } from 'node:path'
 import t, { type Test } from 'tap'
-import { createTar } from '../../lib/fs.js'
-import { readTar } from '../../lib/tar.js'
+import { createTar } from 'xz-streams/fs'
+import { readTar } from 'xz-streams/tar'
 import { randomBytes, sha256, textBytes } from '../helpers/data.js'
 import { emptyFolder } from '../helpers/packed.js'
+import { expectWorkers } from '../helpers/threads.js'
 import { needs, run } from '../helpers/tools.js'
 import { asOrdinaryUser, listing, shell } from '../helpers/trees.js'
 
@@ -25,7 +26,7 @@ function scene(t: Test, setUp: string) {
 }
 
 async function entriesOf(path: string) {
-  const entries: any[] = []
+  const entries = []
   for await (const entry of readTar(fs.readFileSync(path))) entries.push(entry)
   return entries
 }
@@ -167,3 +168,5 @@ t.test('the archive of a private directory is private', tools, async (t) => {
   t.match(await create(), { entries: 0 })
   t.equal(fs.statSync(at('a.txz')).mode & 0o777, 0o600)
 })
+
+expectWorkers(t, tools)

@@ -4,13 +4,14 @@ import { Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { pathToFileURL } from 'node:url'
 import t, { type Test } from 'tap'
-import { extractTar } from '../../lib/fs.js'
-import { writeTar } from '../../lib/tar.js'
+import { extractTar } from 'xz-streams/fs'
+import { writeTar } from 'xz-streams/tar'
 import { cut, randomBytes, sameBytes, sha256, textBytes } from '../helpers/data.js'
 import { dropAfter, serveFile } from '../helpers/http.js'
 import { emptyFolder } from '../helpers/packed.js'
 import { skipPauses } from '../helpers/seek.js'
 import { withBadCheck } from '../helpers/smoke.js'
+import { expectWorkers } from '../helpers/threads.js'
 import { needs, run, skipFor, unxz, xz } from '../helpers/tools.js'
 import { asOrdinaryUser, listing, shell } from '../helpers/trees.js'
 
@@ -23,9 +24,9 @@ const pack = (...entries) =>
     writeTar(
       entries.map((entry) => ({ mtime: TIME, ...(typeof entry === 'string' ? file(entry) : entry) })),
       { preset: 0 },
-    ) as any,
+    ),
   )
-const file = (path: string, data: any = path.endsWith('/') ? undefined : path) => ({ path, data })
+const file = (path: string, data = path.endsWith('/') ? undefined : path) => ({ path, data })
 const symlink = (path: string, linkTarget: string) => ({ path, type: 'symlink', linkTarget })
 const hardlink = (path: string, linkTarget: string) => ({ path, type: 'hardlink', linkTarget })
 
@@ -295,7 +296,7 @@ t.test('the target', tools, async (t) => {
   await t.rejects(extractTar(at('missing.txz'), at('no')), { code: 'ENOENT' })
   await t.rejects(extractTar(a, ''), { code: 'LZMA_OPTIONS_ERROR' })
   for (const options of [{ strip: -1 }, { links: 'all' }, { filter: 1 }, { cwd: '.' }, { threads: 0 }]) {
-    await t.rejects(extractTar(a, at('no'), options as any), { code: 'LZMA_OPTIONS_ERROR' })
+    await t.rejects(extractTar(a, at('no'), options), { code: 'LZMA_OPTIONS_ERROR' })
   }
   await extractTar(await pack(), at('empty'))
   t.same(fs.readdirSync(folder).sort(), ['empty', 'plain', 'private', 'via', 'x'])
@@ -385,3 +386,5 @@ t.test('from a URL and from streams', tools, async (t) => {
   await refuses(new Response('', { status: 404 }), { code: 'LZMA_SOURCE_ERROR' })
   await refuses(fs.createReadStream(at('missing')), { code: 'ENOENT' })
 })
+
+expectWorkers(t, tools)

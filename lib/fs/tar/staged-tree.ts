@@ -2,6 +2,7 @@
 // every name is made with a call that fails if it is taken. So no write can leave the folder, whatever the archive
 // holds. A tree in memory mirrors the folder, which spares asking the disk.
 import {
+  type BigIntStats,
   chmodSync,
   closeSync,
   futimesSync,
@@ -224,7 +225,8 @@ export class StagedTree {
     const path = `${parent.path}/${name}`
     const key = foldedKey(name)
     const twin = parent.subdirectories.get(key)
-    const identity = (of: string) => lstatSync(this.onDisk(of), { bigint: true, throwIfNoEntry: false })
+    const identity = (of: string): BigIntStats | undefined =>
+      lstatSync(this.onDisk(of), { bigint: true, throwIfNoEntry: false })
     if (twin && isSameFile(identity(path), identity(twin.path)!)) return twin
     const firstMode = (mode & 0o777) | OWNER_ACCESS
     mkdirSync(this.onDisk(path), firstMode)
