@@ -13,7 +13,6 @@ import {
   type RollupBuild,
 } from 'rollup'
 import ts from 'typescript'
-import { bytesOf } from '../lib/kernels/program.js'
 import { writeDeclarations } from './declarations.js'
 import { inlineConstants } from './inline-constants.js'
 import { shortenProperties, shortNames, withoutMethods } from './internal-names.js'
@@ -136,8 +135,6 @@ function replace(code: string, pattern: string | RegExp, replacement: string): s
 const isKernel = (id: string): boolean => id.endsWith('.generated.js')
 const minifyKernel = (code: string): string => transformSync(code, { minify: !process.env.KERNEL_NAMES }).code
 const parse = (code: string): ts.SourceFile => ts.createSourceFile('module.js', code, ts.ScriptTarget.Latest)
-const inBase64 = (literal: string): string =>
-  JSON.stringify(Buffer.from(bytesOf(JSON.parse(literal))).toString('base64'))
 
 /** Keeps the names of functions, classes and methods, for stack traces. esbuild leaves a script's top level alone. */
 function minify(code: string): string {
@@ -170,9 +167,8 @@ function forNode(code: string, id: string): string {
   // Node reads base64 natively. The loop in `bytesOf` gets just hot enough to hold up the compiling of the kernels.
   if (id === idOf('kernels/program')) return "export const bytesOf = (text) => Buffer.from(text, 'base64')"
   if (!editedForNode.has(id)) {
-    const text = isKernel(id) ? code.replace(/(?<=^ *wasm: )".*"/m, inBase64) : code
     // An `import` of `stream` would load all that it exports lazily.
-    editedForNode.set(id, selfContained(text, id, "process.getBuiltinModule('node:stream')"))
+    editedForNode.set(id, selfContained(code, id, "process.getBuiltinModule('node:stream')"))
   }
   return editedForNode.get(id)!
 }

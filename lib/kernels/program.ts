@@ -26,30 +26,24 @@ export interface Program<Kernels, Registers> {
   tableList?: number
   /** Where the scratch array lies that the coder fills for a call. */
   stagingAddress?: number
-  /** The module, as {@link bytesOf} reads it. */
+  /** The module, in base64. */
   wasm: string
   script(): Script<Kernels>
 }
 
-/**
- * The characters that spell bytes. Any 59 would do. Unlike base64 they spell equal bytes
- * equally, and common bytes with characters that minified code uses most, so a bundle compresses about as well as the bytes would.
- */
-export const DIGITS = ',(it=es)10:+.no6>}?4SaTfp3&r<{9uyd|blhwx]IzE-!g[C 258Acmk;$'
+const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
 
-/** The commonest bytes in the kernels' modules. Each has one of the first digits. */
-export const COMMON_BYTES: readonly number[] = [
-  32, 65, 1, 2, 0, 4, 11, 33, 128, 106, 3, 8, 5, 116, 34, 40, 12, 107, 64, 113, 54, 16, 255, 118, 127, 115,
-  114, 6, 13, 27, 173, 192, 253, 14, 9, 117, 7, 15, 31, 72, 10, 108, 47,
-]
-
-/** Any other byte takes two digits: one of the last 16 for its upper half, and one of the first for its lower. */
+/** Decodes base64. Some runtimes, such as QuickJS and Hermes, have neither `atob` nor `Buffer`. */
 export function bytesOf(text: string): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(text.length)
-  let length = 0
-  for (let i = 0; i < text.length; i++) {
-    const digit = DIGITS.indexOf(text[i])
-    bytes[length++] = COMMON_BYTES[digit] ?? 16 * (digit - COMMON_BYTES.length) + DIGITS.indexOf(text[++i])
+  const digitCount = text.includes('=') ? text.indexOf('=') : text.length
+  const bytes = new Uint8Array((digitCount * 6) >> 3)
+  for (let at = 0; at < bytes.length; at += 3) {
+    let group = 0
+    for (let i = 0; i < 4; i++) group = (group << 6) | (BASE64.indexOf(text[(at / 3) * 4 + i]) & 63)
+    // What the padding yields falls beyond the end of the array.
+    bytes[at] = group >> 16
+    bytes[at + 1] = group >> 8
+    bytes[at + 2] = group
   }
-  return bytes.subarray(0, length)
+  return bytes
 }

@@ -1,9 +1,22 @@
 // Finds the state that a program's kernels declare, and gives each piece its place.
 import ts from 'typescript'
-import { constantOf, declarationOf, isModuleVariable, refuse } from './source.js'
+import {
+  declarationOf,
+  declaredName,
+  isZero,
+  nameIn,
+  numberOf,
+  operatorOf,
+  refuse,
+  withoutParentheses,
+} from './source.js'
+import { OPERATORS } from './tree.js'
 
 export const ELEMENT_SIZES = { DataView: 1, Uint8Array: 1, Uint16Array: 2, Int32Array: 4 } as const
 export type ArrayType = keyof typeof ELEMENT_SIZES
+
+export const isArrayType = (name: string | undefined): name is ArrayType =>
+  name !== undefined && Object.hasOwn(ELEMENT_SIZES, name)
 
 /** The functions of lib/kernels/language.source.ts that declare state, in the order of their places. */
 const KINDS = ['fields', 'fieldList', 'scratch', 'owned', 'growingBytes', 'growingTables'] as const
@@ -31,15 +44,20 @@ export interface Layout {
   fieldCount: number
 }
 
+/** Whether each coder has an array of its own for this, apart from its tables. */
+export const isOwn = ({ kind }: Place): boolean => kind === 'owned' || kind === 'growingBytes'
+
+export function exportedPlace({ places }: Layout, kind: Place['kind']): Place | undefined {
+  return [...places.values()].find((place) => place.kind === kind && place.isExported)
+}
+
 const CACHE_LINE = 64
 /** In JavaScript a program's arrays share one scope, with each other and with these. */
 const RESERVED_NAMES = [
   'arrays',
   'clz32',
-  'enter',
   'fields',
   'imul',
-  'leave',
   'max',
   'min',
   'noArrays',
@@ -49,26 +67,44 @@ const RESERVED_NAMES = [
   'tenant',
 ]
 
+function isModuleVariable(declaration: ts.Node): declaration is ts.VariableDeclaration {
+  return (
+    ts.isVariableDeclaration(declaration) &&
+    ts.isSourceFile(declaration.parent.parent.parent) &&
+    !declaration.getSourceFile().isDeclarationFile
+  )
+}
+
+function lengthOf(checker: ts.TypeChecker, expression: ts.Expression): number {
+  const node = withoutParentheses(expression)
+  if (ts.isPrefixUnaryExpression(node) && node.operator === ts.SyntaxKind.TildeToken)
+    return ~lengthOf(checker, node.operand)
+  const operator = ts.isBinaryExpression(node) && operatorOf(node.operatorToken.kind)
+  if (operator) return +OPERATORS[operator](lengthOf(checker, node.left), lengthOf(checker, node.right))
+  return numberOf(checker, node) ?? refuse(node, 'The length must be a constant')
+}
+
+function fieldNameOf(field: ts.Node): string {
+  const isPlain = ts.isPropertyAssignment(field) && ts.isIdentifier(field.name) && isZero(field.initializer)
+  return isPlain ? field.name.text : refuse(field, 'A field is a plain name and 0')
+}
+
 function describe(checker: ts.TypeChecker, declaration: ts.VariableDeclaration, isExported: boolean): Place {
   const call = declaration.initializer
-  const callee = call && ts.isCallExpression(call) && call.expression.getText()
+  const callee = call && ts.isCallExpression(call) && nameIn('language', checker, call.expression)
   const kind = callee === 'resident' ? 'owned' : KINDS.find((name) => name === callee)
   if (!kind) refuse(declaration, `A kernel's state must be declared with one of ${KINDS.join(', ')}`)
   const [first, second, third] = (call as ts.CallExpression).arguments
-  const place = { kind, name: declaration.name.getText(), isExported, fieldNames: [], index: 0, address: 0 }
+  const place = { kind, name: declaredName(declaration), isExported, fieldNames: [], index: 0, address: 0 }
   if (kind === 'growingBytes') return { ...place, type: 'DataView', length: 0 }
   if (kind === 'fields') {
-    const fieldNames = (ts.isObjectLiteralExpression(first) ? first.properties : [first]).map(
-      (field) => /^(\w+): 0$/.exec(field.getText())?.[1] ?? refuse(field, 'A field is a plain name and 0'),
-    )
+    const fieldNames = (ts.isObjectLiteralExpression(first) ? first.properties : [first]).map(fieldNameOf)
     return { ...place, type: 'Int32Array', length: fieldNames.length, fieldNames }
   }
-  const lengthOf = (node: ts.Expression): number =>
-    +(constantOf(checker, node) ?? refuse(declaration, 'The length must be a constant'))
-  const length = lengthOf(second ?? first)
-  const type = second ? first.getText() : 'Int32Array'
-  if (!(type in ELEMENT_SIZES)) refuse(first, 'Not an array that a kernel can use')
-  return { ...place, type: type as ArrayType, length, usualLength: third && lengthOf(third) }
+  const type = second ? nameIn('standard', checker, first) : 'Int32Array'
+  if (!isArrayType(type)) refuse(first, 'Not an array that a kernel can use')
+  const length = lengthOf(checker, second ?? first)
+  return { ...place, type, length, usualLength: third && lengthOf(checker, third) }
 }
 
 /** Lays out all the state that `exports` lead to. Exported fields come first, so a coder finds them at 0. */
@@ -79,7 +115,7 @@ export function layOut(checker: ts.TypeChecker, exports: readonly ts.Declaration
     if (!declaration || seen.has(declaration)) return
     seen.add(declaration)
     if (ts.isFunctionDeclaration(declaration) && declaration.body) visit(declaration.body)
-    else if (isModuleVariable(declaration) && declaration.name.getText() !== 'WASM') {
+    else if (isModuleVariable(declaration) && nameIn('language', checker, declaration.name) !== 'WASM') {
       places.set(declaration, describe(checker, declaration, exports.includes(declaration)))
     }
   }
@@ -97,8 +133,9 @@ export function layOut(checker: ts.TypeChecker, exports: readonly ts.Declaration
     if (usualLength && ordered.filter((place) => place.usualLength).length > 1) {
       refuse(declaration!, 'A second resident')
     }
-    if (kind.startsWith('growing') && ofKind(kind).length > 1) refuse(declaration!, `A second ${kind}`)
-    if (kind.startsWith('field')) continue
+    if ((kind === 'growingBytes' || kind === 'growingTables') && ofKind(kind).length > 1)
+      refuse(declaration!, `A second ${kind}`)
+    if (kind === 'fields' || kind === 'fieldList') continue
     if (arrayNames.has(name)) refuse(declaration!, 'This name is taken')
     arrayNames.add(name)
   }

@@ -1,16 +1,31 @@
-// Questions about a kernel's syntax tree that the layout and the translator both ask.
-import { basename } from 'node:path'
+// Questions about TypeScript's syntax tree of a kernel. A name means what it is declared as, however it is spelled.
+import { basename, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import ts from 'typescript'
+import { OPERATORS, type Operator } from './tree.js'
+
+export const KERNELS = fileURLToPath(new URL('../../lib/kernels', import.meta.url))
+export const BUILTINS = resolve(KERNELS, 'builtins.d.ts')
+const LANGUAGE = resolve(KERNELS, 'language.source.ts')
+
+/** The file and the line of `node`. */
+export function originOf(node: ts.Node): string {
+  const file = node.getSourceFile()
+  return `${basename(file.fileName)}:${file.getLineAndCharacterOfPosition(node.getStart()).line + 1}`
+}
 
 /** Stops the build at something that has no translation, or whose translation would compute something else. */
 export function refuse(node: ts.Node, reason: string): never {
-  const file = node.getSourceFile()
-  const { line } = file.getLineAndCharacterOfPosition(node.getStart())
-  throw new Error(`${basename(file.fileName)}:${line + 1}: ${reason}: ${node.getText().split('\n')[0]}`)
+  throw new Error(`${originOf(node)}: ${reason}: ${node.getText().split('\n')[0]}`)
 }
 
 export function withoutParentheses(node: ts.Expression): ts.Expression {
   return ts.isParenthesizedExpression(node) ? withoutParentheses(node.expression) : node
+}
+
+function symbolOf(checker: ts.TypeChecker, name: ts.Node | ts.Symbol): ts.Symbol | undefined {
+  const symbol = 'kind' in name ? checker.getSymbolAtLocation(name) : name
+  return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol
 }
 
 /** Where a name is declared, through any imports and exports. */
@@ -18,18 +33,27 @@ export function declarationOf(
   checker: ts.TypeChecker,
   name: ts.Node | ts.Symbol,
 ): ts.Declaration | undefined {
-  const symbol = 'kind' in name ? checker.getSymbolAtLocation(name) : name
-  const target = symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol
-  return target?.valueDeclaration
+  return symbolOf(checker, name)?.valueDeclaration
 }
 
-export function isModuleVariable(declaration: ts.Node | undefined): declaration is ts.VariableDeclaration {
-  return (
-    declaration !== undefined &&
-    ts.isVariableDeclaration(declaration) &&
-    ts.isSourceFile(declaration.parent.parent.parent) &&
-    !declaration.getSourceFile().isDeclarationFile
-  )
+/** What `node` is called in language.source.ts, in builtins.d.ts or in JavaScript itself, if it is from there. */
+export function nameIn(
+  home: 'language' | 'builtins' | 'standard',
+  checker: ts.TypeChecker,
+  node: ts.Node,
+): string | undefined {
+  const symbol = symbolOf(checker, node)
+  const file = symbol?.declarations?.[0]?.getSourceFile()
+  if (!file) return undefined
+  const path = resolve(file.fileName)
+  const found =
+    path === LANGUAGE ? 'language' : path === BUILTINS ? 'builtins' : file.isDeclarationFile && 'standard'
+  return found === home ? symbol.name : undefined
+}
+
+export function declaredName(declaration: ts.NamedDeclaration): string {
+  const { name } = declaration
+  return name && ts.isIdentifier(name) ? name.text : refuse(declaration, 'Only a plain name can be declared')
 }
 
 export function someDescendant(node: ts.Node, test: (node: ts.Node) => boolean): boolean {
@@ -38,79 +62,18 @@ export function someDescendant(node: ts.Node, test: (node: ts.Node) => boolean):
   )
 }
 
-/** Whether `node` or anything in it passes. */
-export function somePart(node: ts.Node, test: (part: ts.Node) => boolean): boolean {
-  return test(node) || someDescendant(node, test)
+/** The operator of the language that a token stands for. */
+export function operatorOf(token: ts.SyntaxKind): Operator | undefined {
+  return (Object.keys(OPERATORS) as Operator[]).find((operator) => operator === ts.tokenToString(token))
 }
 
-/** What `node` changes, if it is an assignment, an increment or a decrement. */
-export function targetOf(node: ts.Node): ts.Expression | undefined {
-  const { FirstAssignment, LastAssignment, MinusMinusToken, PlusPlusToken } = ts.SyntaxKind
-  if (ts.isBinaryExpression(node)) {
-    const { kind } = node.operatorToken
-    return kind >= FirstAssignment && kind <= LastAssignment ? node.left : undefined
-  }
-  const isUnary = ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)
-  return isUnary && (node.operator === PlusPlusToken || node.operator === MinusMinusToken)
-    ? node.operand
-    : undefined
-}
+export const isZero = (node: ts.Node): boolean => ts.isNumericLiteral(node) && Number(node.text) === 0
 
-type Fold = (a: number, b: number) => number | boolean
-
-/** The binary operators of the language, each with what it computes. */
-export const OPERATORS: Readonly<Record<string, Fold>> = {
-  '+': (a, b) => (a + b) | 0,
-  '-': (a, b) => (a - b) | 0,
-  '*': Math.imul,
-  '&': (a, b) => a & b,
-  '|': (a, b) => a | b,
-  '^': (a, b) => a ^ b,
-  '<<': (a, b) => a << b,
-  '>>': (a, b) => a >> b,
-  '>>>': (a, b) => (a >>> b) | 0,
-  '<': (a, b) => a < b,
-  '<=': (a, b) => a <= b,
-  '>': (a, b) => a > b,
-  '>=': (a, b) => a >= b,
-  '===': (a, b) => a === b,
-  '!==': (a, b) => a !== b,
-}
-
-export type Constant = number | boolean
-
-/** The value of an expression that the build can work out. `valueOf` knows the names that stand for one. */
-export function constantOf(
-  checker: ts.TypeChecker,
-  expression: ts.Expression,
-  valueOf: (declaration: ts.Declaration | undefined) => Constant | undefined = () => undefined,
-): Constant | undefined {
-  const node = withoutParentheses(expression)
-  const partOf = (part: ts.Expression): Constant | undefined => constantOf(checker, part, valueOf)
+/** The value of a number, or of a member of an enum. */
+export function numberOf(checker: ts.TypeChecker, node: ts.Expression): number | undefined {
   const checked = (value: unknown): number =>
     value === ((value as number) | 0) ? (value as number) : refuse(node, 'Not a signed 32-bit integer')
-
   if (ts.isNumericLiteral(node)) return checked(Number(node.text))
-  if (node.kind === ts.SyntaxKind.TrueKeyword) return true
-  if (node.kind === ts.SyntaxKind.FalseKeyword) return false
-  if (ts.isIdentifier(node)) return valueOf(declarationOf(checker, node))
-  if (ts.isPropertyAccessExpression(node)) {
-    const member = declarationOf(checker, node.name)
-    return member && ts.isEnumMember(member) ? checked(checker.getConstantValue(member)) : undefined
-  }
-  if (ts.isPrefixUnaryExpression(node)) {
-    const operand = partOf(node.operand)
-    if (operand === undefined) return undefined
-    if (node.operator === ts.SyntaxKind.ExclamationToken) return !operand
-    if (node.operator === ts.SyntaxKind.TildeToken) return ~operand
-    if (node.operator === ts.SyntaxKind.MinusToken) return -operand | 0
-    return node.operator === ts.SyntaxKind.PlusToken ? +operand : undefined
-  }
-  if (!ts.isBinaryExpression(node)) return undefined
-  const operator = node.operatorToken.getText()
-  const left = partOf(node.left)
-  if (left === undefined) return undefined
-  if (operator === '&&') return left && partOf(node.right)
-  const right = partOf(node.right)
-  return right === undefined ? undefined : OPERATORS[operator]?.(+left, +right)
+  const member = ts.isPropertyAccessExpression(node) ? declarationOf(checker, node.name) : undefined
+  return member && ts.isEnumMember(member) ? checked(checker.getConstantValue(member)) : undefined
 }

@@ -1,211 +1,284 @@
-// Translates the functions of a kernel, and expands its steps in place. Engines move the locals that a nested
-// function touches to the heap, and inline only so much; AssemblyScript has no closures at all.
+// Reads the functions of a kernel into the tree, and expands its steps in place. Engines move the locals that a
+// nested function touches to the heap, and inline only so much; AssemblyScript has no closures at all.
 import ts from 'typescript'
-import type { ExpressionTranslator, Meaning } from './expressions.js'
+import { calleesOf, withCallees } from './analyses.js'
+import { argumentsOf, ExpressionReader } from './expressions.js'
+import type { Layout } from './layout.js'
 import {
   declarationOf,
-  OPERATORS,
+  declaredName,
+  isZero,
+  originOf,
   refuse,
   someDescendant,
-  somePart,
-  targetOf,
   withoutParentheses,
 } from './source.js'
+import {
+  binary,
+  constant,
+  type Expression,
+  type Kernel,
+  type Local,
+  type Operator,
+  type Statement,
+  type Type,
+} from './tree.js'
 
 interface Scope {
-  names: Map<ts.Declaration | undefined, Meaning>
+  names: Map<ts.Declaration | undefined, Expression>
   /** The steps that are being expanded, outermost first. */
   steps: readonly ts.Node[]
   /** What a `return` turns into. */
-  onReturn(value: ts.Expression | undefined, scope: Scope): string
+  onReturn(value: ts.Expression | undefined, scope: Scope): Statement[]
 }
 
 const { SyntaxKind } = ts
+/** The operator that each kind of update applies. */
+const UPDATES = new Map<ts.SyntaxKind, Operator>([
+  [SyntaxKind.PlusPlusToken, '+'],
+  [SyntaxKind.MinusMinusToken, '-'],
+  [SyntaxKind.PlusEqualsToken, '+'],
+  [SyntaxKind.MinusEqualsToken, '-'],
+  [SyntaxKind.AsteriskEqualsToken, '*'],
+  [SyntaxKind.AmpersandEqualsToken, '&'],
+  [SyntaxKind.BarEqualsToken, '|'],
+  [SyntaxKind.CaretEqualsToken, '^'],
+  [SyntaxKind.LessThanLessThanEqualsToken, '<<'],
+  [SyntaxKind.GreaterThanGreaterThanEqualsToken, '>>'],
+  [SyntaxKind.GreaterThanGreaterThanGreaterThanEqualsToken, '>>>'],
+])
 
-export class StatementTranslator {
-  private localCount: number = 0
+const evaluate = (value: Expression): Statement[] => [{ kind: 'evaluate', value }]
 
-  constructor(private readonly expressions: ExpressionTranslator) {}
+/** The trees of `exported` for one back end, and after them those of all that they call. */
+export function readKernels(
+  checker: ts.TypeChecker,
+  layout: Layout,
+  exported: readonly ts.FunctionDeclaration[],
+  isWasm: boolean,
+): Kernel[] {
+  const reader = new StatementReader(checker, layout, isWasm)
+  return withCallees(exported.map((declaration) => reader.kernel(declaration)))
+}
 
-  /** A function's head, without `export`, and its statements. */
-  function(declaration: ts.FunctionDeclaration): { head: string; body: string } {
-    const { expressions } = this
-    this.localCount = 0
-    const onReturn: Scope['onReturn'] = (value, inner) =>
-      value ? this.withValue(value, inner, (text) => `return ${text};`) : 'return;'
+class StatementReader {
+  private readonly expressions: ExpressionReader
+  private readonly kernels: Map<ts.FunctionDeclaration, Kernel> = new Map()
+
+  constructor(checker: ts.TypeChecker, layout: Layout, isWasm: boolean) {
+    this.expressions = new ExpressionReader(checker, layout, isWasm, (callee) => this.kernel(callee))
+  }
+
+  kernel(declaration: ts.FunctionDeclaration): Kernel {
+    const { expressions, kernels } = this
+    if (kernels.has(declaration)) return kernels.get(declaration)!
+    const name = declaredName(declaration)
+    if ([...kernels.values()].some((other) => other.name === name))
+      refuse(declaration, 'Another function of this program has the same name')
+    const onReturn: Scope['onReturn'] = (node, inner) =>
+      node ? this.withValue(node, inner, (value) => [{ kind: 'return', value }]) : [{ kind: 'return' }]
     const scope: Scope = { names: new Map(), steps: [], onReturn }
-    const parameters = declaration.parameters.map(
-      (parameter) => `${this.declare(parameter, scope)}: ${expressions.type(parameter.type, parameter)}`,
+    const parameters = declaration.parameters.map((parameter) =>
+      declare(parameter, expressions.type(parameter.type, parameter), scope),
     )
-    const head = `function ${declaration.name!.text}(${parameters.join(', ')}): ${expressions.type(declaration.type, declaration)}`
-    return { head, body: this.body(declaration.body, scope) }
+    const kernel: Kernel = { name, parameters, type: expressions.type(declaration.type, declaration) }
+    kernels.set(declaration, kernel)
+    kernel.body = this.body(declaration.body, scope)
+    return kernel
   }
 
-  /** The number keeps a step's names from hiding those of the code that is spliced into it. */
-  private declare(declaration: ts.VariableDeclaration | ts.ParameterDeclaration, scope: Scope): string {
-    const isPlain =
-      ts.isIdentifier(declaration.name) && !(ts.isParameter(declaration) && declaration.initializer)
-    if (!isPlain) refuse(declaration, 'Only a plain name can be declared')
-    const variable = `${declaration.name.getText()}_${this.localCount++}`
-    scope.names.set(declaration, { variable })
-    return variable
+  private body(node: ts.Statement | undefined, scope: Scope): Statement[] {
+    const sources = node === undefined ? [] : ts.isBlock(node) ? node.statements : [node]
+    return sources.flatMap((source) =>
+      this.statement(source, scope).map((statement) => ({ origin: originOf(source), ...statement })),
+    )
   }
 
-  private body(node: ts.Statement | undefined, scope: Scope): string {
-    const statements = node === undefined ? [] : ts.isBlock(node) ? node.statements : [node]
-    return statements.map((statement) => this.statement(statement, scope)).join('\n')
-  }
-
-  private statement(node: ts.Statement, scope: Scope): string {
-    const condition = (test: ts.Expression): string => this.expressions.condition(test, scope.names)
-    if (ts.isFunctionDeclaration(node)) return ''
+  private statement(node: ts.Statement, scope: Scope): Statement[] {
+    if (ts.isFunctionDeclaration(node)) return []
     if (ts.isVariableStatement(node)) return this.variable(node.declarationList, scope)
     if (ts.isExpressionStatement(node)) return this.effect(node.expression, scope)
     if (ts.isIfStatement(node)) return this.choice(node, scope)
-    if (ts.isForStatement(node)) return this.forLoop(node, scope)
-    if (ts.isWhileStatement(node))
-      return `while (${condition(node.expression)}) {\n${this.body(node.statement, scope)}\n}`
-    if (ts.isDoStatement(node))
-      return `do {\n${this.body(node.statement, scope)}\n} while (${condition(node.expression)});`
-    if (ts.isBreakOrContinueStatement(node) && !node.label) return `${node.getText()};`
+    if (ts.isForStatement(node))
+      return isUnrolled(node) ? this.unroll(node, scope) : this.forLoop(node, scope)
+    if (ts.isWhileStatement(node) || ts.isDoStatement(node)) {
+      const test = this.expressions.condition(node.expression, scope.names)
+      return [{ kind: ts.isDoStatement(node) ? 'do' : 'while', test, body: this.body(node.statement, scope) }]
+    }
+    if (ts.isBreakOrContinueStatement(node) && !node.label)
+      return [{ kind: ts.isBreakStatement(node) ? 'break' : 'continue' }]
     if (!ts.isReturnStatement(node)) refuse(node, 'Cannot translate this statement')
     if (scope.steps.length > 0 && !isLast(node)) refuse(node, 'A step can return only at its end')
     return scope.onReturn(node.expression, scope)
   }
 
-  private variable(list: ts.VariableDeclarationList, scope: Scope): string {
+  private variable(list: ts.VariableDeclarationList, scope: Scope): Statement[] {
     const { expressions } = this
     const [declaration] = list.declarations
     const { initializer } = declaration
     if (!initializer || list.declarations.length > 1 || !(list.flags & ts.NodeFlags.BlockScoped)) {
       refuse(list, 'Declare one variable at a time, with let or const and a value')
     }
-    const isConst = list.flags & ts.NodeFlags.Const
-    const value = isConst && !declaration.type ? expressions.constant(initializer, scope.names) : undefined
-    if (value !== undefined) {
-      scope.names.set(declaration, { value })
-      return ''
-    }
     if (expressions.isStepCall(initializer)) {
-      const variable = this.declare(declaration, scope)
       const type = expressions.type(expressions.callee(initializer)!.type, declaration)
-      return `let ${variable}: ${type};\n${this.withValue(initializer, scope, (text) => `${variable} = ${text};`)}`
+      const local = declare(declaration, type, scope)
+      const step = this.withValue(initializer, scope, (value) => evaluate({ kind: 'assign', local, value }))
+      return [{ kind: 'declare', local, isConst: false }, ...step]
     }
-    const text = expressions.value(initializer, scope.names)
-    const type = declaration.type ? `: ${expressions.type(declaration.type, declaration)}` : ''
-    return `${isConst ? 'const' : 'let'} ${this.declare(declaration, scope)}${type} = ${text};`
+    const isConst = (list.flags & ts.NodeFlags.Const) !== 0
+    const value = expressions.value(initializer, scope.names)
+    const type = declaration.type && expressions.type(declaration.type, declaration)
+    if (isConst && !type && value.kind === 'constant') {
+      scope.names.set(declaration, value)
+      return []
+    }
+    return [{ kind: 'declare', local: declare(declaration, type, scope), isConst, value }]
   }
 
-  private effect(node: ts.Expression, scope: Scope): string {
+  private effect(node: ts.Expression, scope: Scope): Statement[] {
     const { expressions } = this
     const { names } = scope
-    const update = (target: ts.Expression, operator: string, change: string): string => {
-      if (someDescendant(target, (part) => expressions.isCalled(part)))
-        refuse(target, 'An update would repeat this call')
-      const value = expressions.dialect.binary(expressions.value(target, names), operator, change, false)
-      return `${expressions.assignment(target, value, names)};`
+    if (expressions.isStepCall(node))
+      return this.expand(node, scope, (value, inner) => (value ? this.withValue(value, inner, evaluate) : []))
+    if (ts.isCallExpression(node)) return evaluate(expressions.value(node, names))
+    const { target, operator, operand } =
+      assignmentOf(node) ?? refuse(node, 'Cannot translate this statement')
+    const old = expressions.read(target, names)
+    const assign = (value: Expression): Statement[] => {
+      if (old.kind === 'load') return evaluate({ kind: 'store', access: old.access, value })
+      if (old.kind !== 'local') refuse(target, 'Cannot assign to this')
+      return evaluate({ kind: 'assign', local: old.local, value })
     }
-    if (ts.isPostfixUnaryExpression(node)) {
-      return update(node.operand, node.operator === SyntaxKind.PlusPlusToken ? '+' : '-', '1')
+    if (operator) {
+      if (calleesOf(old).length > 0) refuse(target, 'An update would repeat this call')
+      return assign(binary(old, operator, operand ? expressions.value(operand, names) : constant(1)))
     }
-    if (expressions.isStepCall(node)) {
-      return this.expand(node, scope, (value, inner) =>
-        value ? this.withValue(value, inner, (text) => `${text};`) : '',
-      )
-    }
-    if (ts.isCallExpression(node)) return `${expressions.value(node, names)};`
-    if (!ts.isBinaryExpression(node) || !targetOf(node)) refuse(node, 'Cannot translate this statement')
-    const operator = node.operatorToken.getText().slice(0, -1)
-    if (operator === '') {
-      const isIndexed = ts.isElementAccessExpression(node.left)
-      if (isIndexed && expressions.isStepCall(node.right)) refuse(node, 'The step could change the index')
-      return this.withValue(node.right, scope, (text) => `${expressions.assignment(node.left, text, names)};`)
-    }
-    if (!(operator in OPERATORS)) refuse(node, 'Cannot translate this statement')
-    return update(node.left, operator, expressions.value(node.right, names, true))
+    if (ts.isElementAccessExpression(target) && expressions.isStepCall(operand!))
+      refuse(node, 'The step could change the index')
+    return this.withValue(operand!, scope, assign)
   }
 
-  /** The statement that `use` makes of an expression's value, which may be a step's. */
-  private withValue(node: ts.Expression, scope: Scope, use: (value: string) => string): string {
+  /** The statements that `use` makes of an expression's value, which may be a step's. */
+  private withValue(node: ts.Expression, scope: Scope, use: (value: Expression) => Statement[]): Statement[] {
     if (!this.expressions.isStepCall(node)) return use(this.expressions.value(node, scope.names))
     return this.expand(node, scope, (value, inner) => this.withValue(value!, inner, use))
   }
 
-  private choice({ expression, thenStatement, elseStatement }: ts.IfStatement, scope: Scope): string {
-    const { expressions } = this
-    const arm = (isTaken: unknown): string => this.body(isTaken ? thenStatement : elseStatement, scope)
-    const branch = (test: ts.Expression, inner: Scope): string => {
-      const decided = expressions.constant(test, inner.names)
-      if (decided !== undefined) return arm(decided)
+  private choice({ expression, thenStatement, elseStatement }: ts.IfStatement, scope: Scope): Statement[] {
+    const arm = (isTaken: unknown): Statement[] => this.body(isTaken ? thenStatement : elseStatement, scope)
+    const branch = (node: ts.Expression, inner: Scope): Statement[] => {
       // The arms take the places of the step's returns, so that no boolean is made and tested again.
-      if (expressions.isStepCall(test)) return this.expand(test, inner, (value, last) => branch(value!, last))
-      return `if (${expressions.condition(test, inner.names)}) {\n${arm(true)}\n}${elseStatement ? ` else {\n${arm(false)}\n}` : ''}`
+      if (this.expressions.isStepCall(node))
+        return this.expand(node, inner, (value, last) => branch(value!, last))
+      const test = this.expressions.condition(node, inner.names)
+      if (test.kind === 'constant') return arm(test.value)
+      return [{ kind: 'if', test, ifTrue: arm(true), ifFalse: arm(false) }]
     }
     return branch(withoutParentheses(expression), scope)
   }
 
-  private forLoop(loop: ts.ForStatement, scope: Scope): string {
-    const { initializer, condition, incrementor } = loop
-    if (/\/\/ unrolled\s*$/.test(loop.getFullText().slice(0, loop.getLeadingTriviaWidth()))) {
-      return this.unroll(loop, scope)
-    }
+  private forLoop(
+    { initializer, condition, incrementor, statement }: ts.ForStatement,
+    scope: Scope,
+  ): Statement[] {
     const start = !initializer
-      ? ''
+      ? []
       : ts.isVariableDeclarationList(initializer)
         ? this.variable(initializer, scope)
         : this.effect(initializer, scope)
-    const test = condition ? this.expressions.condition(condition, scope.names) : ''
-    if (incrementor && somePart(incrementor, (part) => this.expressions.isStepCall(part))) {
-      refuse(incrementor, 'A step cannot advance a loop')
-    }
-    const next = incrementor ? this.effect(incrementor, scope).slice(0, -1) : ''
-    return `${start}\nfor (; ${test}; ${next}) {\n${this.body(loop.statement, scope)}\n}`
+    const test = condition && this.expressions.condition(condition, scope.names)
+    const [advance] = incrementor ? this.effect(incrementor, scope) : []
+    if (advance && advance.kind !== 'evaluate') refuse(incrementor!, 'A step cannot advance a loop')
+    const loop: Statement = { kind: 'for', test, next: advance?.value, body: this.body(statement, scope) }
+    return [...start, loop]
   }
 
-  private unroll(loop: ts.ForStatement, scope: Scope): string {
-    const test = loop.condition as ts.BinaryExpression
-    const isCounting =
-      /^for \(let (\w+) = 0; \1 < [^;]+; \1\+\+\)/.test(loop.getText()) &&
-      test.operatorToken?.kind === SyntaxKind.LessThanToken &&
-      ts.isIdentifier(test.left)
-    const count = isCounting && this.expressions.constant(test.right, scope.names)
-    if (typeof count !== 'number' || someDescendant(loop, ts.isBreakOrContinueStatement)) {
+  private unroll(loop: ts.ForStatement, scope: Scope): Statement[] {
+    const { counter, limit } = countingOf(this.expressions.checker, loop) ?? {}
+    const count = limit && this.expressions.value(limit, scope.names)
+    if (count?.kind !== 'constant' || someDescendant(loop, ts.isBreakOrContinueStatement)) {
       refuse(loop, 'Only a loop from 0 up to a constant, without break or continue, can be unrolled')
     }
-    const [counter] = (loop.initializer as ts.VariableDeclarationList).declarations
-    return Array.from({ length: count }, (_, value) => {
-      scope.names.set(counter, { value })
-      return `{\n${this.body(loop.statement, scope)}\n}`
-    }).join('\n')
+    return Array.from({ length: +count.value }, (_, value) => {
+      scope.names.set(counter, constant(value))
+      return { kind: 'block', body: this.body(loop.statement, scope) }
+    })
   }
 
-  private expand(call: ts.CallExpression, caller: Scope, onReturn: Scope['onReturn']): string {
+  private expand(call: ts.CallExpression, caller: Scope, onReturn: Scope['onReturn']): Statement[] {
     const { expressions } = this
     const step = expressions.callee(call)!
     if (caller.steps.includes(step)) refuse(call, 'A step cannot call itself')
     const scope: Scope = { names: new Map(caller.names), steps: [...caller.steps, step], onReturn }
-    const bindings = step.parameters.map((parameter, index) => {
-      const argument = call.arguments[index] ?? refuse(call, 'An argument is missing')
+    const bindings = argumentsOf(call, step.parameters.length).flatMap((argument, index): Statement[] => {
+      const parameter = step.parameters[index]
       if (this.isAssigned(parameter, step)) refuse(parameter, 'A step cannot assign to its parameter')
-      const isFixed =
-        expressions.constant(argument, caller.names) !== undefined ||
-        expressions.isDeclared(argument, caller.names)
-      if (isFixed) {
-        scope.names.set(parameter, { argument, names: caller.names })
-        return ''
+      const value = expressions.read(argument, caller.names)
+      if (value.kind === 'constant' || value.kind === 'state') {
+        scope.names.set(parameter, value)
+        return []
       }
-      const text = expressions.value(argument, caller.names)
-      return `const ${this.declare(parameter, scope)}: ${expressions.type(parameter.type, parameter)} = ${text};\n`
+      const local = declare(parameter, expressions.type(parameter.type, parameter), scope)
+      return [{ kind: 'declare', local, isConst: true, value, origin: originOf(argument) }]
     })
-    return `{\n${bindings.join('')}${this.body(step.body, scope)}\n}`
+    return [{ kind: 'block', body: [...bindings, ...this.body(step.body, scope)] }]
   }
 
   private isAssigned(parameter: ts.ParameterDeclaration, step: ts.Node): boolean {
     return someDescendant(step, (node) => {
-      const target = targetOf(node)
+      const target = assignmentOf(node)?.target
       return target !== undefined && declarationOf(this.expressions.checker, target) === parameter
     })
   }
+}
+
+function declare(
+  declaration: ts.VariableDeclaration | ts.ParameterDeclaration,
+  type: Type | undefined,
+  scope: Scope,
+): Local {
+  if (ts.isParameter(declaration) && declaration.initializer)
+    refuse(declaration, 'Only a plain name can be declared')
+  const local = { name: declaredName(declaration), type }
+  scope.names.set(declaration, { kind: 'local', local })
+  return local
+}
+
+/** The parts of `a = b`, `a += b` or `a++`. The first has no operator, and the last no operand. */
+function assignmentOf(
+  node: ts.Node,
+): { target: ts.Expression; operator?: Operator; operand?: ts.Expression } | undefined {
+  if (ts.isPostfixUnaryExpression(node))
+    return { target: withoutParentheses(node.operand), operator: UPDATES.get(node.operator) }
+  if (!ts.isBinaryExpression(node)) return undefined
+  const operator = UPDATES.get(node.operatorToken.kind)
+  if (!operator && node.operatorToken.kind !== SyntaxKind.EqualsToken) return undefined
+  return { target: withoutParentheses(node.left), operator, operand: node.right }
+}
+
+/** Whether the last comment before a loop is the mark. */
+function isUnrolled(loop: ts.ForStatement): boolean {
+  const { text } = loop.getSourceFile()
+  const comment = ts.getLeadingCommentRanges(text, loop.pos)?.at(-1)
+  return comment !== undefined && text.slice(comment.pos, comment.end) === '// unrolled'
+}
+
+/** The parts of `for (let counter = 0; counter < limit; counter++)`, if the loop has that form. */
+function countingOf(
+  checker: ts.TypeChecker,
+  { initializer, condition, incrementor }: ts.ForStatement,
+): { counter: ts.Declaration; limit: ts.Expression } | undefined {
+  if (!initializer || !ts.isVariableDeclarationList(initializer)) return undefined
+  if (!condition || !ts.isBinaryExpression(condition)) return undefined
+  if (!incrementor || !ts.isPostfixUnaryExpression(incrementor)) return undefined
+  const [counter, second] = initializer.declarations
+  const isCounting =
+    !second &&
+    isZero(counter.initializer ?? counter) &&
+    condition.operatorToken.kind === SyntaxKind.LessThanToken &&
+    incrementor.operator === SyntaxKind.PlusPlusToken &&
+    [condition.left, incrementor.operand].every((name) => declarationOf(checker, name) === counter)
+  return isCounting ? { counter, limit: condition.right } : undefined
 }
 
 /** Whether nothing of its function can run after a statement. */

@@ -1,17 +1,13 @@
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import t from 'tap'
-import ts from 'typescript'
-import { assembly, script } from '../../scripts/kernels/dialects.js'
-import { ExpressionTranslator } from '../../scripts/kernels/expressions.js'
-import { layOut } from '../../scripts/kernels/layout.js'
-import { generatePrograms } from '../../scripts/kernels/program.js'
-import { StatementTranslator } from '../../scripts/kernels/statements.js'
+import { entryOf, generatePrograms, parseSources } from '../../scripts/kernels/program.js'
+import { readKernels } from '../../scripts/kernels/statements.js'
 
 const kernels = fileURLToPath(new URL('../../lib/kernels', import.meta.url))
 
 const PRELUDE = `
-  import { fields, growingBytes, owned, scratch, WASM } from ${JSON.stringify(`${kernels}/language.source.js`)}
+  import { fields, growingBytes, owned, resident, scratch, WASM } from ${JSON.stringify(`${kernels}/language.source.js`)}
   import { window } from ${JSON.stringify(`${kernels}/window.source.js`)}
   const state = fields({ count: 0 })
   const table: Int32Array = scratch(Int32Array, 8)
@@ -30,12 +26,16 @@ const REFUSALS: [string, string, string?][] = [
   ['There are no unsigned numbers', 'a = a >>> 0'],
   ['Cannot translate / in an expression', 'a = a / 2'],
   ['Cannot translate / in an expression', 'a = WASM ? a : (a / 2) * 4'],
+  ['Cannot translate / in an expression', 'a = WASM ? a : (a) + a / (2) | 0'],
+  ['Cannot translate / in an expression', '{ const WASM = a > 0; if (WASM) a = (a / 2) | 0 }'],
   ['Cannot translate % in an expression', 'a = a % 2'],
   ['Cannot translate == in an expression', 'if (a == 1) a = 2'],
   ['Cannot translate = in an expression', 'a = table[0] = 1'],
   ['Cannot translate this expression', 'a = table[a++]'],
+  ['Cannot translate this expression', 'a = first(a, a++)'],
   ['Cannot translate this expression', 'a = table.length'],
   ['Cannot translate this expression', '\n// unrolled\nfor (let i = 0; i < 2; i++) a += ++i'],
+  ['There are no unsigned numbers', 'a = a >>> 0x0'],
   ['Cannot translate this statement', 'switch (a) {}'],
   ['Cannot translate this statement', 'outer: for (;;) break outer'],
   ['Cannot translate this statement', 'a /= 2'],
@@ -47,6 +47,8 @@ const REFUSALS: [string, string, string?][] = [
   ['Cannot translate this call', 'a = parseInt(a)'],
   ['Cannot translate this call', 'table.fill(0)'],
   ['Cannot translate this call', 'a = window.getUint32(0, true)'],
+  ['Cannot translate this call', 'a = Math.min(a, 1)', 'const Math = fields({ min: 0 })'],
+  ['Must be little-endian', 'window.setInt32(0, 1, false, true)'],
   ['Must be little-endian', 'a = window.getInt32(0)'],
   ['Exists only in WebAssembly', 'a = ctz<number>(a)'],
   ['A condition must be a boolean', 'if (a) a = 2'],
@@ -65,9 +67,15 @@ const REFUSALS: [string, string, string?][] = [
   ['Only a plain name can be declared', 'const [b] = table'],
   ['An argument is missing', 'a = twice()'],
   ['An argument is missing', 'a = step()'],
+  ['An argument is missing', 'a = loop()', 'function loop(x: number): number { x++; return x }'],
   ['A formula would repeat this call', 'a = twice(bump())'],
-  ['A formula would repeat this call', 'a = first(a, a++)'],
   ['The formula could change this before it reads it', 'a = afterBump(state.count)'],
+  [
+    'The formula could change this before it reads it',
+    'a = again(a)',
+    `function afterAgain(x: number): number { return again(0) + x }
+    function again(x: number): number { if (x > 0) x = afterAgain(state.count); state.count++; return x }`,
+  ],
   ['An update would repeat this call', 'table[bump()] += 1'],
   ['A step cannot be called inside an expression', 'a = step(a) + 1'],
   ['A step cannot be called inside an expression', 'a += step(a)'],
@@ -81,6 +89,11 @@ const REFUSALS: [string, string, string?][] = [
   ['Only a loop from 0 up to a constant', '\n// unrolled\nfor (let i = 0; i < 4 && 2; i++) bump()'],
   ['Only a loop from 0 up to a constant', '\n// unrolled\nfor (let i = 0; i < 4; i++) if (a < 0) break'],
   ["A kernel's state must be declared with", 'a = LIMIT', 'const LIMIT = 5'],
+  [
+    "A kernel's state must be declared with",
+    'a = more[0]',
+    'function fieldList(n: number) { return Int32Array.of(n) }\nconst more = fieldList(4)',
+  ],
   ['The length must be a constant', 'a = more[0]', 'const more = scratch(Int32Array, bump())'],
   ['Not an array that a kernel can use', 'a = more[0]', 'const more = owned(Float64Array, 4)'],
   ['A field is a plain name and 0', 'a = more.b', 'const more = fields({ b: 1 })'],
@@ -108,15 +121,10 @@ t.test('what has no faithful translation is refused, with its place and the reas
     ...Object.fromEntries(modules.map((text, index) => [`${index}.ts`, text])),
   })
   const paths = modules.map((_, index) => join(folder, `${index}.ts`))
-  const options = { module: ts.ModuleKind.NodeNext, lib: ['lib.es2023.d.ts'], types: [] }
-  const program = ts.createProgram([...paths, `${kernels}/builtins.d.ts`], options)
-  const checker = program.getTypeChecker()
+  const sources = parseSources(paths)
   const translate = (index: number) => {
-    const kernel = program.getSourceFile(paths[index])!.statements.at(-1) as ts.FunctionDeclaration
-    const layout = layOut(checker, [kernel])
-    for (const dialect of [script, assembly]) {
-      new StatementTranslator(new ExpressionTranslator(checker, layout, dialect)).function(kernel)
-    }
+    const { checker, layout, functions } = entryOf(sources, paths[index])
+    for (const isWasm of [false, true]) readKernels(checker, layout, functions, isWasm)
   }
 
   t.doesNotThrow(() => translate(0), 'the prelude is not the reason')
@@ -134,4 +142,15 @@ t.test('a program is refused for its exports', async (t) => {
   })
   await t.rejects(generatePrograms([join(folder, 'boolean.ts')]), /takes and returns only numbers/)
   await t.rejects(generatePrograms([join(folder, 'twins.ts')]), /has the same name/)
+})
+
+t.test('what only the AssemblyScript compiler refuses names its line too', async (t) => {
+  const folder = t.testdir({
+    'wide.ts': `import { WASM } from ${JSON.stringify(`${kernels}/language.source.js`)}
+      export function kernel(a: number): number {
+        if (WASM) a = u64(a) << 32
+        return a
+      }`,
+  })
+  await t.rejects(generatePrograms([join(folder, 'wide.ts')]), /AssemblyScript refuses[^]*wide\.ts:3\b/)
 })

@@ -7,7 +7,13 @@ import {
   rotateLeft,
   trailingZeros,
 } from '../../lib/kernels/integers.source.js'
-import { fieldList, fields, growingTables, owned, scratch } from '../../lib/kernels/language.source.js'
+import {
+  fieldList,
+  fields,
+  growingTables,
+  owned,
+  scratch as shared,
+} from '../../lib/kernels/language.source.js'
 import { byteAt, pairAt, window, wordAt } from '../../lib/kernels/window.source.js'
 
 const enum Sample {
@@ -15,12 +21,14 @@ const enum Sample {
   Mask = Length - 1,
   Lowest = -0x80000000,
   NoShift = 0,
+  SignBit = 31,
+  Backwards = -1,
 }
 
 export const registers = fields({ calls: 0, sum: 0 })
 const hidden = fields({ last: 0 })
 const list: Int32Array = fieldList(4)
-const squares: Int32Array = scratch(Int32Array, Sample.Length)
+const squares: Int32Array = shared(Int32Array, Sample.Length)
 const bytes: Uint8Array = owned(Uint8Array, Sample.Length)
 const halves: Uint16Array = owned(Uint16Array, Sample.Length)
 const words: Int32Array = owned(Int32Array, Sample.Length)
@@ -162,4 +170,45 @@ export function shifts(a: number, b: number): number {
   const signs = +(((a >>> count) | 0) < 0) + 2 * +(((a >>> Sample.NoShift) | 0) < 0)
   if (1 << (count & 3) === 4) return -1
   return (a << count) ^ (a >> count) ^ (a >>> count) ^ (signs << 8) ^ +isWide ^ Math.clz32(a)
+}
+
+function back(at: number, count: number): number {
+  return at - count
+}
+
+function doubled(value: number): number {
+  return value << 1
+}
+
+/** Each index is 0 or more, but its variable part can be negative, and no `-` stands in the brackets. */
+export function indexes(a: number, b: number): number {
+  const at = a & 3
+  const behindFormula = squares[doubled(back(at, 2)) + 4]
+  const behindConstant = squares[at * Sample.Backwards + 3]
+  const behindShift = squares[(b >> Sample.SignBit) + 1]
+  return behindFormula + (behindConstant << 8) + (behindShift << 16)
+}
+
+export function unsignedConstants(a: number, b: number): number {
+  return +isBelow(a, -256) + 2 * +isBelow(-2, b) + 4 * +isBelow(a, 256)
+}
+
+/** The copies of a step share their variables, but not while one of them still needs its own. */
+export function namesakes(a: number, b: number): number {
+  let low = b & 0xff
+
+  function isSmall(value: number): boolean {
+    const low = value & 0xff
+    return low < 0x80
+  }
+
+  for (let i = 0; i < 3; i++) {
+    const value = clamp(a >> i, 200)
+    if (isSmall(b >> i)) {
+      const most = clamp(low, value)
+      if (isSmall(most)) low += value
+    }
+    for (let i = 0; i < 2; i++) low ^= value << i
+  }
+  return low
 }
