@@ -27,7 +27,7 @@ const REFUSALS: [string, string, string?][] = [
   ['Cannot translate / in an expression', 'a = a / 2'],
   ['Cannot translate / in an expression', 'a = WASM ? a : (a / 2) * 4'],
   ['Cannot translate / in an expression', 'a = WASM ? a : (a) + a / (2) | 0'],
-  ['Cannot translate / in an expression', '{ const WASM = a > 0; if (WASM) a = (a / 2) | 0 }'],
+  ['Cannot translate / in an expression', 'if (a < 9) { const WASM = a > 0; if (WASM) a = (a / 2) | 0 }'],
   ['Cannot translate % in an expression', 'a = a % 2'],
   ['Cannot translate == in an expression', 'if (a == 1) a = 2'],
   ['Cannot translate = in an expression', 'a = table[0] = 1'],
