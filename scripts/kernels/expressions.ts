@@ -34,8 +34,11 @@ const VIEW_METHODS = new Map<string, { type: Type; isStore: boolean }>([
 ])
 /** What the JavaScript body of a primitive may call on an array. */
 const BULK_METHODS = ['fill', 'copyWithin', 'set', 'subarray']
+const MAX_FORMULA_DEPTH = 100
 
 export class ExpressionReader {
+  private formulaDepth: number = 0
+
   constructor(
     readonly checker: ts.TypeChecker,
     private readonly layout: Layout,
@@ -218,7 +221,9 @@ export class ExpressionReader {
     const operands = call.arguments.map((argument) => this.read(argument, names))
     const inner = new Map(names)
     callee.parameters.forEach((parameter, index) => inner.set(parameter, operands[index]))
+    if (++this.formulaDepth > MAX_FORMULA_DEPTH) refuse(call, 'A formula would expand without end')
     const result = this.read(formulaOf(callee)!, inner)
+    this.formulaDepth--
     operands.forEach((operand, index) => {
       if (calleesOf(operand).length > 0) refuse(call.arguments[index], 'A formula would repeat this call')
       if (readsState(operand) && writesState(result))

@@ -44,7 +44,7 @@ export function nameIn(
 ): string | undefined {
   const symbol = symbolOf(checker, node)
   const file = symbol?.declarations?.[0]?.getSourceFile()
-  if (!file) return undefined
+  if (!symbol || !file) return undefined
   const path = resolve(file.fileName)
   const found =
     path === LANGUAGE ? 'language' : path === BUILTINS ? 'builtins' : file.isDeclarationFile && 'standard'

@@ -76,6 +76,11 @@ const REFUSALS: [string, string, string?][] = [
     `function afterAgain(x: number): number { return again(0) + x }
     function again(x: number): number { if (x > 0) x = afterAgain(state.count); state.count++; return x }`,
   ],
+  [
+    'A formula would expand without end',
+    'a = down(a)',
+    'function down(x: number): number { return x > 0 ? down(x - 1) : 0 }',
+  ],
   ['An update would repeat this call', 'table[bump()] += 1'],
   ['A step cannot be called inside an expression', 'a = step(a) + 1'],
   ['A step cannot be called inside an expression', 'a += step(a)'],
