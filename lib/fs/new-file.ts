@@ -11,7 +11,9 @@ import {
 import { chmod, type FileHandle, lchown, lutimes, open, rename } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
 import { mask } from '../names.js'
+import { isSameFile } from './identity.js'
 import type { SystemPath as Path } from './paths.js'
+import { isWindows, retryWhileInUse } from './windows.js'
 
 /** How a {@link NewFile} comes by its name. */
 export interface Placement {
@@ -25,6 +27,7 @@ export interface Placement {
 export type AccessFailure = (what: 'group' | 'mode', error: unknown) => void
 
 export const PRIVATE_MODE = 0o600
+const OWNER_WRITE = 0o200
 /** How the library's temporary names start. */
 export const TEMPORARY_PREFIX = '.xz-streams-'
 
@@ -85,8 +88,8 @@ export class NewFile {
     if (!this.hasItsName()) throw new Error(`'${writtenPath}' was moved or removed while it was written`)
     await handle.close()
     if (writtenPath !== path) {
-      if (this.overwrite) await rename(writtenPath, path)
-      else renameUnlessTaken(writtenPath, path, true)
+      if (this.overwrite) await renameOver(writtenPath, path, signal)
+      else await renameUnlessTaken(writtenPath, path, true, signal)
     }
     if (mustLast) await syncDirectory(edit(path, dirname))
   }
@@ -94,7 +97,7 @@ export class NewFile {
   async discard(): Promise<void> {
     try {
       // Removing the file while it is open is quick, because its space is freed only by the close.
-      this.removeName()
+      await retryWhileInUse(() => this.removeName())
     } finally {
       await this.handle.close().catch(() => {})
     }
@@ -140,13 +143,6 @@ export function temporaryName(prefix: string): string {
   return `${prefix}${crypto.randomUUID()}.tmp`
 }
 
-/** What tells one file from another. */
-export type FileIdentity = Pick<BigIntStats, 'dev' | 'ino'>
-
-export function isSameFile(one: FileIdentity | undefined, other: FileIdentity): boolean {
-  return one?.ino === other.ino && one.dev === other.dev
-}
-
 /** Waits until the file is on the disk, where that can be asked for. */
 export function syncFile(handle: FileHandle): Promise<void> {
   return handle.sync().catch(ifCannotSync)
@@ -185,14 +181,46 @@ async function syncDirectory(path: Path): Promise<void> {
   if (handle) await syncFile(handle).finally(() => handle.close())
 }
 
+/** Windows does not replace a read-only file, so that mark is taken off first. */
+async function renameOver(from: Path, to: Path, signal?: AbortSignal): Promise<void> {
+  const isMarked = isReadOnlyOnWindows(to)
+  if (isMarked) await chmod(to, 0o666)
+  try {
+    await retryWhileInUse(() => {
+      signal?.throwIfAborted()
+      return rename(from, to)
+    })
+  } catch (error) {
+    if (isMarked) await chmod(to, 0o444).catch(ifMissing)
+    throw error
+  }
+}
+
 /**
  * Unlike `rename`, `link` fails if another process has made the target meanwhile. It is only for a regular file,
- * because some systems would link what a symbolic link leads to.
+ * because some systems would link what a symbolic link leads to. On Windows, removing one name of a read-only file
+ * can make it writable under the others.
  */
-export function renameUnlessTaken(from: Path, to: Path, isFile: boolean): void {
-  if (isFile && tryToLink(from, to)) return unlinkSync(from)
-  requireFreeName(to)
-  renameSync(from, to)
+export async function renameUnlessTaken(
+  from: Path,
+  to: Path,
+  isFile: boolean,
+  signal?: AbortSignal,
+): Promise<void> {
+  if (isFile && !isReadOnlyOnWindows(from) && tryToLink(from, to)) {
+    // The file is in place, so a name that is left over is no failure.
+    return retryWhileInUse(() => unlinkSync(from)).catch((error: Error) => process.emitWarning(error))
+  }
+  await retryWhileInUse(() => {
+    signal?.throwIfAborted()
+    requireFreeName(to)
+    renameSync(from, to)
+  })
+}
+
+function isReadOnlyOnWindows(path: Path): boolean {
+  const stats = isWindows() ? lstatSync(path, { throwIfNoEntry: false }) : undefined
+  return stats !== undefined && stats.isFile() && (stats.mode & OWNER_WRITE) === 0
 }
 
 function tryToLink(from: Path, to: Path): boolean {

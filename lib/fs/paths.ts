@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url'
 import { optionsError } from '../errors.js'
 import { encodeName, isUtf8 } from '../names.js'
 import { describeValue } from '../validate.js'
+import { isWindows } from './windows.js'
 
 /** What `node:fs` takes. A path that is not UTF-8 can be given only as bytes. */
 export type SystemPath = string | Buffer
@@ -20,6 +21,6 @@ export function absolutePath(path: string | URL): string {
   }
   if (path === '') return path
   // Only Windows takes `link/..` for the folder that holds the link, as `resolve` does.
-  if (process.platform === 'win32') return resolve(path)
+  if (isWindows()) return resolve(path)
   return isAbsolute(path) ? path : `${process.cwd()}/${path}`
 }

@@ -3,6 +3,8 @@ import { stat } from 'node:fs/promises'
 import type { Readable } from 'node:stream'
 import { promisify } from 'node:util'
 import { abortable } from '../seek/waiting.js'
+import { canWatch } from './pipes.js'
+import { isWindows } from './windows.js'
 
 export const CHUNK_SIZE = 256 << 10
 
@@ -19,7 +21,9 @@ export interface SourceFile {
  * the process from ending, so a pipe is opened without waiting and then watched by the event loop.
  */
 export async function openSourceFile(path: string, signal: AbortSignal): Promise<SourceFile> {
-  const isPipe = canWatchPipes() && (await stat(path).catch(() => undefined))?.isFIFO()
+  // On Windows, a `stat` of a pipe uses up a connection to it.
+  const byName = isWindows() ? undefined : await stat(path).catch(() => undefined)
+  const isPipe = byName?.isFIFO() && canWatch(byName)
   const opening = promisify(open)(path, constants.O_RDONLY | (isPipe ? constants.O_NONBLOCK : 0))
   const fd = await abortable(opening, signal).catch((error: unknown) => {
     // A device may keep the call waiting all the same.
@@ -59,9 +63,4 @@ export async function openSourceFile(path: string, signal: AbortSignal): Promise
 export function* readChunks(fd: number, buffer: Uint8Array): Generator<Uint8Array, void> {
   for (let length; (length = readSync(fd, buffer, 0, buffer.length, null)) > 0;)
     yield buffer.subarray(0, length)
-}
-
-/** Bun and Deno cannot make a socket of a descriptor, and on Windows a `stat` of a pipe uses up a connection to it. */
-function canWatchPipes(): boolean {
-  return process.platform !== 'win32' && !process.versions.bun && !process.versions.deno
 }

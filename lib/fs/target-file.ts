@@ -3,9 +3,9 @@ import { constants, open, stat } from 'node:fs/promises'
 import { optionsError } from '../errors.js'
 import { openSource } from '../seek/compressed-file.js'
 import { IndexReader } from '../seek/index-reader.js'
+import { type FileIdentity, isSameFile } from './identity.js'
 import {
   ifMissing,
-  isSameFile,
   modeForAnyGroup,
   NewFile,
   requireFreeName,
@@ -13,12 +13,13 @@ import {
   TEMPORARY_PREFIX,
 } from './new-file.js'
 import { fileSource } from './open-file.js'
+import { isWindows } from './windows.js'
 
 /** What to do about a target that exists. */
 export type IfExists = 'refuse' | 'overwrite' | 'append'
 
 /** The file or directory that the output is made from. The output takes its permissions. */
-export type Origin = Pick<BigIntStats, 'dev' | 'ino' | 'mode' | 'gid'>
+export type Origin = FileIdentity & Pick<BigIntStats, 'gid'>
 
 /** Where the output goes. */
 export interface Target {
@@ -114,7 +115,7 @@ async function createAsCopy(create: Create, source: Origin): Promise<NewFile> {
 /** Writes to the end of an existing file, which must be empty or end as an .xz file does. */
 async function openAppending(path: string, signal: AbortSignal): Promise<OpenTarget> {
   // Windows cannot cut back a file that was opened for appending.
-  const handle = await open(path, constants.O_RDWR | (process.platform === 'win32' ? 0 : constants.O_APPEND))
+  const handle = await open(path, constants.O_RDWR | (isWindows() ? 0 : constants.O_APPEND))
   try {
     const { size } = await handle.stat()
     // Verify that the file ends in an .xz stream. After any other data, no reader would find the new one.

@@ -39,6 +39,10 @@ export function shellWith(t: Test, program: string, files: Files) {
     `XZ=${which('xz')}`,
     'LC_ALL=C',
     ...(process.env.NODE_V8_COVERAGE ? [`NODE_V8_COVERAGE=${process.env.NODE_V8_COVERAGE}`] : []),
+    // The command runs under the same stand-in for another system as the test.
+    ...(process.env.XZ_STREAMS_SYSTEM
+      ? ['XZ_STREAMS_SYSTEM', 'NODE_OPTIONS'].map((name) => `${name}=${process.env[name]}`)
+      : []),
   ]
 
   return async (line: string) => {

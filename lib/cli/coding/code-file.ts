@@ -86,7 +86,7 @@ async function replaceFile(
     throw error
   }
   if (settings.keep) return
-  const obstacle = input.remove()
+  const obstacle = await input.remove()
   if (obstacle) reporter.warn(`Not removed: ${obstacle}`, name)
 }
 

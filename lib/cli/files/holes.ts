@@ -1,5 +1,6 @@
 // A hole is a range of a file that reads as zeros and takes no room on the disk.
 import { fstatSync, ftruncateSync } from 'node:fs'
+import { isWindows } from '../../fs/windows.js'
 import { STDOUT_NAME, writeStdout } from '../process/descriptors.js'
 
 /** Output is tested for zeros in pieces of this size, as in xz, so the holes fall in the same places. */
@@ -58,7 +59,7 @@ export class HoleFinder implements Sink {
 
 /** Standard output, with holes if they are wanted and it is a regular file. */
 export function stdoutSink(wantsHoles: boolean): Sink {
-  const canHaveHoles = wantsHoles && process.platform !== 'win32' && fstatSync(1).isFile()
+  const canHaveHoles = wantsHoles && !isWindows() && fstatSync(1).isFile()
   return canHaveHoles ? new HoleFinder(new SparseStdout()) : { write: writeStdout }
 }
 

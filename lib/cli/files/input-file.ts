@@ -1,4 +1,5 @@
 import {
+  type BigIntStats,
   closeSync,
   constants,
   fstatSync,
@@ -8,7 +9,9 @@ import {
   statSync,
   unlinkSync,
 } from 'node:fs'
+import { isSameFile } from '../../fs/identity.js'
 import { systemPath } from '../../fs/paths.js'
+import { retryWhileInUse } from '../../fs/windows.js'
 import { type InputName, STDIN } from './names.js'
 import { Reader } from './reader.js'
 import { causeOf, Skip } from '../messages/reporter.js'
@@ -26,6 +29,8 @@ export class InputFile {
   readonly stats: Stats
   readonly reader: Reader
   readonly fd: number
+  /** The number of a file on Windows is too large for `stats`. */
+  private readonly exactStats: BigIntStats
 
   constructor(
     private readonly name: InputName,
@@ -33,6 +38,7 @@ export class InputFile {
   ) {
     this.fd = name === STDIN ? 0 : open(systemPath(name), admission)
     this.stats = fstatSync(this.fd)
+    this.exactStats = fstatSync(this.fd, { bigint: true })
     // The name may have come to mean another file since `open` looked at it.
     const objection = name !== STDIN && objectionTo(this.stats, admission)
     if (objection) {
@@ -43,14 +49,18 @@ export class InputFile {
   }
 
   /** Removes the file, unless it is no longer what was read. Gives the reason if it stays. */
-  remove(): string | undefined {
+  async remove(): Promise<string | undefined> {
     const path = systemPath(this.name as string)
+    const before = this.exactStats
     try {
-      const now = this.admission === 'replaceable' ? lstatSync(path) : statSync(path)
-      const { dev, ino, size, mtimeMs } = this.stats
-      if (now.dev !== dev || now.ino !== ino) return 'Another file has taken its name'
-      if (now.size !== size || now.mtimeMs !== mtimeMs) return 'It changed while it was read'
-      unlinkSync(path)
+      await retryWhileInUse(() => {
+        const now = (this.admission === 'replaceable' ? lstatSync : statSync)(path, { bigint: true })
+        if (!isSameFile(now, before)) throw new Error('Another file has taken its name')
+        if (now.size !== before.size || now.mtimeNs !== before.mtimeNs) {
+          throw new Error('It changed while it was read')
+        }
+        unlinkSync(path)
+      })
       return undefined
     } catch (error) {
       return causeOf(error)
@@ -61,8 +71,10 @@ export class InputFile {
 function open(path: string | Buffer, admission: Admission): number {
   if (path === '') throw new Error('A file name is empty')
   const followsLinks = admission !== 'replaceable'
-  // Look before opening, since merely opening a device or a named pipe can have effects.
-  const objection = objectionTo(followsLinks ? statSync(path) : lstatSync(path), admission)
+  // Look before opening, since merely opening a device or a named pipe can have effects. But do not look where these
+  // are admitted: on Windows, that uses up a connection to the pipe.
+  const objection =
+    admission !== 'any' && objectionTo(followsLinks ? statSync(path) : lstatSync(path), admission)
   if (objection) throw new Skip(objection)
   const { O_RDONLY, O_NOCTTY, O_NOFOLLOW, O_NONBLOCK } = constants
   return openSync(

@@ -1,4 +1,5 @@
 import { sep } from 'node:path'
+import { isWindows } from '../../fs/windows.js'
 import { Skip } from '../messages/reporter.js'
 import type { Settings } from '../flags/settings.js'
 
@@ -27,8 +28,10 @@ function plainName(source: string, { format, suffix }: Settings): string {
   throw new Skip(`Does not end in ${known.map(([compressed]) => compressed).join(' or ')}`)
 }
 
-/** A suffix needs a name before it. */
+/** A suffix needs a name before it. On Windows, its case does not count. */
 function hasSuffix(path: string, suffix: string): boolean {
   const before = path[path.length - suffix.length - 1]
-  return path.endsWith(suffix) && before !== undefined && before !== '/' && before !== sep
+  const end = path.slice(-suffix.length)
+  const matches = isWindows() ? end.toLowerCase() === suffix.toLowerCase() : end === suffix
+  return matches && before !== undefined && before !== '/' && before !== sep
 }

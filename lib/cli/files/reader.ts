@@ -1,5 +1,6 @@
-import { closeSync, readFileSync, readSync, type Stats } from 'node:fs'
+import { closeSync, read, readFileSync, readSync, type Stats } from 'node:fs'
 import type { Readable } from 'node:stream'
+import { canWatch, hidesItsEnd, isPipe } from '../../fs/pipes.js'
 import { isTerminal } from '../process/descriptors.js'
 
 const READ_SIZE = 256 << 10
@@ -14,6 +15,7 @@ export class Reader {
   /** Reads a pipe or a terminal. A plain read would block, which stops timers and cannot be given up. */
   private readonly stream?: Readable
   private readonly chunks?: AsyncIterator<Buffer>
+  private readonly isPipe: boolean
   private readonly ahead: Buffer[] = []
   private aheadLength: number = 0
   private pendingRead?: Promise<void>
@@ -27,11 +29,9 @@ export class Reader {
   ) {
     this.isFile = stats.isFile()
     this.size = this.isFile ? stats.size : undefined
-    const isPipe = stats.isFIFO() || stats.isSocket()
-    // Bun and Deno cannot make a socket of a descriptor.
-    const canWatch = isPipe && !process.versions.bun && !process.versions.deno
-    if (fd === 0 && (isPipe || isTerminal(0))) this.stream = process.stdin
-    else if (canWatch)
+    this.isPipe = isPipe(stats)
+    if (fd === 0 && (this.isPipe ? !hidesItsEnd(stats) : isTerminal(0))) this.stream = process.stdin
+    else if (this.isPipe && canWatch(stats))
       this.stream = new (process.getBuiltinModule('node:net').Socket)({ fd, writable: false })
     // If `-` is given twice, the first has used up standard input.
     this.hasEnded = this.stream?.destroyed ?? false
@@ -89,7 +89,10 @@ export class Reader {
     this.releaseOffset()
     this.hasEnded = true
     if (this.stream) this.stream.destroy()
-    else if (this.fd !== 0) closeSync(this.fd)
+    else if (this.fd === 0) return
+    // The number of the descriptor must not go to another file while a read may still use it.
+    else if (this.pendingRead) this.pendingRead.finally(() => closeSync(this.fd)).catch(() => {})
+    else closeSync(this.fd)
   }
 
   private readAhead(): Promise<void> {
@@ -105,10 +108,19 @@ export class Reader {
     if (this.chunks) return (await this.chunks.next()).value as Chunk
     const buffer = Buffer.allocUnsafe(READ_SIZE)
     const { held } = this
-    const length = readSync(this.fd, buffer, 0, READ_SIZE, held ? held.offset + held.length : null)
+    const length = this.isPipe
+      ? await readInBackground(this.fd, buffer)
+      : readSync(this.fd, buffer, 0, READ_SIZE, held ? held.offset + held.length : null)
     if (held) held.length += length
     return length > 0 ? buffer.subarray(0, length) : undefined
   }
+}
+
+/** For a pipe that the event loop cannot watch. Timers run meanwhile, but the read cannot be given up. */
+function readInBackground(fd: number, buffer: Buffer): Promise<number> {
+  return new Promise((resolve, reject) => {
+    read(fd, buffer, 0, buffer.length, null, (error, length) => (error ? reject(error) : resolve(length)))
+  })
 }
 
 /** Node has no call for this, and only Linux tells it in another way. */

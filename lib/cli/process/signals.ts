@@ -1,4 +1,7 @@
-const FATAL_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGXCPU']
+import { isWindows } from '../../fs/windows.js'
+
+/** A name that the system lacks is an event that never comes. Only Windows has SIGBREAK, for Ctrl-Break. */
+const FATAL_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGXCPU', 'SIGBREAK']
 
 let cleanUp: (() => void) | undefined
 let isGuarding: boolean = false
@@ -8,7 +11,7 @@ let held: NodeJS.Signals[] | undefined
 /** Ends the process the way `signal` does by default, so that the shell sees the signal. */
 export function dieOf(signal: NodeJS.Signals): never {
   cleanUp?.()
-  if (process.platform !== 'win32') {
+  if (!isWindows()) {
     // Node ignores SIGPIPE. Taking away a signal's last listener restores the system's default.
     process.on(signal, dieOf).removeAllListeners(signal)
     process.kill(process.pid, signal)
@@ -59,5 +62,5 @@ function runCleanUp(): void {
 
 /** SIGUSR1 asks xz for its progress. Without a listener, Node would start its debugger. */
 export function takeProgressSignal(showProgress: () => void): void {
-  if (process.platform !== 'win32') process.on('SIGUSR1', showProgress)
+  if (!isWindows()) process.on('SIGUSR1', showProgress)
 }

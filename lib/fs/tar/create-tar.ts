@@ -12,7 +12,8 @@ import type { Input } from '../../tar/sources.js'
 import { tarChunks } from '../../tar/writer.js'
 import { withThreadBlocks } from '../../threads/encoder-sizing.js'
 import { badOption, checkBoolean, checkFunction, checkNames } from '../../validate.js'
-import { isSameFile, systemError } from '../new-file.js'
+import { isSameFile } from '../identity.js'
+import { systemError } from '../new-file.js'
 import { absolutePath, systemPath } from '../paths.js'
 import { CHUNK_SIZE } from '../source-file.js'
 import { type Target, writeTarget } from '../target-file.js'
@@ -87,7 +88,7 @@ export async function createTar(
       for (let chunk; (chunk = await chunks.next());) await target.write(chunk)
     }
     // The archive of a private directory is private too.
-    const origin = { dev: stats.dev, ino: stats.ino, gid: stats.gid, mode: stats.mode & 0o666n }
+    const origin = { ...stats, mode: stats.mode & 0o666n }
     await writeTarget(path, origin, settings.overwrite ? 'overwrite' : 'refuse', signal, fill)
     return { ...result, ...chunks!.counts }
   } finally {

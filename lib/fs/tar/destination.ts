@@ -14,6 +14,7 @@ import {
 } from 'node:fs'
 import { unlink } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
+import { memberError } from '../../tar/member.js'
 import { toSeconds } from '../file-writer.js'
 import {
   renameUnlessTaken,
@@ -23,8 +24,11 @@ import {
   temporaryName,
 } from '../new-file.js'
 import { type SystemPath, systemPath } from '../paths.js'
+import { isWindows, retryWhileInUse } from '../windows.js'
+import { recheckLinks } from './links.js'
+import { foldedKey } from './member-names.js'
 import { namesIn, type Pause, pauser } from './shared.js'
-import { type DirectoryNode, type Node, OWNER_ACCESS, type StagedTree } from './staged-tree.js'
+import { type DirectoryNode, nameClash, type Node, OWNER_ACCESS, type StagedTree } from './staged-tree.js'
 
 /** Freeing the space of a larger file could hold up the event loop. */
 const MAX_QUICK_UNLINK = 4 << 20
@@ -65,14 +69,15 @@ export class Destination {
   }
 
   /** Moves `tree` into place, and sets the modes that would have been in the way. */
-  async receive(tree: StagedTree): Promise<void> {
+  async receive(tree: StagedTree, linksMustStayInside: boolean): Promise<void> {
     if (this.exists()) {
       this.merged.set(tree.root, false)
       await this.merge(tree, tree.root, false)
       await this.merge(tree, tree.root, true)
+      if (linksMustStayInside) await recheckLinks(tree, this.path, this.pause)
     } else {
       for (const parent of this.missingParents) this.makeParent(parent)
-      this.move(tree.onDisk(''), this.at(''), false)
+      await this.move(tree.onDisk(''), this.at(''), false)
     }
     // Children come first, since a mode may forbid reaching them.
     for (const directory of [...tree.directories].reverse()) {
@@ -91,7 +96,7 @@ export class Destination {
     const pause = pauser()
     for (const step of this.undoSteps.reverse()) {
       await pause()
-      step()
+      await retryWhileInUse(step)
     }
     await this.removeFolder()
   }
@@ -114,10 +119,17 @@ export class Destination {
 
   /** Runs twice: first only to find conflicts, so that the commonest failure changes nothing even for a moment. */
   private async merge(tree: StagedTree, directory: DirectoryNode, isForReal: boolean): Promise<void> {
+    const spellings = new Spellings(this.path + directory.path)
     for (const [name, node] of directory.children) {
       await this.pause()
       const path = `${directory.path}/${name}`
       const old = lstatSync(this.at(path), { throwIfNoEntry: false })
+      const oldName = old ? await spellings.of(name) : name
+      if (oldName === undefined) {
+        throw memberError('TAR_UNSAFE_ERROR', path.slice(1), 'has a name that stands for another file here')
+      }
+      // The directory may fold names where the private folder did not.
+      if (oldName !== name && directory.children.has(oldName)) throw nameClash(path.slice(1))
       if (old?.isDirectory() && node.kind === 'directory') {
         if (isForReal) this.adopt(node, old)
         await this.merge(tree, node, isForReal)
@@ -126,8 +138,8 @@ export class Destination {
       if (old && !this.overwrite) requireFreeName(this.at(path))
       if (old?.isDirectory()) await this.requireEmpty(path, node)
       if (!isForReal) continue
-      if (old) this.setAside(path)
-      this.move(tree.onDisk(path), this.at(path), node.kind === 'file')
+      if (old) await this.setAside(`${directory.path}/${oldName}`)
+      await this.move(tree.onDisk(path), this.at(path), node.kind === 'file')
     }
   }
 
@@ -152,19 +164,20 @@ export class Destination {
     )
   }
 
-  private setAside(path: string): void {
+  private async setAside(path: string): Promise<void> {
     const aside = systemPath(`${this.folder}${sep}${this.replacedCount++}`)
-    renameSync(this.at(path), aside)
+    await retryWhileInUse(() => renameSync(this.at(path), aside))
     this.undoSteps.push(() => renameSync(aside, this.at(path)))
   }
 
-  private move(from: SystemPath, to: SystemPath, isFile: boolean): void {
-    renameUnlessTaken(from, to, isFile)
+  private async move(from: SystemPath, to: SystemPath, isFile: boolean): Promise<void> {
+    await renameUnlessTaken(from, to, isFile)
     this.undoSteps.push(() => renameSync(to, from))
   }
 
   private changeMode(path: string, from: number, to: number): void {
-    if (from === to) return
+    // On Windows, a mode would protect nothing in a directory, and only keep it from being removed.
+    if (from === to || isWindows()) return
     chmodSync(this.at(path), to)
     this.undoSteps.push(() => chmodSync(this.at(path), from))
   }
@@ -183,6 +196,35 @@ export class Destination {
   }
 }
 
+/** The names in a directory as they are stored. A file system may also find them by other spellings. */
+class Spellings {
+  private names: Set<string> = new Set()
+  private byKey: Map<string, string> | undefined
+
+  constructor(private readonly directory: string) {}
+
+  /** The stored name of what `name` finds. There is none if it differs by more than case and form, as a short name does. */
+  async of(name: string): Promise<string | undefined> {
+    const known = this.find(name)
+    if (known !== undefined) return known
+    try {
+      this.names = new Set(await namesIn(this.directory))
+    } catch (error) {
+      // A directory may be open to writing but not to reading.
+      if ((error as NodeJS.ErrnoException).code === 'EACCES') return name
+      throw error
+    }
+    this.byKey = undefined
+    return this.find(name)
+  }
+
+  private find(name: string): string | undefined {
+    if (this.names.has(name)) return name
+    this.byKey ??= new Map(Array.from(this.names, (stored) => [foldedKey(stored), stored]))
+    return this.byKey.get(foldedKey(name))
+  }
+}
+
 function statIfAny(path: string): Stats | undefined {
   return statSync(systemPath(path), { throwIfNoEntry: false })
 }
@@ -193,7 +235,6 @@ async function removeTree(path: string, pause: Pause): Promise<void> {
   const stats = lstatSync(systemPath(path))
   if (stats.isDirectory()) {
     for (const name of await namesIn(path)) await removeTree(`${path}/${name}`, pause)
-    rmdirSync(systemPath(path))
-  } else if (stats.size > MAX_QUICK_UNLINK) await unlink(systemPath(path))
-  else unlinkSync(systemPath(path))
+    await retryWhileInUse(() => rmdirSync(systemPath(path)))
+  } else await retryWhileInUse(() => (stats.size > MAX_QUICK_UNLINK ? unlink : unlinkSync)(systemPath(path)))
 }

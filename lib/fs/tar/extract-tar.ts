@@ -131,7 +131,7 @@ async function extract(
     await makeLinks(tree, destination.exists() ? target : undefined, settings.links === 'inside', pause)
     await tree.finishDirectories()
     signal.throwIfAborted()
-    await destination.receive(tree)
+    await destination.receive(tree, settings.links === 'inside')
   }
   const stop = (error: unknown): never => {
     lifetime.end()

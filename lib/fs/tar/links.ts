@@ -6,11 +6,14 @@ import { win32 } from 'node:path'
 import { decodeName, encodeName, quoteName } from '../../names.js'
 import { memberError } from '../../tar/member.js'
 import { systemPath } from '../paths.js'
-import { isSafeOnWindows, isWindows } from './member-names.js'
+import { isWindows, retryWhileInUse } from '../windows.js'
+import { isSafeOnWindows } from './member-names.js'
 import type { Pause } from './shared.js'
 import { type LinkNode, nameClash, type StagedTree } from './staged-tree.js'
 
 const MAX_NAME_BYTES = 255
+const NOT_PERMITTED =
+  'Windows lets only administrators make symbolic links, unless Developer Mode is on; option filter can leave them out'
 
 /** A directory of the finished tree. */
 interface Directory {
@@ -44,16 +47,30 @@ export async function makeLinks(
   const root: Directory = { parent: undefined, path: '', bases, known: new Map() }
   for (const link of tree.links) {
     const destination = await follow(root, link.path.slice(1), pause)
-    if (destination === 'outside' && mustStayInside) {
-      const fault = `links to ${quoteName(link.target)}, outside the directory`
-      throw memberError('TAR_UNSAFE_ERROR', link.member, `${fault}; pass links: 'any' to allow that`)
-    }
+    if (destination === 'outside' && mustStayInside) throw leadsOut(link)
     // Windows has a kind of link of its own for directories.
     if (isWindows() && typeof destination === 'object' && destination.depth === 0) {
-      unlinkSync(tree.onDisk(link.path))
-      makeLink(tree, link, 'dir')
+      await retryWhileInUse(() => unlinkSync(tree.onDisk(link.path)))
+      // The name stays taken until the last program has closed the old link.
+      await retryWhileInUse(() => makeLink(tree, link, 'dir'))
     }
   }
+}
+
+/**
+ * Follows the links once more, after a merge into `directory`. A name may find something else there than it did in the
+ * private folder: one directory can fold case where another does not, and Windows gives moved files new short names.
+ */
+export async function recheckLinks(tree: StagedTree, directory: string, pause: Pause): Promise<void> {
+  const root: Directory = { parent: undefined, path: '', bases: [directory], known: new Map() }
+  for (const link of tree.links) {
+    if ((await follow(root, link.path.slice(1), pause)) === 'outside') throw leadsOut(link)
+  }
+}
+
+function leadsOut({ target, member }: LinkNode): Error {
+  const fault = `links to ${quoteName(target)}, outside the directory`
+  return memberError('TAR_UNSAFE_ERROR', member, `${fault}; pass links: 'any' to allow that`)
 }
 
 /** Without a `type`, Node on Windows would look at the target, which may be on another machine. */
@@ -61,8 +78,10 @@ function makeLink(tree: StagedTree, { path, target, mtime, member }: LinkNode, t
   try {
     symlinkSync(systemPath(target), tree.onDisk(path), type)
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException
-    throw code === 'EEXIST' ? nameClash(member) : Object.assign(error as Error, { member })
+    const failure = error as NodeJS.ErrnoException
+    if (failure.code === 'EEXIST') throw nameClash(member)
+    if (failure.code === 'EPERM' && isWindows()) failure.message += `; ${NOT_PERMITTED}`
+    throw Object.assign(failure, { member })
   }
   tree.setTime(tree.onDisk(path), mtime)
 }

@@ -1,13 +1,12 @@
 // From a name in an archive to the parts of a path below the target directory.
 import { isUtf8, quoteName } from '../../names.js'
 import { type Member, memberError } from '../../tar/member.js'
+import { isWindows } from '../windows.js'
 
 /** Windows takes these for devices, in any directory and with any extension. */
 const DEVICE_NAME = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i
 /** A backslash divides a path, and a colon names a drive or a hidden stream of a file. */
 const FORBIDDEN_CHARACTER = /[\\:*?"<>|]|[^ -\uffff]/
-
-export const isWindows = (): boolean => process.platform === 'win32'
 
 /**
  * The parts of `name`, which is the path of `member` or the target of its hard link. They are none for the directory

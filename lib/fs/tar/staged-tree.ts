@@ -17,8 +17,9 @@ import type { XzError } from '../../errors.js'
 import { quoteName } from '../../names.js'
 import { type Member, memberError } from '../../tar/member.js'
 import { FileWriter, toSeconds } from '../file-writer.js'
-import { isSameFile } from '../new-file.js'
+import { isSameFile } from '../identity.js'
 import { type SystemPath, systemPath } from '../paths.js'
+import { retryWhileInUse } from '../windows.js'
 import { foldedKey, partsOf } from './member-names.js'
 import type { Pause } from './shared.js'
 
@@ -64,6 +65,10 @@ export class StagedTree {
   /** The setgid bit, if new directories inherit it here. */
   private readonly inherited: number
   private readonly accessTime: number = Date.now() / 1000
+  /** The directories that the archive spells in a second way, by that other path. */
+  private readonly twins: Map<string, DirectoryNode> = new Map()
+  /** Once there are twins: how the archive spells each path that is added. */
+  private readonly spellings: Map<string, string> = new Map()
   /** The file that is being written. */
   private open: { writer: FileWriter; path: SystemPath; mtime: number } | undefined
 
@@ -104,7 +109,9 @@ export class StagedTree {
         if (!child) await this.pause()
         parent = child ?? this.makeDirectory(parent, part, 0o777)
       }
-      this.addTo(parent, name, member)
+      if (this.twins.size > 0) this.checkSpelling(parent, name, `/${[...parts, name].join('/')}`, member)
+      if (parent.children.has(name)) await retryWhileInUse(() => this.addTo(parent, name, member))
+      else this.addTo(parent, name, member)
     } catch (error) {
       throw (error as NodeJS.ErrnoException).code === 'EEXIST' ? nameClash(member.path) : error
     }
@@ -151,6 +158,15 @@ export class StagedTree {
     lutimesSync(path, this.accessTime, toSeconds(mtime))
   }
 
+  /** Where `a` and `A` have become one directory, `A/x` must not pass for a later version of `a/x`. */
+  private checkSpelling(parent: DirectoryNode, name: string, spelling: string, member: Member): void {
+    const path = `${parent.path}/${name}`
+    const old = parent.children.get(name)
+    if (old?.kind === 'directory' && member.type === 'directory') return
+    if (old && (this.spellings.get(path) ?? path) !== spelling) throw nameClash(member.path)
+    this.spellings.set(path, spelling)
+  }
+
   private addTo(parent: DirectoryNode, name: string, member: Member): void {
     const { type, mode, mtime } = member
     const path = `${parent.path}/${name}`
@@ -177,7 +193,8 @@ export class StagedTree {
     for (const part of partsOf(linkTarget, member, this.strip) ?? ['']) {
       if (target?.kind === 'symlink') throw belowNoDirectory(member, target, linkTarget)
       targetPath = target?.kind === 'directory' ? `${target.path}/${part}` : ''
-      target = target?.kind === 'directory' ? target.children.get(part) : undefined
+      target =
+        target?.kind === 'directory' ? (target.children.get(part) ?? this.twins.get(targetPath)) : undefined
     }
     if (!target || target.kind === 'directory') {
       const code = linkTarget.startsWith('/') ? 'TAR_UNSAFE_ERROR' : 'TAR_DATA_ERROR'
@@ -225,7 +242,10 @@ export class StagedTree {
     const key = foldedKey(name)
     const twin = parent.subdirectories.get(key)
     const identity = (of: string) => lstatSync(this.onDisk(of), { bigint: true, throwIfNoEntry: false })
-    if (twin && isSameFile(identity(path), identity(twin.path)!)) return twin
+    if (twin && isSameFile(identity(path), identity(twin.path)!)) {
+      this.twins.set(path, twin)
+      return twin
+    }
     const firstMode = (mode & 0o777) | OWNER_ACCESS
     mkdirSync(this.onDisk(path), firstMode)
     const node = this.noteDirectory(path, firstMode)

@@ -1,11 +1,12 @@
 // Turns what is inside a directory into members: depth first, and each directory in the order of its names' bytes.
-import { closeSync, constants, lstatSync, openSync, readlinkSync, type Stats } from 'node:fs'
+import { closeSync, constants, lstatSync, openSync, readlinkSync, type Stats, statSync } from 'node:fs'
 import { decodeName } from '../../names.js'
 import { type Member, memberError, NO_RECORDS, type TarEntryType } from '../../tar/member.js'
 import type { MemberToWrite } from '../../tar/writer.js'
+import { hasNumber } from '../identity.js'
 import { systemPath } from '../paths.js'
 import { CHUNK_SIZE, readChunks } from '../source-file.js'
-import { isWindows } from './member-names.js'
+import { isWindows } from '../windows.js'
 import { count, type Filter, namesIn, passes, pauser, type TarCounts } from './shared.js'
 
 export interface WalkSettings {
@@ -36,7 +37,7 @@ export async function* walk(
   /** The first path in the archive of each file that has several. */
   const firstPaths = new Map<string, string>()
   if (prefix) {
-    const member = memberOf(prefix, 'directory', lstatSync(systemPath(`${root}/.`)), settings)
+    const member = memberOf(prefix, 'directory', statSync(systemPath(root)), settings)
     count(report, member)
     yield { member }
   }
@@ -122,10 +123,11 @@ function readLink(path: string): string {
   return isWindows() ? target.replaceAll('\\', '/') : target
 }
 
-/** An inode's number may be too large for a `number`. A file system that has none gives 0. */
+/** An inode's number may be too large for a `number`. */
 function identityOf(path: string): string | undefined {
-  const { dev, ino } = lstatSync(systemPath(path), { bigint: true })
-  return ino === 0n ? undefined : `${dev}:${ino}`
+  const stats = lstatSync(systemPath(path), { bigint: true })
+  // The device may show as 0 on every volume, so the file's age is added.
+  return hasNumber(stats) ? `${stats.dev || stats.birthtimeNs}:${stats.ino}` : undefined
 }
 
 /** The header has stated the size already, so a file of any other length would spoil the archive. */
