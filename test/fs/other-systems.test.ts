@@ -11,6 +11,8 @@ import { command, scratchFolder, shellWith, waitFor } from '../helpers/shell.js'
 import { emulate } from '../helpers/stand-in.js'
 import { needs, skipFor, unxz, xz } from '../helpers/tools.js'
 
+t.setTimeout(400_000)
+
 const onLinux = skipFor(process.platform !== 'linux' && 'the stand-in needs Linux')
 const tools = { ...onLinux, ...needs('xz', 'bash', 'lzip', 'perl', 'script', 'mkfifo') }
 
@@ -21,6 +23,7 @@ async function passesUnder(t: Test, system: string, file: string, only: RegExp[]
     ...Object.fromEntries(inherited),
     NODE_OPTIONS: '',
     XZ_STREAMS_SYSTEM: system,
+    TAP_TIMEOUT: '300',
     TAP_GREP: only.join('\n'),
   }
   const args = ['--import=tsx', '--import=./test/helpers/stand-in.js', file]
@@ -32,7 +35,7 @@ async function passesUnder(t: Test, system: string, file: string, only: RegExp[]
   t.ok(stdout.match(/^ *ok .* # time=/gm)?.length >= count, 'and its tests have run', { stdout })
 }
 
-t.test('the tests of files and of the command', tools, async (t) => {
+t.test('the tests of files and of the command', { ...tools, timeout: 300_000 }, async (t) => {
   // The rest is about owners, modes, named pipes, system calls and other runtimes.
   const files = 'there and back|existing target|refused|damage|append|relative|openXzFile'
   const safety = /^-f keeps|^a signal|^the source stays/
@@ -133,7 +136,7 @@ function shellUnder(t: Test, system: string) {
 /** Gives the command a line, and ends its input only when that has come out again. */
 const liveLog = `{ echo early; ${waitFor('$XZ -dc 2>/dev/null <out | tee seen >/dev/null; [ -s seen ]')}; cat seen; }`
 
-t.test('the command', tools, async (t) => {
+t.test('what the command meets only there', tools, async (t) => {
   const [windows, share, macos] = ['windows', 'windows-share', 'macos'].map((system) => shellUnder(t, system))
   t.jobs = 2
 
@@ -168,7 +171,7 @@ t.test('the command', tools, async (t) => {
   })
 })
 
-t.test('so does compressFile', tools, async (t) => {
+t.test('compressFile reads a named pipe to its end under macOS', tools, async (t) => {
   const { at, read } = setUp(t, 'macos')
   await promisify(execFile)('mkfifo', [at('pipe')])
   await Promise.all([

@@ -39,7 +39,7 @@ function scene(t: Test, system: string, setUp = '', changes = {}) {
   const at = (path: string) => join(folder, path)
   async function extract(entries, options = {}) {
     const members = entries.map((entry) => (typeof entry === 'string' ? file(entry) : entry))
-    return extractTar(await buffer(writeTar(members, { preset: 0 }) as any), at('out'), options)
+    return extractTar(await buffer(writeTar(members, { preset: 0 })), at('out'), options)
   }
   return {
     at,

@@ -17,7 +17,7 @@ import type { XzError } from '../../errors.js'
 import { quoteName } from '../../names.js'
 import { type Member, memberError } from '../../tar/member.js'
 import { FileWriter, toSeconds } from '../file-writer.js'
-import { isSameFile } from '../identity.js'
+import { type FileIdentity, isSameFile } from '../identity.js'
 import { type SystemPath, systemPath } from '../paths.js'
 import { retryWhileInUse } from '../windows.js'
 import { foldedKey, partsOf } from './member-names.js'
@@ -241,7 +241,8 @@ export class StagedTree {
     const path = `${parent.path}/${name}`
     const key = foldedKey(name)
     const twin = parent.subdirectories.get(key)
-    const identity = (of: string) => lstatSync(this.onDisk(of), { bigint: true, throwIfNoEntry: false })
+    const identity = (of: string): FileIdentity | undefined =>
+      lstatSync(this.onDisk(of), { bigint: true, throwIfNoEntry: false })
     if (twin && isSameFile(identity(path), identity(twin.path)!)) {
       this.twins.set(path, twin)
       return twin
