@@ -14,6 +14,14 @@ import { LimitedBlock, type OutputLimit, withinOutputLimit } from './output-limi
 import { resolveMemlimit } from './shared-options.js'
 import { TrailingRecord } from './trailing-record.js'
 
+/** @internal Decodes the blocks of .xz in a decoder's place. The decoder still verifies all that is around them. */
+export interface DecoderDelegate {
+  /** Makes the stage for a block whose header has been read. Holding it to `limit` is the stage's job. */
+  openBlock(header: BlockHeader, checkId: number, limit: OutputLimit): BlockStage
+  /** Whether all blocks so far are verified, which may be later than their stages are done. Trailing data waits for that. */
+  isCaughtUp(): boolean
+}
+
 /**
  * Decompresses between two buffers, synchronously. It reads .xz, .lzma, .lz, raw streams and zip payloads.
  *
@@ -22,11 +30,8 @@ import { TrailingRecord } from './trailing-record.js'
  * past it. Any input passed after that is trailing data, except that an .lzma stream may follow another.
  */
 export class XzDecoder extends Coder {
-  /** @internal Lets another stage stand in for the decoder of a block. Set it before the first call. */
-  openBlock: ((header: BlockHeader, checkId: number, limit: OutputLimit) => BlockStage) | undefined
-  /** @internal Whether the stages from `openBlock` have verified all blocks so far. `onTrailingData` waits for that. */
-  isCaughtUp: () => boolean = () => true
   private readonly settings: DecoderSettings
+  private readonly delegate: DecoderDelegate | undefined
   private decoding!: Decoding
   /** Only kept for `onTrailingData`. */
   private trailingRecord: TrailingRecord | undefined
@@ -38,11 +43,12 @@ export class XzDecoder extends Coder {
 
   constructor(options?: XzDecoderOptions)
   /** @internal */
-  constructor(settings: Resolved<DecoderSettings>)
-  constructor(given: XzDecoderOptions | Resolved<DecoderSettings> = {}) {
+  constructor(settings: Resolved<DecoderSettings>, delegate?: DecoderDelegate)
+  constructor(given: XzDecoderOptions | Resolved<DecoderSettings> = {}, delegate?: DecoderDelegate) {
     const settings = given instanceof Resolved ? given.settings : resolveDecoderOptions(given)
     super(settings.cache, settings.backend)
     this.settings = settings
+    this.delegate = given instanceof Resolved ? delegate : undefined
     this.start()
   }
 
@@ -72,7 +78,7 @@ export class XzDecoder extends Coder {
       this.settings.trailingData === 'end' &&
       this.decoding.isPastLastStream &&
       !this.failure &&
-      this.isCaughtUp()
+      this.isCaughtUp
     )
   }
 
@@ -178,9 +184,13 @@ export class XzDecoder extends Coder {
       room = Math.max(0, room - (latest?.uncompressedSize ?? 0))
       const limit = { maxOutputLength, room }
       return (latest =
-        this.openBlock?.(header, checkId, limit) ??
+        this.delegate?.openBlock(header, checkId, limit) ??
         new LimitedBlock(new BlockDecoder(header, checkId, ignoreCheck, this.memory), limit))
     }
+  }
+
+  private get isCaughtUp(): boolean {
+    return this.delegate?.isCaughtUp() ?? true
   }
 
   private get refusesTrailingData(): boolean {
@@ -199,7 +209,7 @@ export class XzDecoder extends Coder {
   /** Gives `onTrailingData` what the parser has read of it. Returns false if that must wait. */
   private reportTrailingRecord(): boolean {
     if (!this.trailingRecord) return true
-    if (!this.isCaughtUp()) return false
+    if (!this.isCaughtUp) return false
     // Without `streamEnd`, the zeros in the record were the padding of the last stream.
     if (this.decoding.streamEnd !== undefined) this.trailingRecord.drain(this.settings.onTrailingData!)
     return true

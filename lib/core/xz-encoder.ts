@@ -7,8 +7,8 @@ import {
   type EncoderSettings,
 } from '../formats/common/encoder-settings.js'
 import {
-  type BlocksOpener,
   createFormatEncoder,
+  type EncoderDelegate,
   type FormatEncoder,
   formatEncoderMemory,
 } from '../formats/format-encoder.js'
@@ -26,12 +26,11 @@ export const CANNOT_FLUSH = 'only .xz can be flushed, and raw LZMA2 without a br
  * output depends on the options, the data and the flushes, never on how the buffers were cut.
  */
 export class XzEncoder extends Coder {
-  /** @internal Lets another stage stand in for the encoder of the blocks. Set it before the first call. */
-  openBlocks: BlocksOpener | undefined
   /** @internal */
   readonly canFlush: boolean
   /** @internal What the next input is encoded with. */
   settings: EncoderSettings
+  private readonly delegate: EncoderDelegate | undefined
   private readonly firstSettings: EncoderSettings
   /** What the latest input was encoded with. */
   private settingsInUse: EncoderSettings
@@ -42,11 +41,12 @@ export class XzEncoder extends Coder {
 
   constructor(options?: XzEncoderOptions)
   /** @internal */
-  constructor(settings: Resolved<EncoderSettings>)
-  constructor(given: XzEncoderOptions | Resolved<EncoderSettings> = {}) {
+  constructor(settings: Resolved<EncoderSettings>, delegate?: EncoderDelegate)
+  constructor(given: XzEncoderOptions | Resolved<EncoderSettings> = {}, delegate?: EncoderDelegate) {
     const settings = given instanceof Resolved ? given.settings : resolveEncoderOptions(given)
     super(settings.cache, settings.backend)
     this.settings = this.firstSettings = this.settingsInUse = settings
+    this.delegate = given instanceof Resolved ? delegate : undefined
     this.canFlush = settings.format === 'xz' || canSyncFlush(settings.chain)
     checkMemlimit(settings)
   }
@@ -100,7 +100,7 @@ export class XzEncoder extends Coder {
       return optionsError(`Cannot flush: ${CANNOT_FLUSH}`)
     }
     this.checkSize(this.totalIn + io.inputLeft, action)
-    const encoder = (this.encoder ??= createFormatEncoder(this.settingsInUse, this.memory, this.openBlocks))
+    const encoder = (this.encoder ??= createFormatEncoder(this.settingsInUse, this.memory, this.delegate))
     const { stage } = encoder
     if (!this.completeFlush(stage, io)) return false
     // New filters wait for input, so that an update which no input follows leaves no trace.

@@ -24,8 +24,11 @@ export interface BlocksEncoder extends Stage {
   changeFilters(settings: EncoderSettings): void
 }
 
-/** Makes the stage for all blocks. With threads, it stands in for a `BlockSequenceEncoder`. */
-export type BlocksOpener = (onBlock: BlockListener) => BlocksEncoder
+/** Encodes the blocks of .xz in an encoder's place. The encoder still writes all that is around them. */
+export interface EncoderDelegate {
+  /** Makes the stage that stands in for a `BlockSequenceEncoder`. It tells `onBlock` of each block that it has written. */
+  openBlocks(memory: Memory, onBlock: BlockListener): BlocksEncoder
+}
 
 /** What writes one whole stream. Only .xz and raw LZMA2 can change their filters. */
 export interface FormatEncoder extends Partial<Pick<BlocksEncoder, 'changeFilters'>> {
@@ -42,14 +45,14 @@ export function formatEncoderMemory(settings: EncoderSettings): number {
 export function createFormatEncoder(
   settings: EncoderSettings,
   memory: Memory,
-  openBlocks?: BlocksOpener,
+  delegate?: EncoderDelegate,
 ): FormatEncoder {
   const { format, chain, checkId, size } = settings
   if (format === 'xz') {
     const index = new IndexEncoder()
     const onBlock = index.add.bind(index)
     const blocks =
-      openBlocks?.(onBlock) ??
+      delegate?.openBlocks(memory, onBlock) ??
       new BlockSequenceEncoder(settings, memory, (block) => new BlockEncoder(block, memory, onBlock))
     const stage = new FramedEncoder(encodeStreamHeader(checkId), blocks, () => index.finish(checkId))
     return { stage, changeFilters: (next) => blocks.changeFilters(next) }

@@ -19,8 +19,9 @@ class ThreadedEncoder extends XzEncoder implements EncoderEngine {
     settings: EncoderSettings,
     private readonly queue: JobQueue,
   ) {
-    super(new Resolved(settings))
-    this.openBlocks = (onBlock) => (this.blocks = new ThreadedBlocks(settings, queue, this.memory, onBlock))
+    super(new Resolved(settings), {
+      openBlocks: (memory, onBlock) => (this.blocks = new ThreadedBlocks(settings, queue, memory, onBlock)),
+    })
   }
 
   override get backend(): Backend | undefined {

@@ -31,9 +31,10 @@ export class ThreadedDecoder implements DecoderEngine {
     private readonly queue: JobQueue,
   ) {
     this.threads = queue.maxThreads
-    this.container = new XzDecoder(new Resolved(settings))
-    this.container.openBlock = (header, checkId, limit) => this.openBlock(header, checkId, limit)
-    this.container.isCaughtUp = () => !queue.first
+    this.container = new XzDecoder(new Resolved(settings), {
+      openBlock: (header, checkId, limit) => this.openBlock(header, checkId, limit),
+      isCaughtUp: () => !queue.first,
+    })
     // It writes nothing, but without room it would not report that the input ends early.
     this.containerIo.setOutput(new Uint8Array(1))
   }

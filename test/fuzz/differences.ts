@@ -1,4 +1,8 @@
 import { XzDecoder, type XzError } from '../../lib/core.js'
+import { resolveDecoderOptions } from '../../lib/core/decoder-options.js'
+import { BlockDecoder } from '../../lib/formats/xz/block-decoder.js'
+import { Memory } from '../../lib/memory/memory.js'
+import { Resolved } from '../../lib/validate.js'
 import { attempt } from '../helpers/core.js'
 import type { Sample } from './files.js'
 import type { Verdict } from './referee.js'
@@ -10,8 +14,13 @@ const isUnknownToXz = ({ complaint }: Verdict) => complaint === 'File format not
 /** The prefilters of the blocks that a decoder reaches. A fault can turn one filter into another. */
 export function prefiltersIn(file: Uint8Array) {
   const ids: string[] = []
-  const decoder = new XzDecoder()
-  decoder.openBlock = ({ chain }) => void ids.push(...chain.prefilters.map(({ id }) => id))
+  const decoder = new XzDecoder(new Resolved(resolveDecoderOptions({})), {
+    openBlock(header, checkId) {
+      ids.push(...header.chain.prefilters.map(({ id }) => id))
+      return new BlockDecoder(header, checkId, false, new Memory(false, 'js'))
+    },
+    isCaughtUp: () => true,
+  })
   attempt(decoder, file)
   return ids
 }
