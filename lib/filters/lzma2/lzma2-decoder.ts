@@ -100,7 +100,7 @@ export class Lzma2Decoder implements Stage {
     let hadInput: boolean
     io.inEnd = Math.min(inEnd, inPos + this.packedLeft)
     try {
-      hadInput = lzma.decode(io, this.unpackedLeft)
+      hadInput = lzma.decode(io, this.unpackedLeft, io.inputLeft === this.packedLeft)
       this.unpackedLeft -= io.outPos - outPos
       if (lzma.metEndMarker) throw dataError('an LZMA2 chunk holds an end marker')
       if (this.unpackedLeft === 0) {

@@ -59,16 +59,16 @@ export class LzmaDecoder {
 
   /**
    * Decodes at most `wanted` bytes to the output and stops at an end marker, or when told to pause. `io.outPos`
-   * tells how far it came. Returns false if it stopped for lack of input.
+   * tells how far it came. Returns false if it stopped for lack of input. With `hasAllInput` that is final.
    */
-  decode(io: Buffers, wanted: number): boolean {
+  decode(io: Buffers, wanted: number, hasAllInput: boolean = false): boolean {
     if (!this.readStartBytes(io)) return false
     const end = io.outPos + Math.min(wanted, io.outputLeft)
     let hasInput = true
     while (hasInput && io.outPos < end && !this.metEndMarker) {
       this.window.beginRun(io, end - io.outPos)
       try {
-        hasInput = this.fillRun(io)
+        hasInput = this.fillRun(io, hasAllInput)
       } finally {
         this.window.endRun(io)
       }
@@ -82,7 +82,8 @@ export class LzmaDecoder {
   peekEndMarker(io: Buffers): 'marker' | 'data' | 'unknown' {
     if (this.isInsideMatch) return 'data'
     this.window.beginRun(io, 0)
-    const outcome = this.trySymbol(this.stage(io, SymbolSize.Max), 0)
+    const stagedEnd = this.stage(io, SymbolSize.Max)
+    const outcome = this.noteTrial(this.arena.kernels.trySymbol(stagedEnd, 0), stagedEnd)
     if (outcome === Trial.Refused) return 'data'
     this.takeMatch()
     this.unstage(io)
@@ -111,7 +112,7 @@ export class LzmaDecoder {
   }
 
   /** Fills the window's run, or returns false for lack of input. */
-  private fillRun(io: Buffers): boolean {
+  private fillRun(io: Buffers, hasAllInput: boolean): boolean {
     const { registers, window, arena } = this
     const callInput = arena.isWasm ? Staged.Size : SCRIPT_CALL_INPUT
     this.copyPendingMatch()
@@ -124,7 +125,11 @@ export class LzmaDecoder {
           if (registers.inPos <= lastSafeStart) {
             arena.kernels.decodeSymbols(min(lastSafeStart, registers.inPos + callInput))
           } else if (stagedEnd - this.carryLength < io.inputLeft) break
-          else if (this.trySymbol(stagedEnd, 1) === Trial.Short) return false
+          else {
+            const { kernels } = arena
+            const outcome = hasAllInput ? kernels.decodeLastSymbols(stagedEnd) : kernels.trySymbol(stagedEnd, 1)
+            if (this.noteTrial(outcome, stagedEnd) === Trial.Short) return false
+          }
           this.takeMatch()
         } while (window.room > 0 && !this.metEndMarker)
       } finally {
@@ -151,8 +156,7 @@ export class LzmaDecoder {
     this.carryLength = this.incompleteLength
   }
 
-  private trySymbol(stagedEnd: number, room: 0 | 1): Trial {
-    const outcome: Trial = this.arena.kernels.trySymbol(stagedEnd, room)
+  private noteTrial(outcome: Trial, stagedEnd: number): Trial {
     if (outcome === Trial.Short) this.incompleteLength = stagedEnd - this.registers.inPos
     return outcome
   }

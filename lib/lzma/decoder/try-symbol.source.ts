@@ -1,9 +1,9 @@
 import { scratch, WASM } from '../../kernels/language.source.js'
 import { window } from '../../kernels/window.source.js'
-import { Distance, Table, Trial } from '../constants.js'
+import { Distance, SymbolSize, Table, Trial } from '../constants.js'
 import { literalTable, model, probabilities } from '../model.source.js'
 import { decodeSymbols } from './decode-symbols.source.js'
-import { lastByte, registers } from './registers.source.js'
+import { lastByte, registers, stagedInput } from './registers.source.js'
 
 /** The probabilities that one symbol can change: all but the literal tables, then one of those. */
 const saved: Uint16Array = scratch(Uint16Array, Table.Literal + Table.LiteralSize)
@@ -60,4 +60,25 @@ export function trySymbol(stagedEnd: number, room: number): number {
   model.rep2 = rep2
   model.rep3 = rep3
   return isShort ? Trial.Short : Trial.Refused
+}
+
+/**
+ * Decodes symbols as `decodeSymbols` does, where no input follows `stagedEnd`, and returns a `Trial`. A symbol that
+ * reads too far is then damage, so only its output is taken back, and the model need not be saved for each.
+ */
+export function decodeLastSymbols(stagedEnd: number): number {
+  // What lies there may be another stream's.
+  for (let at = 0; at < SymbolSize.Max; at++) stagedInput[stagedEnd + at] = 0
+  do {
+    const inPos = registers.inPos
+    const position = registers.position
+    decodeSymbols(-1)
+    if (registers.inPos > stagedEnd) {
+      registers.inPos = inPos
+      registers.position = position
+      registers.pendingLength = 0
+      return Trial.Short
+    }
+  } while (registers.pendingLength === 0 && registers.position < registers.limit)
+  return Trial.Decoded
 }

@@ -7,7 +7,7 @@ import { Timer } from '../../pump/timer.js'
 import type { StreamPlan } from '../options.js'
 import { SurrogateJoiner } from '../surrogate-joiner.js'
 import { NO_BYTES } from '../../stage.js'
-import { toFailure, toWritable } from './conversions.js'
+import { allocateChunk, toFailure, toWritable } from './conversions.js'
 import type { TransformSettings } from './types.js'
 
 export type Callback = (error?: Error | null) => void
@@ -39,7 +39,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   constructor(plan: StreamPlan<E>, settings: TransformSettings) {
     super(settings)
     this.textEncoding = settings.defaultEncoding ?? 'utf8'
-    this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize), {
+    this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize, allocateChunk), {
       push: (chunk) => this.push(chunk),
       end: () => {},
       endEarly: () => void this.push(null),

@@ -30,6 +30,11 @@ export function asBuffer(bytes: Uint8Array<ArrayBuffer>): Buffer<ArrayBuffer> {
   return globalThis.Buffer?.from(bytes.buffer) ?? bytes
 }
 
+/** A buffer of its own, which need not be cleared: a chunk is handed out only once all of it has been written. */
+export function allocateChunk(size: number): Uint8Array {
+  return new Uint8Array(globalThis.Buffer?.allocUnsafeSlow(size).buffer ?? new ArrayBuffer(size))
+}
+
 /** `options`, with an `onTrailingData` that gets `Buffer`s. */
 export function withBufferChunks(
   options: OptionValues<XzDecompressorOptions>,
