@@ -12,6 +12,8 @@ export interface Engine {
   readonly threads?: number
   /** The part of `totalIn` that still waits for a worker, and so is no progress yet. */
   readonly queuedInput?: number
+  /** It keeps the input that it takes, so a write is complete while its output is still to come. */
+  readonly readsAhead?: boolean
   /** The output is complete, and the reader should learn that without waiting for the end of the input. */
   readonly endsEarly?: boolean
   /**

@@ -176,10 +176,11 @@ export class Pump<E extends Engine = Engine> {
       failure = { error }
     }
 
+    const { readsAhead = false } = this.engine
     const wasCutShort = io.outputLeft === 0 || this.wasPaused
-    const isComplete = action === LZMA_RUN ? io.inputLeft === 0 && !wasCutShort : done
+    const isComplete = action === LZMA_RUN ? io.inputLeft === 0 && (!wasCutShort || readsAhead) : done
     if (task) task.position = io.inPos
-    this.canAdvance = isComplete ? tasks.length > 1 : wasCutShort
+    this.canAdvance = isComplete ? tasks.length > 1 || (wasCutShort && readsAhead) : wasCutShort
     // An idle stream should not hold on to either buffer.
     io.input = io.output = NO_BYTES
 

@@ -2,10 +2,13 @@ import { LZMA_RUN } from '../actions.js'
 import { BlockDecoder } from '../formats/xz/block-decoder.js'
 import { Memory } from '../memory/memory.js'
 import { timeSlicer } from '../pump/time-slicer.js'
+import { Buffers } from '../stage.js'
+import type { BlockSpec } from '../threads/batch-decoder.js'
+import type { BlockScheduler } from '../threads/block-scheduler.js'
 import type { BlockInput } from './block-input.js'
 import type { FileIndex } from './file-index.js'
 import type { ReadSettings } from './settings.js'
-import { takeTurn } from './waiting.js'
+import { abortable, takeTurn } from './waiting.js'
 
 /** A stretch of one block's plain data, which follows the piece before it. */
 export interface Piece {
@@ -61,5 +64,89 @@ export class LocalRun implements BlockRun {
     this.decoder?.close()
     this.decoder = undefined
     this.memory.releaseAll()
+  }
+}
+
+/** Feeds the threads' scheduler, as far ahead as blocks are needed and it has room. */
+export class ScheduledRun implements BlockRun {
+  private blocks!: BlockScheduler
+  private wake: () => void = () => {}
+  /** The block that is being fed. It has a `spec` once its header is read, and is open once the scheduler takes it. */
+  private feeding: { number: number; spec?: BlockSpec; isOpen?: boolean }
+  /** A fault met while feeding, which waits for the output before it. */
+  private failure: { error: unknown } | undefined
+
+  private constructor(
+    private readonly index: FileIndex,
+    private readonly input: BlockInput,
+    private readonly settings: ReadSettings,
+    private readonly firstNumber: number,
+  ) {
+    this.feeding = { number: firstNumber }
+  }
+
+  /** Gives nothing without workers, or the code for them. The calling thread then makes the same bytes. */
+  static async start(index: FileIndex, input: BlockInput, settings: ReadSettings, firstNumber: number): Promise<BlockRun | undefined> {
+    const run = new ScheduledRun(index, input, settings, firstNumber)
+    const threads = await import('../threads/block-scheduler.js').catch(() => undefined)
+    const blocks = await threads?.startScheduler({ ...settings, threads: settings.workers! }, () => run.wake())
+    if (blocks) run.blocks = blocks
+    return blocks && run
+  }
+
+  async decode(piece: Piece, signal: AbortSignal): Promise<void> {
+    const { blocks } = this
+    const slicer = timeSlicer(signal)
+    const output = new Buffers()
+    output.setOutput(piece.bytes)
+    const isComplete = (): boolean =>
+      output.outputLeft === 0 && (!piece.endsBlock || this.firstNumber + blocks.blocksDone > piece.blockNumber)
+    while (!isComplete()) {
+      const change = new Promise<void>((resolve) => void (this.wake = resolve))
+      await takeTurn(slicer, signal)
+      try {
+        blocks.read(output)
+      } catch (error) {
+        // The fault may be in a later piece, which will meet it again.
+        if (isComplete()) return
+        throw error
+      }
+      const hasFed = await this.feed(piece.lastBlockNumber, signal).catch((error: unknown) => {
+        this.failure = { error: this.input.locate(error) }
+        return true
+      })
+      if (hasFed || isComplete() || blocks.canRead) continue
+      if (this.failure && blocks.isCaughtUp) throw this.failure.error
+      await abortable(change, signal)
+    }
+  }
+
+  close(): void {
+    this.blocks.close()
+  }
+
+  /** Passes on what one read of the source brings, and returns whether the scheduler took any of it. */
+  private async feed(lastNumber: number, signal: AbortSignal): Promise<boolean> {
+    const { input, blocks } = this
+    const { io } = input
+    let hasFed = false
+    while (!this.failure && this.feeding.number <= lastNumber && !(hasFed && io.inPos === io.input.length)) {
+      const { feeding } = this
+      const spec = (feeding.spec ??= await this.readHeader(feeding.number, signal))
+      feeding.isOpen ||= blocks.open(spec, feeding.number === lastNumber)
+      if (!feeding.isOpen || blocks.room === 0) break
+      await input.fill(signal)
+      const count = Math.min(blocks.room, io.inputLeft)
+      blocks.write(io, count, count === input.left ? spec.header.uncompressedSize : undefined)
+      hasFed = true
+      if (input.left === 0) this.feeding = { number: feeding.number + 1 }
+    }
+    return hasFed
+  }
+
+  private async readHeader(number: number, signal: AbortSignal): Promise<BlockSpec> {
+    const block = this.index.block(number)
+    const header = await this.input.open(block, this.settings, signal)
+    return { header, checkId: block.checkId, offset: this.input.position }
   }
 }

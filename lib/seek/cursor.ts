@@ -1,5 +1,5 @@
 import { BlockInput } from './block-input.js'
-import { type BlockRun, LocalRun } from './block-run.js'
+import { type BlockRun, LocalRun, ScheduledRun } from './block-run.js'
 import type { CompressedFile } from './compressed-file.js'
 import type { FileIndex } from './file-index.js'
 import type { ReadSettings } from './settings.js'
@@ -112,13 +112,7 @@ export class Cursor {
     const number = (this.blockNumber = index.find(offset))
     this.heldStart = this.heldEnd = index.block(number).offset
     this.runSettings = settings
-    if (settings.workers) {
-      // Without workers, or the code for them, the calling thread makes the same bytes.
-      const starting = import('./threaded-run.js')
-        .catch(() => undefined)
-        .then((threads) => threads?.startThreadedRun(index, input, settings, number))
-      this.run = await abortable(starting, signal)
-    }
+    if (settings.workers) this.run = await abortable(ScheduledRun.start(index, input, settings, number), signal)
     this.run ??= new LocalRun(index, input, settings)
   }
 

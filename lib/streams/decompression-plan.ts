@@ -21,8 +21,11 @@ export function readDecompressorOptions<Options extends XzDecompressorOptions>(
   return readOptions(options, [...DECODER_OPTION_NAMES, ...STREAM_OPTION_NAMES, ...otherNames])
 }
 
-/** Checks the decompressor's share of `options`, and makes the decoder. */
-export function planDecompression(options: OptionValues<XzDecompressorOptions>): DecompressionPlan {
+/**
+ * Checks the decompressor's share of `options`, and makes the decoder. The option `threads` promises a free calling
+ * thread, unless `mayUseCaller` is set.
+ */
+export function planDecompression(options: OptionValues<XzDecompressorOptions>, mayUseCaller: boolean = false): DecompressionPlan {
   const { chunkSize, signal, onProgress, workers } = streamSettings(options)
   const settings = decoderSettings(options)
   const engine = new XzDecoder(new Resolved(settings))
@@ -31,8 +34,8 @@ export function planDecompression(options: OptionValues<XzDecompressorOptions>):
     plan.threading = {
       count: workers,
       start: async (wake, firstByte) => {
-        const threads = await import('../threads/start-decoder.js').catch(() => undefined)
-        return threads?.startDecoder(settings, workers, wake, firstByte)
+        const threads = await import('../threads/threaded-decoder.js').catch(() => undefined)
+        return threads?.startDecoder(settings, { threads: workers, mayUseCaller }, wake, firstByte)
       },
     }
   }

@@ -58,8 +58,8 @@ export function readArchiveOptions<Options extends ReadTarOptions>(
 }
 
 /** @internal Checks the share of `options` that `readTar` has. */
-export function archiveSettings(options: OptionValues<ReadTarOptions>): ReadSettings {
-  const plan = planDecompression(options)
+export function archiveSettings(options: OptionValues<ReadTarOptions>, mayUseCaller: boolean = false): ReadSettings {
+  const plan = planDecompression(options, mayUseCaller)
   return {
     integrity: parseIntegrity(options.integrity),
     http: httpSettings(options),

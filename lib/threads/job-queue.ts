@@ -2,11 +2,11 @@ import type { CacheOption } from '../core/shared-options.js'
 import { compile } from '../kernels/instances.js'
 import type { Backend } from '../memory/memory.js'
 import type { Buffers } from '../stage.js'
-import { Job, type JobLimits, type JobOwner } from './job.js'
+import type { JobLimits, JobOwner } from './job.js'
 import { totalLeasedMemory } from './lease.js'
 import { threadsWithin, WORKER_MEMORY, workerBudget } from './machine.js'
 import { nextPoolSize, poolLimit } from './pool.js'
-import type { JobSpec, MemorySpec } from './protocol.js'
+import type { MemorySpec } from './protocol.js'
 
 /** The queues of a job that is streamed: enough to keep a worker busy between two reports. */
 const STREAMED_INPUT = 1 << 20
@@ -26,8 +26,20 @@ export function memorySpecOf({ cache, backend }: CacheOption, program: { wasm: s
   return { usesCache: cache !== false, backend, module: backend === 'js' ? undefined : compile(program) }
 }
 
-/** One stream's jobs. They run side by side, and their output leaves in the order they were opened in. */
-export class JobQueue implements JobOwner {
+/** What a queue needs to know of a job. `Job` explains each of these. */
+export interface QueuedJob {
+  readonly limits: JobLimits
+  readonly queuedInput: number
+  readonly hasOutput: boolean
+  readonly isIdle: boolean
+  readonly isFinished: boolean
+  readonly error: unknown
+  read(io: Buffers): void
+  close(): void
+}
+
+/** One stream's jobs. They run side by side, and their output leaves in the order they were added in. */
+export class JobQueue<Job extends QueuedJob = QueuedJob> implements JobOwner {
   backend: Backend | undefined
   /** What the stream holds besides its jobs. */
   sharedMemory: number = 0
@@ -58,10 +70,7 @@ export class JobQueue implements JobOwner {
     return threadsWithin(this.memlimit, memory, Math.min(this.maxThreads, poolLimit()), this.sharedMemory)
   }
 
-  /** Opens a job, unless threads or memory are short. A stream can always have one, so none holds up another. */
-  open(spec: JobSpec, limits: JobLimits): Job | undefined {
-    if (this.first && !this.hasRoomFor(limits.memory)) return undefined
-    const job = new Job(spec, limits, this)
+  add<Added extends Job>(job: Added): Added {
     this.jobs.push(job)
     return job
   }
@@ -85,7 +94,9 @@ export class JobQueue implements JobOwner {
     for (const job of this.jobs.splice(0)) job.close()
   }
 
-  private hasRoomFor(memory: number): boolean {
+  /** Whether threads and memory admit another job. A stream can always have one, so none holds up another. */
+  hasRoomFor(memory: number): boolean {
+    if (!this.first) return true
     let running = 0
     let used = memory + this.sharedMemory
     for (const job of this.jobs) {

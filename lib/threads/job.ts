@@ -4,6 +4,7 @@ import type { LzmaProperties } from '../lzma/properties.js'
 import type { Backend } from '../memory/memory.js'
 import { throwUncaught } from '../pump/host.js'
 import { type Buffers, copyBytes } from '../stage.js'
+import type { BlockSpec } from './batch-decoder.js'
 import { Lease } from './lease.js'
 import { isParcel, keepParcels, PARCEL_SIZE, takeParcel } from './parcels.js'
 import { chooseWorker, poolSize } from './pool.js'
@@ -54,6 +55,8 @@ export class Job implements Tenant {
   /** Input is gathered here while the worker has enough to do. */
   private gathered: Uint8Array<ArrayBuffer> | undefined
   private gatheredLength: number = 0
+  /** The blocks that start in the input which is sent next. */
+  private readonly newBlocks: BlockSpec[] = []
   private hasLastInput: boolean = false
   private waitsForTurn: boolean = false
   private readonly chunks: Uint8Array<ArrayBuffer>[] = []
@@ -99,6 +102,15 @@ export class Job implements Tenant {
 
   get hasOutput(): boolean {
     return this.chunks.length > 0
+  }
+
+  get blocksDone(): number {
+    return this.status.blocksDone ?? 0
+  }
+
+  /** Says that the next input starts this block. */
+  addBlock(block: BlockSpec): void {
+    this.newBlocks.push(block)
   }
 
   /** Takes `count` bytes, at most {@link room}, from the input of `io`. */
@@ -211,7 +223,7 @@ export class Job implements Tenant {
   private sendBytes(bytes: Uint8Array<ArrayBuffer>, action: Action): void {
     this.inputs.push(bytes.length)
     this.hasLastInput = action === LZMA_FINISH
-    this.send({ type: 'input', id: this.id, bytes, action })
+    this.send({ type: 'input', id: this.id, bytes, action, blocks: this.newBlocks.splice(0) })
   }
 
   private send(command: Command): void {

@@ -23,6 +23,11 @@ export async function startPool(): Promise<boolean> {
   return false
 }
 
+/** Has a second worker start beside the first, for a job that is expected. */
+export function addSpareWorker(): void {
+  if (workers.size === 1 && poolLimit() > 1) grow()
+}
+
 /** The worker with the least to do, or a new one. The pool grows to one a core, or to `threads` if more. */
 export function chooseWorker(threads: number): PoolWorker | undefined {
   let best: PoolWorker | undefined

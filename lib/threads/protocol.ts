@@ -1,26 +1,18 @@
 import type { Action } from '../actions.js'
 import type { DecoderSettings } from '../core/decoder-options.js'
-import type { OutputLimit } from '../core/output-limit.js'
 import { XzError, type XzErrorCode, type XzErrorDetails } from '../errors.js'
 import type { EncoderChain } from '../filters/filter.js'
 import type { EncoderSettings } from '../formats/common/encoder-settings.js'
-import type { BlockHeader } from '../formats/xz/block-header.js'
 import type { LzmaProperties } from '../lzma/properties.js'
 import type { DecoderEngine } from '../pump/engine.js'
+import type { BlockSpec } from './batch-decoder.js'
 
 /**
  * What a job codes: a part of an .xz stream, or all the data of a format that has no parts. A cache cannot be sent, so
  * the worker takes that from the {@link MemorySpec}.
  */
 export type JobSpec =
-  | {
-      kind: 'decode-block'
-      header: BlockHeader
-      checkId: number
-      ignoreCheck: boolean
-      offset: number
-      limit?: OutputLimit
-    }
+  | { kind: 'decode-blocks'; ignoreCheck: boolean }
   | { kind: 'encode-segment'; lzma: EncoderChain['lzma']; history: number }
   | { kind: 'decode'; settings: DecoderSettings & { cache: false } }
   | { kind: 'encode'; settings: EncoderSettings & { cache: false } }
@@ -35,11 +27,11 @@ export interface MemorySpec {
 
 /**
  * A message to a worker. A job works through its inputs in order, and the one with `LZMA_FINISH` ends it.
- * It makes output only while it has credit, which each byte of output uses up.
+ * An input lists the `blocks` that start in it. A job makes output only while it has credit, which each byte of output uses up.
  */
 export type Command =
   | { type: 'open'; id: number; spec: JobSpec; credit: number; memorySpec: MemorySpec }
-  | { type: 'input'; id: number; bytes: Uint8Array<ArrayBuffer>; action: Action }
+  | { type: 'input'; id: number; bytes: Uint8Array<ArrayBuffer>; action: Action; blocks: BlockSpec[] }
   | { type: 'properties'; id: number; properties: LzmaProperties }
   | { type: 'credit'; id: number; credit: number; parcels: ArrayBuffer[] }
   | { type: 'close'; id: number }
@@ -49,6 +41,7 @@ export interface JobStatus extends Partial<
   Pick<DecoderEngine, 'backend' | 'check' | 'format' | 'trailingBytes'>
 > {
   totalIn: number
+  blocksDone?: number
 }
 
 /** What a job has done since its last report. */

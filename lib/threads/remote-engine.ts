@@ -1,7 +1,7 @@
 import { type Action, LZMA_RUN } from '../actions.js'
 import type { DecoderEngine } from '../pump/engine.js'
 import type { Buffers } from '../stage.js'
-import type { Job } from './job.js'
+import { Job } from './job.js'
 import { type JobQueue, streamedLimits } from './job-queue.js'
 import type { JobSpec } from './protocol.js'
 
@@ -17,7 +17,7 @@ export class RemoteEngine implements DecoderEngine {
     spec: JobSpec,
     private readonly queue: JobQueue,
   ) {
-    this.job = queue.open(spec, streamedLimits(0))!
+    this.job = queue.add(new Job(spec, streamedLimits(0), queue))
   }
 
   get totalIn(): number {

@@ -6,7 +6,7 @@ import type { LzmaProperties } from '../lzma/properties.js'
 import type { Memory } from '../memory/memory.js'
 import { Buffers, copyBytes } from '../stage.js'
 import { segmentJobMemory } from './encoder-sizing.js'
-import { type Job, setProperties } from './job.js'
+import { Job, setProperties } from './job.js'
 import { type JobQueue, streamedLimits } from './job-queue.js'
 
 /** History is kept in pieces, so that memory follows the data. */
@@ -106,8 +106,8 @@ export class SegmentJobs implements SegmentEncoder {
     if (plannedLength < Infinity && queue.threadsFor(memory) > 1) {
       Object.assign(limits, { input: history + plannedLength, output: Infinity, memory })
     }
-    const job = queue.open({ kind: 'encode-segment', lzma, history }, limits)
-    if (!job) return undefined
+    if (!queue.hasRoomFor(limits.memory)) return undefined
+    const job = queue.add(new Job({ kind: 'encode-segment', lzma, history }, limits, queue))
     this.historyEnd = this.position - history
     this.segments.push({ job, length: 0 })
     return this.segments.at(-1)

@@ -1,23 +1,47 @@
 import type { Action } from '../actions.js'
+import { checkSize } from '../checks/check.js'
 import type { DecoderSettings } from '../core/decoder-options.js'
-import type { OutputLimit } from '../core/output-limit.js'
 import { XzDecoder } from '../core/xz-decoder.js'
 import type { BlockStage } from '../formats/xz/block-decoder.js'
-import type { BlockHeader } from '../formats/xz/block-header.js'
+import { BlockSkimmer } from '../formats/xz/block-skimmer.js'
+import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
+import { program } from '../lzma/decoder/program.generated.js'
 import type { DecoderEngine } from '../pump/engine.js'
 import { Buffers } from '../stage.js'
 import { Resolved } from '../validate.js'
-import { bufferedLimits, openBlockJob } from './block-job.js'
-import { ForwardedBlock } from './forwarded-block.js'
-import type { JobQueue } from './job-queue.js'
+import type { BlockSpec } from './batch-decoder.js'
+import { BlockScheduler, type SchedulerSettings } from './block-scheduler.js'
+import { JobQueue, memorySpecOf } from './job-queue.js'
+import { startPool } from './pool.js'
+import { RemoteEngine } from './remote-engine.js'
+
+/** Makes a decoder that uses workers, or nothing if they are no use or none can start. */
+export async function startDecoder(
+  settings: DecoderSettings,
+  { threads, mayUseCaller }: Pick<SchedulerSettings, 'threads' | 'mayUseCaller'>,
+  wake: () => void,
+  firstByte: number,
+): Promise<DecoderEngine | undefined> {
+  // No other format that is recognised starts with this byte.
+  if (settings.format === 'xz' || (settings.format === 'auto' && firstByte === XZ_MAGIC[0])) {
+    return new ThreadedDecoder(settings, new BlockScheduler({ ...settings, threads, mayUseCaller }, wake))
+  }
+  // The other formats go to a worker whole, and it does not report where their data ends.
+  if (settings.onTrailingData || settings.trailingData === 'end' || !(await startPool())) return undefined
+  // A function cannot go to a worker, and only .xz has checks to report.
+  return new RemoteEngine(
+    { kind: 'decode', settings: { ...settings, cache: false, onUnsupportedCheck: undefined } },
+    new JobQueue(threads, settings.memlimit, memorySpecOf(settings, program), wake),
+  )
+}
 
 /**
  * Decodes .xz on workers. The core's decoder runs ahead on the calling thread and verifies all that is
- * around the blocks, so the rules are those of one thread. Each block becomes a job.
+ * around the blocks, so the rules are those of one thread. The blocks go to the scheduler.
  */
-export class ThreadedDecoder implements DecoderEngine {
+class ThreadedDecoder implements DecoderEngine {
   totalOut: number = 0
-  threads: number
+  readonly readsAhead: boolean = true
   private readonly container: XzDecoder
   private readonly containerIo: Buffers = new Buffers()
   /** What to add to `containerIo.inPos` to get a position in the whole input. */
@@ -27,16 +51,23 @@ export class ThreadedDecoder implements DecoderEngine {
   private failure: unknown
 
   constructor(
-    private readonly settings: DecoderSettings,
-    private readonly queue: JobQueue,
+    settings: DecoderSettings,
+    private readonly blocks: BlockScheduler,
   ) {
-    this.threads = queue.maxThreads
     this.container = new XzDecoder(new Resolved(settings), {
-      openBlock: (header, checkId, limit) => this.openBlock(header, checkId, limit),
-      isCaughtUp: () => !queue.first,
+      openBlock: (header, checkId, limit) => {
+        const offset = this.inputBase + this.containerIo.inPos
+        const isLimited = limit.maxOutputLength < Infinity
+        return new ForwardedBlock({ header, checkId, offset, limit: isLimited ? limit : undefined }, blocks)
+      },
+      isCaughtUp: () => blocks.isCaughtUp,
     })
     // It writes nothing, but without room it would not report that the input ends early.
     this.containerIo.setOutput(new Uint8Array(1))
+  }
+
+  get threads(): number {
+    return this.blocks.threads
   }
 
   get totalIn(): number {
@@ -44,11 +75,11 @@ export class ThreadedDecoder implements DecoderEngine {
   }
 
   get backend(): DecoderEngine['backend'] {
-    return this.queue.backend
+    return this.blocks.backend
   }
 
   get queuedInput(): number {
-    return this.queue.queuedInput
+    return this.blocks.queuedInput
   }
 
   get check(): DecoderEngine['check'] {
@@ -68,25 +99,25 @@ export class ThreadedDecoder implements DecoderEngine {
   }
 
   run(io: Buffers, action: Action): boolean {
-    // Output first, because that makes room for jobs.
-    this.drain(io)
-    if (!this.isDone && !this.failure) this.readAhead(io, action)
-    const { first } = this.queue
-    if (first?.error) this.drain(io)
-    // The input may have ended inside a block, whose job then never finishes.
-    if (this.failure && (!first || (first.isIdle && !first.hasOutput))) throw this.failure
-    return this.isDone && !first
+    const { blocks } = this
+    do {
+      // Output first, because that makes room for jobs.
+      this.read(io)
+      if (!this.isDone && !this.failure) this.readAhead(io, action)
+    } while (blocks.canRead && io.outputLeft > 0 && !io.shouldPause())
+    if (this.failure && blocks.isCaughtUp) throw this.failure
+    return this.isDone && blocks.isCaughtUp
   }
 
   close(): void {
     this.container.close()
-    this.queue.close()
+    this.blocks.close()
   }
 
-  private drain(io: Buffers): void {
+  private read(io: Buffers): void {
     const { outPos } = io
     try {
-      this.queue.drain(io)
+      this.blocks.read(io)
     } finally {
       this.totalOut += io.outPos - outPos
     }
@@ -106,14 +137,39 @@ export class ThreadedDecoder implements DecoderEngine {
     this.inputBase += io.inPos
     containerIo.setInput(containerIo.output)
   }
+}
 
-  private openBlock(header: BlockHeader, checkId: number, limit: OutputLimit): BlockStage {
-    const { ignoreCheck, maxOutputLength } = this.settings
-    const offset = this.inputBase + this.containerIo.inPos
-    const buffered = bufferedLimits(header, this.queue, maxOutputLength)
-    this.threads = Math.min(this.threads, buffered ? this.queue.threadsFor(buffered.memory) : 1)
-    return new ForwardedBlock(header, checkId, () =>
-      openBlockJob(this.queue, { header, checkId, ignoreCheck, offset, limit }, buffered),
-    )
+/** Stands in for a block's decoder: it finds the block's end, passes its bytes on, and writes no output itself. */
+class ForwardedBlock implements BlockStage {
+  private readonly skimmer: BlockSkimmer
+  private isOpen: boolean = false
+
+  constructor(
+    private readonly spec: BlockSpec,
+    private readonly blocks: BlockScheduler,
+  ) {
+    this.skimmer = new BlockSkimmer(checkSize(spec.checkId))
   }
+
+  get unpaddedSize(): number {
+    return this.spec.header.headerSize + this.skimmer.compressedSize + checkSize(this.spec.checkId)
+  }
+
+  get uncompressedSize(): number {
+    return this.skimmer.uncompressedSize
+  }
+
+  code(io: Buffers): boolean {
+    const { skimmer, blocks } = this
+    this.isOpen ||= blocks.open(this.spec)
+    while (this.isOpen && blocks.room > 0 && io.inputLeft > 0) {
+      const count = skimmer.skim(io.input, io.inPos, io.inPos + Math.min(blocks.room, io.inputLeft))
+      blocks.write(io, count, skimmer.isDone ? skimmer.uncompressedSize : undefined)
+      if (skimmer.isDone) return true
+      if (io.inputLeft > 0 && io.shouldPause()) break
+    }
+    return false
+  }
+
+  close(): void {}
 }

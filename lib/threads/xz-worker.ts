@@ -26,7 +26,7 @@ function reply(report: Report): void {
 function obey(command: Command): void {
   const job = jobs.get(command.id)
   if (command.type === 'open') jobs.set(command.id, new HostedJob(command, reply))
-  else if (command.type === 'input') job?.write(command.bytes, command.action)
+  else if (command.type === 'input') job?.write(command)
   else if (command.type === 'properties') job?.setProperties(command.properties)
   else if (command.type === 'credit') {
     keepParcels(command.parcels)

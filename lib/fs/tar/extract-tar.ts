@@ -101,7 +101,7 @@ function resolveOptions(given: ExtractTarOptions): Settings {
     overwrite: checkBoolean('overwrite', options.overwrite) ?? false,
     links: checkChoice('links', options.links, ['inside', 'any'] as const) ?? 'inside',
     hasAutoThreads: threads === 'auto',
-    ...archiveSettings({ ...options, threads }),
+    ...archiveSettings({ ...options, threads }, options.threads === undefined),
   }
 }
 

@@ -1,4 +1,4 @@
-import { type Action, LZMA_RUN } from '../../actions.js'
+import { LZMA_RUN } from '../../actions.js'
 import { XzError } from '../../errors.js'
 import type { LzmaProperties } from '../../lzma/properties.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
@@ -27,7 +27,8 @@ export class HostedJob implements Sink {
     this.pump = new Pump({ engine: this.coder.engine }, new ChunkedOutput(PARCEL_SIZE, takeParcel), this)
   }
 
-  write(input: Uint8Array<ArrayBuffer>, action: Action): void {
+  write({ bytes: input, action, blocks }: Extract<Command, { type: 'input' }>): void {
+    this.coder.blocks?.push(...blocks)
     this.pump.write(input, action, (completed) => {
       if (!completed) return
       const report = this.report()

@@ -1,8 +1,6 @@
-import { LimitedBlock } from '../../core/output-limit.js'
 import { XzDecoder } from '../../core/xz-decoder.js'
 import { XzEncoder } from '../../core/xz-encoder.js'
 import { type ChainEncoder, createLzma2Encoder } from '../../filters/chain-encoder.js'
-import { BlockDecoder } from '../../formats/xz/block-decoder.js'
 import { adoptModule } from '../../kernels/instances.js'
 import { program as decoderProgram } from '../../lzma/decoder/program.generated.js'
 import { program as encoderProgram } from '../../lzma/encoder/program.generated.js'
@@ -10,8 +8,8 @@ import type { LzmaProperties } from '../../lzma/properties.js'
 import { type BufferCache, createPackageCache } from '../../memory/buffer-cache.js'
 import { Memory } from '../../memory/memory.js'
 import type { Engine } from '../../pump/engine.js'
-import type { Stage } from '../../stage.js'
 import { Resolved } from '../../validate.js'
+import { BatchDecoder, type BlockSpec } from '../batch-decoder.js'
 import type { JobSpec, JobStatus, MemorySpec } from '../protocol.js'
 import { StageEngine } from './stage-engine.js'
 
@@ -19,14 +17,13 @@ import { StageEngine } from './stage-engine.js'
 export interface JobCoder {
   engine: Engine
   status(): JobStatus
+  /** Where to add the blocks that it is to decode. */
+  blocks?: BlockSpec[]
   setProperties?(properties: LzmaProperties): void
 }
 
 /** Each block's coder takes over the arrays of the one before. They go when the worker does, if not earlier. */
 const workerCache: BufferCache = /* @__PURE__ */ createPackageCache(Infinity)
-
-/** Holds the window of xz's default preset. Only the part that is written costs RAM. */
-const BLOCK_ROOM = 16 << 20
 
 export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', module }: MemorySpec): JobCoder {
   if (module) adoptModule(spec.kind.startsWith('decode') ? decoderProgram : encoderProgram, module)
@@ -55,14 +52,10 @@ export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', mod
     )
     return withStatus(engine, (properties) => encoder.setProperties?.(properties))
   }
-  const { header, checkId, ignoreCheck, offset, limit } = spec
-  // A window that moved would leave its first memory behind, full and idle.
-  if (header.chain.lzma.dictSize < BLOCK_ROOM) memory.firstRoom = BLOCK_ROOM
-  const createStage = (): Stage => {
-    const block = new BlockDecoder(header, checkId, ignoreCheck, memory)
-    return limit ? new LimitedBlock(block, limit) : block
-  }
-  return withStatus(new StageEngine(createStage, memory, offset))
+  const decoder = new BatchDecoder(spec.ignoreCheck, memory)
+  const engine = new StageEngine(() => decoder, memory)
+  const status = (): JobStatus => ({ totalIn: engine.totalIn, backend: engine.backend, blocksDone: decoder.doneCount })
+  return { engine, status, blocks: decoder.blocks }
 }
 
 function withStatus(engine: Engine, setProperties?: JobCoder['setProperties']): JobCoder {

@@ -1,5 +1,4 @@
 import type { Action } from '../../actions.js'
-import { XzError } from '../../errors.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Engine } from '../../pump/engine.js'
 import type { Buffers, Stage } from '../../stage.js'
@@ -10,14 +9,10 @@ export class StageEngine implements Engine {
   totalOut: number = 0
   private stage: Stage | undefined
 
-  /**
-   * The stage is made in the first call, so that a refused allocation fails the job like any other error.
-   * `offset` is where a decoder's input starts in the whole input.
-   */
+  /** The stage is made in the first call, so that a refused allocation fails the job like any other error. */
   constructor(
     private readonly createStage: () => Stage,
     private readonly memory: Memory,
-    private readonly offset?: number,
   ) {}
 
   get backend(): Engine['backend'] {
@@ -28,11 +23,6 @@ export class StageEngine implements Engine {
     const { inPos, outPos } = io
     try {
       return (this.stage ??= this.createStage()).code(io, action)
-    } catch (error) {
-      if (error instanceof XzError && this.offset !== undefined) {
-        error.offset = this.offset + this.totalIn + io.inPos - inPos
-      }
-      throw error
     } finally {
       this.totalIn += io.inPos - inPos
       this.totalOut += io.outPos - outPos
