@@ -33,6 +33,8 @@ const STAR_PREFIX = /* @__PURE__ */ field('prefix', 345, 131)
 
 /** "ustar", a zero, and the version "00". GNU has two spaces after the word. */
 export const USTAR_MAGIC = [0x75, 0x73, 0x74, 0x61, 0x72, 0, 0x30, 0x30]
+const TAB = 0x09
+const CARRIAGE_RETURN = 0x0d
 const SPACE = 0x20
 const DIGIT_ZERO = 0x30
 
@@ -83,6 +85,7 @@ export function checksumOf(block: Uint8Array | Int8Array): number {
 
 /** Some old programs summed the bytes as signed numbers. */
 export function isHeader(block: Uint8Array): boolean {
+  if (block.length < BLOCK_SIZE) return false
   const stated = parseOctal(block, CHECKSUM)
   return stated === checksumOf(block) || (stated !== 0 && stated === checksumOf(new Int8Array(block)))
 }
@@ -101,24 +104,33 @@ export function readNumber(block: Uint8Array, field: Field): number {
   return value
 }
 
+/** In milliseconds. It is the one number that need not be exact, so it may be of any size. */
+export function readTime(block: Uint8Array): number {
+  return 1000 * (block[MTIME.start] & 0x80 ? parseBase256(block, MTIME) : readNumber(block, MTIME))
+}
+
 export function readSize(block: Uint8Array, field: Field): number {
   const size = readNumber(block, field)
   if (size < 0) throw tarDataError(`has a header with a negative ${field.name}`)
   return size
 }
 
-/** Spaces may come before the digits. A space or a zero byte ends them, and what follows that does not count. */
+/** White space may come before the digits. It or a zero byte ends them, and what follows does not count. */
 function parseOctal(block: Uint8Array, { start, length }: Field): number {
   const end = start + length
   let at = start
   let value = 0
-  while (at < end && block[at] === SPACE) at++
-  for (; at < end && block[at] !== 0 && block[at] !== SPACE; at++) {
+  while (at < end && isWhiteSpace(block[at])) at++
+  for (; at < end && block[at] !== 0 && !isWhiteSpace(block[at]); at++) {
     const digit = block[at] - DIGIT_ZERO
     if (digit < 0 || digit > 7) return NaN
     value = value * 8 + digit
   }
   return value
+}
+
+function isWhiteSpace(byte: number): boolean {
+  return byte <= SPACE && (byte === SPACE || (byte >= TAB && byte <= CARRIAGE_RETURN))
 }
 
 /** Big-endian two's complement. The first bit only marks the form, so the second is the sign. */

@@ -23,7 +23,7 @@ import {
   paxNumber,
   type PaxRecord,
 } from './pax.js'
-import { isPaxSparse, readHeaderMap, readPaxMap, type SparseMap } from './sparse.js'
+import { isHeaderSparse, isPaxSparse, readHeaderMap, readPaxMap, type SparseMap } from './sparse.js'
 
 /** Every member gets a copy of the global records, so they are kept few. */
 const MAX_GLOBAL_RECORDS = 256
@@ -114,29 +114,43 @@ export class TarParser {
   }
 
   private *parseArchive(): Steps {
-    for (let isPastEndMarker = false; ;) {
-      const block = yield* this.readUpTo(BLOCK_SIZE)
-      if (this.position === 0) throw tarDataError('is empty')
-      if (block.length === BLOCK_SIZE && header.isHeader(block)) {
-        if (isPastEndMarker && !this.readsJoinedArchive()) break
-        isPastEndMarker = false
+    let block: Uint8Array | undefined = yield* this.readUpTo(BLOCK_SIZE)
+    if (block.length === 0) throw tarDataError('is empty')
+    while (block) {
+      if (header.isHeader(block)) {
         yield* this.parseHeader(block)
-      } else if (header.isZero(block)) {
-        if (this.extensions) throw tarDataError('ends before the member that an extension header describes')
-        // The end marker may be missing or cut short.
-        if (block.length < BLOCK_SIZE) return
-        isPastEndMarker = true
-      } else if (isPastEndMarker) break
-      else throw this.notAHeader(block)
+        block = yield* this.readUpTo(BLOCK_SIZE)
+        continue
+      }
+      // The end marker may be missing or cut short.
+      if (!header.isZero(block)) throw this.notAHeader(block)
+      if (this.extensions) throw tarDataError('ends before the member that an extension header describes')
+      block = yield* this.findJoinedArchive()
     }
-    // Old programs left whatever their buffer held after the end marker.
     while (yield* this.hasInput()) this.io.inPos = this.io.inEnd
   }
 
-  /** tar programs stop at the first end marker, and so drop what follows without a word. */
-  private readsJoinedArchive(): boolean {
-    if (this.rules.joinedArchives !== 'error') return this.rules.joinedArchives === 'read'
-    throw tarDataError("has more members behind its end marker (set joinedArchives to 'read' or 'ignore')")
+  /**
+   * Looks for a header to go on with, after a block of zeros. tar programs stop at that block, and so drop what
+   * follows without a word, even if it is a header that damage has wiped.
+   */
+  private *findJoinedArchive(): Reading<Uint8Array | undefined> {
+    const { joinedArchives } = this.rules
+    if (joinedArchives === 'ignore') return undefined
+    const markerEnd = this.position + BLOCK_SIZE
+    let junkOffset: number | undefined
+    for (let block; (block = yield* this.readUpTo(BLOCK_SIZE)).length === BLOCK_SIZE;) {
+      if (header.isZero(block)) continue
+      if (header.isHeader(block)) {
+        if (junkOffset !== undefined) throw tarDataError(`has a damaged header near byte ${junkOffset}`)
+        if (joinedArchives === 'read') return block
+        throw tarDataError("has more members behind its end marker (set joinedArchives to 'read' or 'ignore')")
+      }
+      junkOffset ??= this.position - BLOCK_SIZE
+      // After a whole marker, old programs left whatever their buffer held, earlier headers too.
+      if (junkOffset >= markerEnd && joinedArchives === 'error') break
+    }
+    return undefined
   }
 
   private notAHeader(block: Uint8Array): XzError {
@@ -207,9 +221,10 @@ export class TarParser {
     const { records = [] } = this.extensions ?? {}
     const member = this.describeMember(block, dialect, flag, records)
     if (flag === 'M') throw tarDataError('goes on with a file from an earlier volume, which is not supported')
+    if (member.path === '' && member.type !== 'directory') throw tarDataError('has a member without a name')
     const storedSize = storedSizeOf(member, block, flag)
     let map: SparseMap | undefined
-    if (flag === 'S') map = yield* readHeaderMap(block, dialect, () => this.read(BLOCK_SIZE))
+    if (isHeaderSparse(flag, dialect)) map = yield* readHeaderMap(block, dialect, () => this.read(BLOCK_SIZE))
     else if (member.type === 'file' && member.pax.size > 0 && isPaxSparse(member.pax)) {
       map = yield* readPaxMap(member.pax, records, storedSize, () => this.read(BLOCK_SIZE))
     }
@@ -241,7 +256,7 @@ export class TarParser {
       type,
       size: 0,
       mode: readNumber(block, header.MODE) & 0o7777,
-      mtime: readNumber(block, header.MTIME) * 1000,
+      mtime: header.readTime(block),
       linkTarget: longLink ?? readText(block, header.LINK_NAME),
       uid: readNumber(block, header.UID),
       gid: readNumber(block, header.GID),
@@ -329,12 +344,11 @@ export class TarParser {
 }
 
 /** How much data follows the header. Old programs put a size into the headers of links and directories too. */
-function storedSizeOf({ pax }: Member, block: Uint8Array, flag: string): number {
+function storedSizeOf({ type, pax }: Member, block: Uint8Array, flag: string): number {
   const size = paxNumber(pax, 'size')
   // pax lets a hard link repeat the data of its file.
-  if (flag === header.TYPE_FLAGS.hardlink) return size ?? 0
-  const hasData = flag === 'D' || (TYPES.get(flag) ?? 'file') === 'file'
-  return hasData ? (size ?? readSize(block, header.SIZE)) : 0
+  if (type === 'hardlink') return size ?? 0
+  return type === 'file' || flag === 'D' ? (size ?? readSize(block, header.SIZE)) : 0
 }
 
 function cutShort(): XzError {

@@ -68,7 +68,7 @@ export function applyPax(member: Member): void {
 }
 
 export function paxNumber(pax: PaxRecords, keyword: string): number | undefined {
-  const value = pax.get(keyword)
+  const value = paxText(pax, keyword)
   const number = value === undefined ? undefined : parseDecimal(value)
   if (Number.isNaN(number)) throw tarDataError(`has an invalid pax record for ${keyword}`)
   return number
@@ -79,9 +79,13 @@ export function parseDecimal(text: string): number {
   return /^\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : NaN
 }
 
-/** As in GNU tar and bsdtar, a zero byte ends a name. */
+/** As in GNU tar and bsdtar, a zero byte ends a name or a number. */
+function paxText(pax: PaxRecords, keyword: string): string | undefined {
+  return pax.get(keyword)?.split('\0', 1)[0]
+}
+
 function paxName(pax: PaxRecords, keyword: string): string | undefined {
-  const name = pax.get(keyword)?.split('\0', 1)[0]
+  const name = paxText(pax, keyword)
   if (name && isTooLong(name)) throw nameTooLong()
   return name
 }
@@ -90,7 +94,7 @@ function paxName(pax: PaxRecords, keyword: string): string | undefined {
 function paxTime(pax: PaxRecords, keyword: string): number | undefined {
   const value = pax.get(keyword)
   if (value === undefined) return undefined
-  const seconds = /^-?\d{1,19}(\.\d{1,9})?/.exec(value)
+  const seconds = /^-?\d+(\.\d{1,9})?/.exec(value)
   if (!seconds) throw tarDataError(`has an invalid pax record for ${keyword}`)
   // Multiplying would round a second time.
   return Number(`${seconds[0]}e3`)

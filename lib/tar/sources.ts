@@ -56,6 +56,7 @@ export function keepErrors(stream: unknown): void {
 /** @internal Cancels `data` if it is a stream that nobody reads. */
 export function discard(data: unknown): void {
   const stream = data as Partial<ReadableStream & { destroy(): void }> | undefined
+  keepErrors(stream)
   if (stream?.locked === false) stream.cancel!().catch(() => {})
   else stream?.destroy?.()
 }

@@ -10,6 +10,7 @@ import { type PaxRecords, tarDataError } from './member.js'
 import { parseDecimal, paxNumber, type PaxRecord } from './pax.js'
 
 const MAX_EXTENTS = 1 << 20
+const SPARSE_KEYWORDS = ['major', 'size', 'realsize', 'numblocks', 'map', 'offset']
 
 /** Where the extents of the flag 'S' are. `more` is the byte that tells whether a further block has more. */
 const IN_GNU_HEADER = { start: 386, count: 4, more: 482, size: /* @__PURE__ */ field('size', 483, 12) }
@@ -52,9 +53,13 @@ export class SparseMap {
   }
 }
 
-/** Reads the map of a member with the flag 'S'. */
+/** In the other dialects, the flag 'S' is just an unknown one. */
+export function isHeaderSparse(flag: string, dialect: Dialect): boolean {
+  return flag === 'S' && (dialect === 'gnu' || dialect === 'star')
+}
+
+/** Reads the map of a member for which {@link isHeaderSparse} holds. */
 export function* readHeaderMap(header: Uint8Array, dialect: Dialect, readBlock: ReadBlock): Reading {
-  if (dialect !== 'gnu' && dialect !== 'star') throw tarDataError('has a sparse file of an unknown format')
   const layout = dialect === 'gnu' ? IN_GNU_HEADER : IN_STAR_HEADER
   const map = new SparseMap(readSize(header, layout.size))
   // In star, a prefix takes the place of the header's extents.
@@ -80,7 +85,7 @@ function addExtents(
 }
 
 export function isPaxSparse(pax: PaxRecords): boolean {
-  return ['major', 'size', 'numblocks', 'map', 'offset'].some((name) => pax.has(`GNU.sparse.${name}`))
+  return SPARSE_KEYWORDS.some((name) => pax.has(`GNU.sparse.${name}`))
 }
 
 /** Reads the map of a member for which {@link isPaxSparse} holds. `records` are its own, in their order. */
@@ -99,11 +104,16 @@ export function* readPaxMap(
   const map = new SparseMap(size)
   if (major === 1) return yield* readLines(map, storedSize, readBlock)
   for (const [keyword, value] of records) {
-    const expected = map.numbers.length % 2 === 0 ? 'GNU.sparse.offset' : 'GNU.sparse.numbytes'
-    if (keyword === expected) map.add(parseDecimal(value))
-    else if (keyword === 'GNU.sparse.map' && value)
+    const isOffset = keyword === 'GNU.sparse.offset'
+    if (isOffset || keyword === 'GNU.sparse.numbytes') {
+      if (isOffset !== (map.numbers.length % 2 === 0)) throw damagedMap()
+      map.add(parseDecimal(value))
+    } else if (keyword === 'GNU.sparse.map' && value) {
       for (const text of value.split(',')) map.add(parseDecimal(text))
+    }
   }
+  // With nothing but a size, the data is the start of the file.
+  if (map.numbers.length === 0 && !pax.has('GNU.sparse.numblocks')) map.numbers.push(0, storedSize)
   return map
 }
 

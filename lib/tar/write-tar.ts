@@ -1,4 +1,4 @@
-import type { ByteInput } from '../bytes.js'
+import { type ByteInput, toBytes } from '../bytes.js'
 import { misuse } from '../errors.js'
 import { decodeName, quoteName } from '../names.js'
 import { ChunkedOutput } from '../pump/chunked-output.js'
@@ -114,7 +114,13 @@ async function* membersOf(
   signal: AbortSignal,
 ): AsyncGenerator<MemberToWrite, void> {
   for await (const entry of entries) {
-    const member = toMember(entry, now)
+    let member: Member
+    try {
+      member = toMember(entry, now)
+    } catch (error) {
+      discard(entry?.data)
+      throw error
+    }
     const { path, type } = member
     const data = entry.data ?? (type === 'file' ? entry.stream?.() : undefined) ?? ''
     const input = openData(data, signal)
@@ -186,7 +192,7 @@ function toMember(entry: Entry, now: number): Member {
 
 /** Nothing for what no header can hold. */
 function toName(value: unknown): string | undefined {
-  const name = ArrayBuffer.isView(value) ? decodeName(value as Uint8Array) : value
+  const name = ArrayBuffer.isView(value) ? decodeName(toBytes(value)) : value
   return typeof name === 'string' && !name.includes('\0') ? name : undefined
 }
 
@@ -202,7 +208,9 @@ function integer(path: string, property: string, value: unknown, max: number): n
 }
 
 function toRecords(path: string, pax: unknown): PaxRecords {
-  const records = typeof pax === 'object' && pax !== null ? Object.entries(pax) : undefined
+  // The entries of a `Map` are no properties, and would be lost.
+  const isPlain = typeof pax === 'object' && pax !== null && !(Symbol.iterator in pax)
+  const records = isPlain ? Object.entries(pax) : undefined
   if (records?.every(([keyword, value]) => /^[^=\0]+$/.test(keyword) && typeof value === 'string')) {
     return new Map(records)
   }

@@ -32,8 +32,9 @@ export async function* tarChunks(members: AsyncIterable<MemberToWrite>): AsyncGe
 /** All the headers of `member`, after `padding` zeros that complete the one before it. */
 function encodeHeaders(member: Member, padding: number): Uint8Array {
   const { path, linkTarget } = member
-  if (isTooLong(path) || isTooLong(linkTarget))
+  if ([path, linkTarget, member.uname, member.gname].some(isTooLong)) {
     throw memberError('TAR_DATA_ERROR', path, 'has too long a name')
+  }
   const own = new HeaderBlock()
   own.setPath(path)
   own.setText(header.LINK_NAME, 'linkpath', linkTarget)

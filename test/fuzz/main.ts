@@ -1,8 +1,10 @@
-// Fuzzes the decoders against xz, and the encoders through xz, until the time is up.
+// Fuzzes the decoders against xz, the encoders through xz, and the tar parser, until the time is up.
 //   npm run fuzz -- [--minutes 20] [--seed N]     a run; its files have the seeds from N on
 //   npm run fuzz -- --file N > case.xz            the file that a finding names
+//   npm run fuzz -- --archive N > case.tar        the same for a tar archive
 import { parseArgs } from 'node:util'
 import fc from 'fast-check'
+import { checkArchives, generateArchive } from './archives.js'
 import { compareWithXz } from './compare.js'
 import { roundTripsThroughXz } from './encodings.js'
 import { generateFile } from './files.js'
@@ -35,6 +37,7 @@ async function fuzz(minutes: number, firstSeed: number) {
     if (cutRun.failed)
       findings.push(`segments ${fc.stringify(cutRun.counterexample)}: ${cutRun.errorInstance}`)
     totals.withSegments += cutRun.numRuns
+    findings.push(...checkArchives(seeds, tally))
     for (const finding of findings) console.log(finding)
     totals.files += FILES_A_ROUND
     totals.encodings += run.numRuns
@@ -49,7 +52,8 @@ async function fuzz(minutes: number, firstSeed: number) {
 }
 
 const { values } = parseArgs({
-  options: { minutes: { type: 'string' }, seed: { type: 'string' }, file: { type: 'string' } },
+  options: { minutes: { type: 'string' }, seed: { type: 'string' }, file: { type: 'string' }, archive: { type: 'string' } },
 })
 if (values.file) process.stdout.write(generateFile(Number(values.file)).file)
+else if (values.archive) process.stdout.write(generateArchive(Number(values.archive)).archive)
 else await fuzz(Number(values.minutes ?? 20), Number(values.seed ?? Math.floor(Math.random() * 2 ** 30)))

@@ -30,7 +30,7 @@ const esbuild = [
 
 /** Each command has no settings but where to read and write; except esbuild's for threads, as the docs give them. */
 const bundlers = [
-  { name: 'esbuild', command: esbuild, threads: 1, entries: ['web', 'node', 'polyfill'] },
+  { name: 'esbuild', command: esbuild, threads: 1, entries: ['web', 'node', 'polyfill', 'tar'] },
   {
     name: 'esbuild with the worker',
     command: [...esbuild, 'xz-worker=xz-streams/worker', '--format=esm'],
@@ -55,7 +55,7 @@ t.test("bundles in Chromium, under script-src 'self'", needs('chromium', 'xz'), 
   const browser = await launchChromium(t)
   const routes = smokeRoutes()
 
-  for (const { name, tool, command, threads, entries = ['web', 'node'] } of bundlers) {
+  for (const { name, tool, command, threads, entries = ['web', 'node', 'tar'] } of bundlers) {
     await t.test(name, tool ? needsToolbox(tool) : {}, async (t) => {
       const folder = appFolder(t, files, 'test/smoke')
       const { status, stdout, stderr } = await runIn(folder, command[0], ...command.slice(1))

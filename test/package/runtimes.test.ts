@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import { buildSync } from 'esbuild'
 import t from 'tap'
 import { appFolder, runIn } from '../helpers/packed.js'
@@ -5,6 +6,7 @@ import { needsToolbox, NODE_22, NODE_24, toolbox } from '../helpers/toolbox.js'
 import { serve } from '../helpers/server.js'
 import { assertSmoke, smokeRoutes } from '../helpers/smoke.js'
 import { needs } from '../helpers/tools.js'
+import { listing, shell } from '../helpers/trees.js'
 
 const WORKERD = '@cloudflare/workerd-linux-64/bin/workerd'
 const runtimes = {
@@ -22,7 +24,7 @@ const worker = `
     fetch: async (request) => Response.json(await runAll('http://server', 1, await request.json())),
     async test(_controller, { self }) {
       const ask = async (...names) => (await self.fetch('http://self', { method: 'POST', body: JSON.stringify(names) })).json()
-      console.log(JSON.stringify([await ask('polyfill', 'node'), ...(await Promise.all([ask('web'), ask('web')]))]))
+      console.log(JSON.stringify([await ask('polyfill', 'node', 'tar'), ...(await Promise.all([ask('web'), ask('web')]))]))
     },
   }`
 
@@ -73,8 +75,39 @@ t.test('the smoke suite, on the packed package', needs('xz'), async (t) => {
       t.equal(status, 0, 'it passes', { stderr })
       // It compiles no WebAssembly at run time.
       const [others, ...web] = JSON.parse(stdout)
-      assertSmoke(t, others, ['polyfill', 'node'], 'js')
+      assertSmoke(t, others, ['polyfill', 'node', 'tar'], 'js')
       for (const results of web) assertSmoke(t, results, ['web'], 'js')
+    })
+  }
+})
+
+const onFiles = `
+  import { createReadStream, createWriteStream } from 'node:fs'
+  import { pipeline } from 'node:stream/promises'
+  import { createTar, extractTar } from 'xz-streams/fs'
+  import { readTar, writeTar } from 'xz-streams/tar'
+
+  await extractTar('theirs.tar.xz', 'extracted')
+  await extractTar('theirs.tar.xz', 'extracted', { overwrite: true })
+  await createTar('in', 'created.tar.xz')
+  await pipeline(writeTar(readTar(createReadStream('theirs.tar.xz'))), createWriteStream('copied.tar.xz'))`
+
+const TREE = String.raw`mkdir -p in/d/é; cd in; seq 9999 > d/é/text; chmod 755 d/é/text; ln d/é/text hard; ln -s d/é soft
+  printf one > $'caf\xe8'; mkdir $'caf\xe9'; printf two > $'caf\xe9/\xff'; ln -s $'caf\xe8' $'to\xe8'
+  find . -exec touch -h -d @1000000000 {} +; tar -cJf ../theirs.tar.xz .`
+
+t.test('tar archives and files, with names that are not UTF-8', needs('tar', 'xz'), async (t) => {
+  for (const [name, [program, ...args]] of Object.entries(runtimes)) {
+    await t.test(name, program ? needsToolbox(program) : {}, async (t) => {
+      const folder = appFolder(t, { 'main.js': onFiles })
+      shell(folder, TREE)
+      if (name === 'Deno') args.push('--allow-write=.')
+      const result = await runIn(folder, program ? toolbox(program) : process.execPath, ...args, 'main.js')
+      t.same(result, { status: 0, stdout: '', stderr: '' })
+      shell(folder, 'for n in created copied; do mkdir $n; tar -C $n -xf $n.tar.xz; done')
+      for (const tree of ['extracted', 'created', 'copied']) {
+        t.equal(listing(join(folder, tree)), listing(join(folder, 'in')), tree)
+      }
     })
   }
 })

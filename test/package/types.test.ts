@@ -5,6 +5,7 @@ import { root } from '../helpers/shared.js'
 
 const web = `
   import { XzDecoder } from 'xz-streams/core'
+  import { readTar, type TarEntryInit, writeTar } from 'xz-streams/tar'
   import { compress, createXzCompressor, createXzDecompressor, openXz, XzError } from 'xz-streams/web'
 
   const response = await fetch('/file.xz')
@@ -19,6 +20,16 @@ const web = `
   createXzCompressor({ check: 'md5' })
   // @ts-expect-error The output is bytes, not any.
   export const text: string | undefined = (await plain.getReader().read()).value
+
+  const entries: TarEntryInit[] = [{ path: 'a', data: new Blob([]) }, { path: 'b', data: plain, size: 1 }]
+  for await (const entry of readTar(response, { maxEntries: 9, onProgress: ({ totalBytes }) => totalBytes })) {
+    entries.push({ ...entry, path: entry.pathBytes, data: await new Response(entry.stream()).blob() })
+    // @ts-expect-error There is no such type.
+    void (entry.type === 'socket')
+  }
+  new Response(writeTar(readTar(writeTar(entries, { preset: 1 }))))
+  // @ts-expect-error An entry needs a path.
+  writeTar([{ data: '' }])
 `
 
 const node = `
@@ -26,12 +37,16 @@ const node = `
   import { Readable } from 'node:stream'
   import { pipeline } from 'node:stream/promises'
   import * as xz from 'xz-streams'
-  import { openXzFile } from 'xz-streams/fs'
+  import { createTar, extractTar, openXzFile } from 'xz-streams/fs'
 
   await pipeline(createReadStream('a'), xz.createXzCompressor({ highWaterMark: 1 }), createWriteStream('b'))
   await pipeline((await openXzFile('b')).stream(), xz.createXzDecompressor(), process.stdout)
   await pipeline(Readable.toWeb(createReadStream('b')).pipeThrough(createXzDecompressor()), process.stdout)
   xz.decompressSync(await xz.compress('text')).toString('hex')
+  await pipeline(writeTar([{ path: 'a', data: createReadStream('a'), size: 1 }]), createWriteStream('b'))
+  readTar(createReadStream('b'))
+  export const count: number = (await extractTar(new URL('file:///b'), 'c', { filter: ({ size }) => size > 0 })).files
+  export const skipped: readonly string[] = (await createTar('c', 'b', { reproducible: true })).skipped
 `
 
 // Its own declarations bring in the DOM library.
@@ -45,12 +60,13 @@ const commonJs = `
   import xz = require('xz-streams')
   import { XzDecoder } from 'xz-streams/core'
   import { compressFile } from 'xz-streams/fs'
+  import { readTar } from 'xz-streams/tar'
   import { decompress } from 'xz-streams/web'
   import { createXzCompressor } from 'xz-streams/web/polyfill'
 
   export const text: string = xz.decompressSync(xz.compressSync('text')).toString('hex')
   export const decoder: Promise<XzDecoder> = import('xz-streams/core').then((core) => new core.XzDecoder())
-  void [compressFile('a', 'b'), decompress('')]
+  void [compressFile('a', 'b'), decompress(''), readTar('')]
   // @ts-expect-error There is no such check.
   createXzCompressor({ check: 'md5' })
 `

@@ -2,6 +2,7 @@ const entries = {
   web: () => import('./web.js'),
   polyfill: () => import('./polyfill.js'),
   node: () => import('./node.js'),
+  tar: () => import('./tar.js'),
 }
 
 /** The results of the suite on each of the entries named. */

@@ -15,7 +15,8 @@ const folder = process.env.XZ_STREAMS_DEBS
 const needsPackages = skipFor(!folder && 'XZ_STREAMS_DEBS names no folder of .deb files (apt-get download)')
 
 t.test('the data.tar.xz of Debian packages', { ...needs('ar', 'xz'), ...needsPackages }, async (t) => {
-  const names = readdirSync(folder!).filter((name) => name.endsWith('.deb'))
+  // The tests of tar read the large ones.
+  const names = readdirSync(folder!).filter((name) => /^(?!libc6|golang).*\.deb$/.test(name))
   t.ok(names.length > 0)
   for (const name of names) {
     const file = run('ar', ['p', join(folder!, name), 'data.tar.xz'])

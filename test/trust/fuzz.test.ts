@@ -1,7 +1,9 @@
 import fc from 'fast-check'
 import t from 'tap'
+import { checkArchives } from '../fuzz/archives.js'
 import { compareWithXz } from '../fuzz/compare.js'
 import { roundTripsThroughXz } from '../fuzz/encodings.js'
+import { needsTars } from '../helpers/tar.js'
 import { needsNewXz, useNewXz } from '../helpers/toolbox.js'
 import { needs } from '../helpers/tools.js'
 
@@ -17,6 +19,14 @@ t.test('other generated files get those of xz 5.8', needsNewXz(), async (t) => {
   useNewXz(t)
   const seeds = Array.from({ length: 300 }, (_, index) => 1000 + index)
   t.same(await compareWithXz(seeds), [])
+})
+
+t.test('generated tar archives are read whole, or refused with a code', needsTars(), async (t) => {
+  const tally: Record<string, number> = {}
+  t.same(checkArchives([...Array(500).keys()], tally), [])
+  for (const outcome of ['tar read', 'tar read despite faults', 'TAR_DATA_ERROR']) {
+    t.ok(tally[outcome] >= 20, `${tally[outcome]} times ${outcome}`)
+  }
 })
 
 t.test('any data, options, cuts and flushes round-trip through xz', needs('xz'), async (t) => {
