@@ -20,13 +20,10 @@ export function parsePax(data: Uint8Array): PaxRecord[] {
     const space = data.indexOf(SPACE, start)
     const end = start + (space < 0 ? NaN : parseDecimal(decodeName(data.subarray(start, space))))
     const equals = data.indexOf(EQUALS, space)
-    if (!(equals > space + 1 && equals < end && data[end - 1] === NEWLINE)) {
-      throw tarDataError('has a damaged pax record')
-    }
-    records.push([
-      decodeName(data.subarray(space + 1, equals)),
-      decodeName(data.subarray(equals + 1, end - 1)),
-    ])
+    if (!(equals > space + 1 && equals < end && data[end - 1] === NEWLINE)) throw damagedRecord()
+    const keyword = decodeName(data.subarray(space + 1, equals))
+    if (keyword.includes('\0')) throw damagedRecord()
+    records.push([keyword, decodeName(data.subarray(equals + 1, end - 1))])
     start = end
   }
   return records
@@ -103,6 +100,10 @@ function paxTime(pax: PaxRecords, keyword: string): number | undefined {
 /** No UTF-16 unit stands for more than three bytes, so a short name need not be encoded. */
 export function isTooLong(name: string): boolean {
   return name.length * 3 > MAX_NAME_LENGTH && encodeName(name).length > MAX_NAME_LENGTH
+}
+
+function damagedRecord(): Error {
+  return tarDataError('has a damaged pax record')
 }
 
 export function nameTooLong(): Error {

@@ -26,7 +26,7 @@ const FAULTS: Record<string, [Uint8Array, RegExp]> = {
   'a negative pax size': [concat(pax({ size: -1 }), file), /invalid pax record for size, in the member 'f'$/],
   'a pax time of letters': [concat(pax({ mtime: 'x' }), file), /invalid pax record for mtime, in the member 'f'$/],
   ...Object.fromEntries(
-    ['0 a=b\n', '99 a=b\n', '5 a=b\n', '6 abc\n', 'a=b\n', '-6 a=b\n'].map((text) => [
+    ['0 a=b\n', '99 a=b\n', '5 a=b\n', '6 abc\n', 'a=b\n', '-6 a=b\n', '6 \0=b\n'].map((text) => [
       `the pax record ${JSON.stringify(text)}`,
       [concat(rawPax(text), file), /damaged pax record, after the member 'first'$/],
     ]),
@@ -64,7 +64,7 @@ t.test('each fault is one coded error that names the member', async (t) => {
 
 t.test('what is no tar', async (t) => {
   await t.rejects(pathsOf(packed('')), { code: 'TAR_DATA_ERROR', message: /is empty/ })
-  await t.rejects(pathsOf(packed('text')), { code: 'TAR_DATA_ERROR', message: /not start with a tar header$/ })
+  await t.rejects(pathsOf(packed('\x01\x02')), { code: 'TAR_DATA_ERROR', message: /not start with a tar header$/ })
   await t.rejects(pathsOf(packed(gzipSync(first))), { code: 'TAR_DATA_ERROR', message: /looks like .*gzip/ })
   await t.rejects(pathsOf(concat(first, END)), { code: 'LZMA_FORMAT_ERROR' })
 })

@@ -96,7 +96,10 @@ t.test('odd archives give the same in pieces of any size', async (t) => {
 const debs = process.env.XZ_STREAMS_DEBS
 const needsDebs = skipFor(!debs && 'XZ_STREAMS_DEBS names no folder of .deb files (apt-get download)')
 
-const GO_EXCEPTIONS: Record<string, string | string[]> = {}
+const GO_EXCEPTIONS: Record<string, string[]> = {
+  // A global path is set and then cancelled. GNU tar fails on the empty record, and bsdtar ignores both.
+  'pax-global-records.tar': ['file2', 'file3', 'file4', 'global1'],
+}
 
 /** They are near the start of a large package, whose rest is not decoded. */
 async function goArchives() {
@@ -112,12 +115,15 @@ t.test("Go's test archives", { ...needsTars(), ...needs('ar'), ...needsDebs }, a
   const archives = await goArchives()
   t.ok(archives.size >= 40)
   for (const [name, archive] of archives) {
-    if (!name.endsWith('sparse-big.tar')) await judge(t, name, archive, GO_EXCEPTIONS[name])
+    if (!name.includes('-big')) await judge(t, name, archive, GO_EXCEPTIONS[name])
+    // These are only listed: they have 60 GB of holes, or the start of 16 GiB.
     else {
       const { members, error } = parse([archive])
-      t.equal(error, undefined)
-      t.match(members, [{ size: 6e10, length: 6e10, isWhole: true }], name)
-      t.match(String(runTar('tar', ['-tvf', '-'], archive).stdout), ' 60000000000 ')
+      for (const program of TAR_PROGRAMS) {
+        const { status, stdout } = runTar(program, ['-tvf', '-'], archive)
+        t.match(String(stdout), new RegExp(`^.* ${members[0].size} .* ${members[0].path}\n$`), name)
+        t.equal(error?.code, status === 0 ? undefined : 'TAR_DATA_ERROR')
+      }
     }
   }
 })
