@@ -144,7 +144,9 @@ export class TarParser {
       if (header.isHeader(block)) {
         if (junkOffset !== undefined) throw tarDataError(`has a damaged header near byte ${junkOffset}`)
         if (joinedArchives === 'read') return block
-        throw tarDataError("has more members behind its end marker (set joinedArchives to 'read' or 'ignore')")
+        throw tarDataError(
+          "has more members behind its end marker (set joinedArchives to 'read' or 'ignore')",
+        )
       }
       junkOffset ??= this.position - BLOCK_SIZE
       // After a whole marker, old programs left whatever their buffer held, earlier headers too.

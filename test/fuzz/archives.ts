@@ -2,7 +2,26 @@
 import assert from 'node:assert/strict'
 import { encodeName } from '../../lib/names.js'
 import { cutRandomly } from '../helpers/data.js'
-import { base256, concat, END, type Fields, GNU, header, latin1, longName, member, octal, padded, parse, pax, record, runTar, SPARSE_FORMATS, TAR_PROGRAMS, V7 } from '../helpers/tar.js'
+import {
+  base256,
+  concat,
+  END,
+  type Fields,
+  GNU,
+  header,
+  latin1,
+  longName,
+  member,
+  octal,
+  padded,
+  parse,
+  pax,
+  record,
+  runTar,
+  SPARSE_FORMATS,
+  TAR_PROGRAMS,
+  V7,
+} from '../helpers/tar.js'
 import { Dice } from './dice.js'
 
 const mangled = (dice: Dice, name: string, bytes: Uint8Array, keepsLength = true) =>
@@ -25,7 +44,9 @@ function sparseMember(dice: Dice, path: string) {
 
 function plainMember(dice: Dice, path: string) {
   const flag = dice.pick('0', '0', '0', '\0', '7', '2', '5', '6')
-  const content = '256'.includes(flag) ? '' : latin1(Buffer.from(dice.bytes(dice.pick(0, 512, dice.small(2000)))))
+  const content = '256'.includes(flag)
+    ? ''
+    : latin1(Buffer.from(dice.bytes(dice.pick(0, 512, dice.small(2000)))))
   const size = dice.number('size', content.length)
   const fields: Fields = {
     name: path,
@@ -51,7 +72,9 @@ export function generateArchive(seed: number) {
   const parts: Uint8Array[] = []
   const expected = Array.from({ length: 1 + dice.small(12) }, (_, index) => {
     const isSparse = dice.oneIn(6)
-    const letters = Array.from({ length: dice.small(isSparse ? 40 : 400) }, () => dice.pick(...'ab =\n\xe9', '\xc3\xa9'))
+    const letters = Array.from({ length: dice.small(isSparse ? 40 : 400) }, () =>
+      dice.pick(...'ab =\n\xe9', '\xc3\xa9'),
+    )
     const path = `${index}${letters.join('')}`
     if (dice.oneIn(10)) parts.push(mangled(dice, 'global header', pax({ comment: index }, 'g')))
     const { bytes, content } = (isSparse ? sparseMember : plainMember)(dice, path)
@@ -63,21 +86,28 @@ export function generateArchive(seed: number) {
   return { archive, expected, faults: dice.faults }
 }
 
-/** How many members the programs list, if they both succeed and agree. */
+/** How many members the programs list, if both succeed and agree on how each name starts. */
 function agreedCount(archive: Uint8Array) {
   const [first, second] = TAR_PROGRAMS.map((program) => {
     const { status, stdout } = runTar(program, ['-tf', '-'], archive)
-    return status === 0 ? latin1(stdout).split('\n').length - 1 : NaN
+    return status === 0 ? latin1(stdout).match(/^./gm)?.join('') : undefined
   })
-  return first === second ? first : undefined
+  return first === second ? first?.length : undefined
 }
 
 /** Returns the kind of outcome, or throws what is wrong with it. */
 function judge(seed: number, { archive, expected, faults }: ReturnType<typeof generateArchive>) {
   const { members, error } = parse([archive])
   const inPieces = parse(cutRandomly(archive, seed, [40, 700, 5000][seed % 3]))
-  assert.deepEqual([inPieces.members, inPieces.error?.message], [members, error?.message], 'cuts change the result')
-  assert.ok(members.every(({ isWhole, length, size }) => (isWhole ? length === size : error && length <= size)), 'a content has the wrong length')
+  assert.deepEqual(
+    [inPieces.members, inPieces.error?.message],
+    [members, error?.message],
+    'cuts change the result',
+  )
+  assert.ok(
+    members.every(({ isWhole, length, size }) => (isWhole ? length === size : error && length <= size)),
+    'a content has the wrong length',
+  )
   if (faults.length === 0) {
     assert.ifError(error)
     const found = members.map(({ path, content }) => ({ path: latin1(encodeName(path)), content }))
@@ -91,7 +121,10 @@ function judge(seed: number, { archive, expected, faults }: ReturnType<typeof ge
   }
   // Only a fault that has changed the count is worth two processes.
   const count = members.length === expected.length ? undefined : agreedCount(archive)
-  assert.ok(members.length >= (count ?? 0), `GNU tar and bsdtar list ${count} members, and we ${members.length}`)
+  assert.ok(
+    members.length >= (count ?? 0),
+    `GNU tar and bsdtar list ${count} members, and we ${members.length}`,
+  )
   return 'tar read despite faults'
 }
 

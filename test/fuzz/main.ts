@@ -52,7 +52,12 @@ async function fuzz(minutes: number, firstSeed: number) {
 }
 
 const { values } = parseArgs({
-  options: { minutes: { type: 'string' }, seed: { type: 'string' }, file: { type: 'string' }, archive: { type: 'string' } },
+  options: {
+    minutes: { type: 'string' },
+    seed: { type: 'string' },
+    file: { type: 'string' },
+    archive: { type: 'string' },
+  },
 })
 if (values.file) process.stdout.write(generateFile(Number(values.file)).file)
 else if (values.archive) process.stdout.write(generateArchive(Number(values.archive)).archive)

@@ -19,9 +19,16 @@ export function withBadCheck(data: Uint8Array) {
 export function smokeRoutes(): Record<string, Uint8Array | RequestListener> {
   // It repeats, so that three blocks cost little time in a runtime that has just started.
   const text = Buffer.alloc(250_000, textBytes(30_000))
-  const tar = concat(member('caf\xe9', 'Latin-1'), longName('long/'.repeat(30) + 'text'), member('x', text), END)
+  const tar = concat(
+    member('caf\xe9', 'Latin-1'),
+    longName('long/'.repeat(30) + 'text'),
+    member('x', text),
+    END,
+  )
   const archive = xz(tar, '-1', '-T2', '--block-size=100000')
-  const digests = ['sha256', 'sha384', 'sha512'].map((name) => `${name}-${createHash(name).update(archive).digest('base64')}`)
+  const digests = ['sha256', 'sha384', 'sha512'].map(
+    (name) => `${name}-${createHash(name).update(archive).digest('base64')}`,
+  )
   return {
     '/archive.tar.xz': answerWith(archive),
     '/digests': Buffer.from(digests.join(' ')),
@@ -43,7 +50,12 @@ export function smokeRoutes(): Record<string, Uint8Array | RequestListener> {
 }
 
 /** One assertion for each check of the suite, on each of `entries`. */
-export function assertSmoke(t: Test, results, entries = ['web', 'polyfill', 'node', 'tar'], backend = 'wasm') {
+export function assertSmoke(
+  t: Test,
+  results,
+  entries = ['web', 'polyfill', 'node', 'tar'],
+  backend = 'wasm',
+) {
   for (const entry of entries) {
     const { backend: used, ...checks } = results[entry]
     // The functions for tar do not tell their back end.

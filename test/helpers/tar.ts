@@ -95,48 +95,51 @@ export const longName = (name: string, flag = 'L') =>
   member('././@LongLink', `${name}\0`, { flag, magic: GNU })
 
 /** The headers and data of a sparse file, in each of the formats. `map` has offsets and lengths in turn. */
-export const SPARSE_FORMATS: Record<string, (name: string, size: number, map: number[], data: Data) => Buffer> =
-  {
-    gnu(name, size, map, data) {
-      const slots = (start: number, count: number) => concat(...map.slice(start, start + count).map((n) => octal(n)))
-      const more = (used: number) => (map.length > used ? '\x01' : '\0')
-      const at = { 386: slots(0, 8), 482: more(8), 483: octal(size) }
-      const blocks = [header({ name, flag: 'S', magic: GNU, size: data.length, at })]
-      for (let used = 8; used < map.length; used += 42) {
-        blocks.push(padded(slots(used, 42)).fill(more(used + 42), 504, 505))
-      }
-      return concat(...blocks, padded(data))
-    },
-    '0.0': (name, size, map, data) =>
-      concat(
-        pax([
-          ['GNU.sparse.size', size],
-          ['GNU.sparse.numblocks', map.length >> 1],
-          ...map.map((n, at): [string, number] => [`GNU.sparse.${at % 2 ? 'numbytes' : 'offset'}`, n]),
-        ]),
-        member(name, data),
-      ),
-    '0.1': (name, size, map, data) =>
-      concat(
-        pax({
-          'GNU.sparse.size': size,
-          'GNU.sparse.numblocks': map.length >> 1,
-          'GNU.sparse.name': name,
-          'GNU.sparse.map': map.join(),
-        }),
-        member('GNUSparseFile.0/x', data),
-      ),
-    '1.0': (name, size, map, data) =>
-      concat(
-        pax({
-          'GNU.sparse.major': 1,
-          'GNU.sparse.minor': 0,
-          'GNU.sparse.name': name,
-          'GNU.sparse.realsize': size,
-        }),
-        member('GNUSparseFile.0/x', concat(padded(`${[map.length >> 1, ...map].join('\n')}\n`), data)),
-      ),
-  }
+export const SPARSE_FORMATS: Record<
+  string,
+  (name: string, size: number, map: number[], data: Data) => Buffer
+> = {
+  gnu(name, size, map, data) {
+    const slots = (start: number, count: number) =>
+      concat(...map.slice(start, start + count).map((n) => octal(n)))
+    const more = (used: number) => (map.length > used ? '\x01' : '\0')
+    const at = { 386: slots(0, 8), 482: more(8), 483: octal(size) }
+    const blocks = [header({ name, flag: 'S', magic: GNU, size: data.length, at })]
+    for (let used = 8; used < map.length; used += 42) {
+      blocks.push(padded(slots(used, 42)).fill(more(used + 42), 504, 505))
+    }
+    return concat(...blocks, padded(data))
+  },
+  '0.0': (name, size, map, data) =>
+    concat(
+      pax([
+        ['GNU.sparse.size', size],
+        ['GNU.sparse.numblocks', map.length >> 1],
+        ...map.map((n, at): [string, number] => [`GNU.sparse.${at % 2 ? 'numbytes' : 'offset'}`, n]),
+      ]),
+      member(name, data),
+    ),
+  '0.1': (name, size, map, data) =>
+    concat(
+      pax({
+        'GNU.sparse.size': size,
+        'GNU.sparse.numblocks': map.length >> 1,
+        'GNU.sparse.name': name,
+        'GNU.sparse.map': map.join(),
+      }),
+      member('GNUSparseFile.0/x', data),
+    ),
+  '1.0': (name, size, map, data) =>
+    concat(
+      pax({
+        'GNU.sparse.major': 1,
+        'GNU.sparse.minor': 0,
+        'GNU.sparse.name': name,
+        'GNU.sparse.realsize': size,
+      }),
+      member('GNUSparseFile.0/x', concat(padded(`${[map.length >> 1, ...map].join('\n')}\n`), data)),
+    ),
+}
 
 /** The parts, joined and compressed. */
 export const packed = (...parts: Data[]) => compressSync(concat(...parts), { preset: 0 })
@@ -158,7 +161,12 @@ export const pathsOf = async (source: TarSource, options?: ReadTarOptions) => {
 
 /** What the parser alone makes of `chunks`. `content` has the data in Latin-1, and the length of each hole. */
 export function parse(chunks: Uint8Array[], rules: Partial<TarRules> = {}) {
-  const parser = new TarParser({ maxEntries: Infinity, maxOutputLength: Infinity, joinedArchives: 'error', ...rules })
+  const parser = new TarParser({
+    maxEntries: Infinity,
+    maxOutputLength: Infinity,
+    joinedArchives: 'error',
+    ...rules,
+  })
   const members = []
   let chunkCount = 0
   try {
@@ -267,6 +275,11 @@ export const runTar = (program: string, args: string[], input?: Uint8Array, cwd?
 /** The tree that `program` extracts from the plain `archive`. Rejects if the program fails. */
 export const extractedBy = (program: string, archive: Uint8Array) =>
   treeMadeBy((folder) => {
-    const { status, stderr } = runTar(program, ['-xf', '-', '--no-same-owner', '--no-xattrs'], archive, folder)
+    const { status, stderr } = runTar(
+      program,
+      ['-xf', '-', '--no-same-owner', '--no-xattrs'],
+      archive,
+      folder,
+    )
     if (status !== 0) throw new Error(`${program} exited with ${status}: ${stderr}`)
   })

@@ -35,13 +35,21 @@ function measure(folder: string, body: string): Usage {
 }
 
 /** `work` does the jobs for an amount. Memory may grow by `allowance` MiB between a quarter and the whole. */
-function checkGrowth(t: Test, amount: number, allowance: number, work: (amount: number, folder: string) => Record<string, Usage>) {
+function checkGrowth(
+  t: Test,
+  amount: number,
+  allowance: number,
+  work: (amount: number, folder: string) => Record<string, Usage>,
+) {
   const [quarter, whole] = [amount / 4, amount].map((share) => work(share, emptyFolder(t)))
   for (const [name, large] of Object.entries(whole)) {
     const small = quarter[name]
     // Linear is 4 times, and quadratic 16.
     t.ok(large.seconds <= 8 * small.seconds + 0.2, `${name}: ${small.seconds} s, then ${large.seconds} s`)
-    t.ok(large.mebibytes <= small.mebibytes + allowance, `${name}: ${small.mebibytes} MiB, then ${large.mebibytes} MiB`)
+    t.ok(
+      large.mebibytes <= small.mebibytes + allowance,
+      `${name}: ${small.mebibytes} MiB, then ${large.mebibytes} MiB`,
+    )
   }
 }
 
@@ -60,13 +68,19 @@ const CREATE = "return (await createTar('out', 'b.tar.xz', { preset: 0, threads:
 /** All four functions on `count` files of one byte. `path` is an expression of `index`. */
 function onFiles(t: Test, folder: string, count: number, path: string) {
   const usage = {
-    writeTar: measure(folder, write(`for (let index = 0; index < ${count}; index++) yield { path: ${path}, data: 'x' }`)),
+    writeTar: measure(
+      folder,
+      write(`for (let index = 0; index < ${count}; index++) yield { path: ${path}, data: 'x' }`),
+    ),
     readTar: measure(folder, COUNT_ENTRIES),
     extractTar: measure(folder, EXTRACT),
     createTar: measure(folder, CREATE),
   }
   const listed = +shell(folder, 'tar -xOf b.tar.xz | wc -c')
-  t.same([usage.readTar.result, usage.extractTar.result, usage.createTar.result, listed], Array(4).fill(count))
+  t.same(
+    [usage.readTar.result, usage.extractTar.result, usage.createTar.result, listed],
+    Array(4).fill(count),
+  )
   shell(folder, 'rm -r out')
   return usage
 }
@@ -104,8 +118,15 @@ t.test('a member of 9 GiB', slow(), async (t) => {
 t.test('a sparse member of 9 GiB from GNU tar', slow(), async (t) => {
   checkGrowth(t, 9 * GIB, 48, (size, folder) => {
     shell(folder, `truncate -s ${size - 3} large; printf end >> large; tar -cSJf a.tar.xz large`)
-    const usage = { readTar: measure(folder, COUNT_BYTES), extractTar: measure(folder, EXTRACT), createTar: measure(folder, CREATE) }
-    t.same([usage.readTar.result, usage.createTar.result, readdirSync(join(folder, 'out'))], [size, 1, ['large']])
+    const usage = {
+      readTar: measure(folder, COUNT_BYTES),
+      extractTar: measure(folder, EXTRACT),
+      createTar: measure(folder, CREATE),
+    }
+    t.same(
+      [usage.readTar.result, usage.createTar.result, readdirSync(join(folder, 'out'))],
+      [size, 1, ['large']],
+    )
     const { size: extracted, blocks } = statSync(join(folder, 'out/large'))
     t.ok(extracted === size && blocks < 1000, 'the hole is kept')
     t.equal(String(shell(folder, `tar -xOf b.tar.xz | tail -c +${size - 2}`)), 'end')

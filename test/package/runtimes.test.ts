@@ -92,21 +92,43 @@ const onFiles = `
   await createTar('in', 'created.tar.xz')
   await pipeline(writeTar(readTar(createReadStream('theirs.tar.xz'))), createWriteStream('copied.tar.xz'))`
 
-const TREE = String.raw`mkdir -p in/d/é; cd in; seq 9999 > d/é/text; chmod 755 d/é/text; ln d/é/text hard; ln -s d/é soft
-  printf one > $'caf\xe8'; mkdir $'caf\xe9'; printf two > $'caf\xe9/\xff'; ln -s $'caf\xe8' $'to\xe8'
-  find . -exec touch -h -d @1000000000 {} +; tar -cJf ../theirs.tar.xz .`
+const tryBoth = `
+  import { createTar, extractTar } from 'xz-streams/fs'
+  const report = (call) => call.then(() => 'success', (error) => error.code).then(console.log)
+  await report(extractTar('theirs.tar.xz', 'extracted'))
+  await report(createTar('in', 'created.tar.xz'))`
 
-t.test('tar archives and files, with names that are not UTF-8', needs('tar', 'xz'), async (t) => {
+const UTF8_NAMES = 'mkdir -p d/é; seq 9999 > d/é/text; chmod 755 d/é/text; ln d/é/text hard; ln -s d/é soft'
+const OTHER_NAMES = String.raw`echo 1 > $'caf\xe8'; mkdir $'caf\xe9'; echo 2 > $'caf\xe9/\xff'; ln -s $'caf\xe8' link`
+
+t.test('tar archives and files', needs('tar', 'xz'), async (t) => {
   for (const [name, [program, ...args]] of Object.entries(runtimes)) {
     await t.test(name, program ? needsToolbox(program) : {}, async (t) => {
-      const folder = appFolder(t, { 'main.js': onFiles })
-      shell(folder, TREE)
-      if (name === 'Deno') args.push('--allow-write=.')
-      const result = await runIn(folder, program ? toolbox(program) : process.execPath, ...args, 'main.js')
+      const isDeno = name === 'Deno'
+      async function runOn(tree: string, main: string) {
+        const folder = appFolder(t, { 'main.js': main })
+        shell(folder, `mkdir in; cd in; ${tree}; tar -cJf ../theirs.tar.xz .`)
+        const command = [...args, ...(isDeno ? ['--allow-write'] : []), 'main.js']
+        return { folder, ...(await runIn(folder, program ? toolbox(program) : process.execPath, ...command)) }
+      }
+
+      const { folder, ...result } = await runOn(
+        isDeno ? UTF8_NAMES : `${UTF8_NAMES}; ${OTHER_NAMES}`,
+        onFiles,
+      )
       t.same(result, { status: 0, stdout: '', stderr: '' })
       shell(folder, 'for n in created copied; do mkdir $n; tar -C $n -xf $n.tar.xz; done')
       for (const tree of ['extracted', 'created', 'copied']) {
         t.equal(listing(join(folder, tree)), listing(join(folder, 'in')), tree)
+      }
+      if (!isDeno) return
+      for (const tree of [String.raw`: > $'\xe8'`, String.raw`ln -s $'\xe8' link`]) {
+        const { stdout } = await runOn(tree, tryBoth)
+        t.match(
+          stdout,
+          /^TAR_UNSAFE_ERROR\n(?!success)/,
+          'a name that is not UTF-8 is refused, and not changed',
+        )
       }
     })
   }

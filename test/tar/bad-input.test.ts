@@ -1,7 +1,23 @@
 import { gzipSync } from 'node:zlib'
 import t from 'tap'
 import { XzError } from '../../lib/tar.js'
-import { base256, concat, END, GNU, header, longName, member, octal, packed, padded, parse, pathsOf, pax, record, SPARSE_FORMATS } from '../helpers/tar.js'
+import {
+  base256,
+  concat,
+  END,
+  GNU,
+  header,
+  longName,
+  member,
+  octal,
+  packed,
+  padded,
+  parse,
+  pathsOf,
+  pax,
+  record,
+  SPARSE_FORMATS,
+} from '../helpers/tar.js'
 
 const first = member('first', 'data')
 const zeros = END.subarray(512)
@@ -12,9 +28,15 @@ const version1 = (map: string, records = {}) =>
 const MAP = /damaged map of a sparse file, in the member 'f'$/
 
 const FAULTS: Record<string, [Uint8Array, RegExp]> = {
-  'a wrong checksum': [concat('g', file.subarray(1)), /damaged header at byte 1024, after the member 'first'$/],
+  'a wrong checksum': [
+    concat('g', file.subarray(1)),
+    /damaged header at byte 1024, after the member 'first'$/,
+  ],
   'a cut header': [file.subarray(0, 300), /cut in a header at byte 1024, after the member 'first'$/],
-  'a wiped header': [concat(zeros, padded('data'), file), /damaged header near byte 1536, after the member 'first'$/],
+  'a wiped header': [
+    concat(zeros, padded('data'), file),
+    /damaged header near byte 1536, after the member 'first'$/,
+  ],
   'cut data': [file.subarray(0, 514), /cut short, in the member 'f'$/],
   'cut padding': [file.subarray(0, 600), /cut short, in the member 'f'$/],
   'a cut long name': [longName('name').subarray(0, 514), /cut short, after the member 'first'$/],
@@ -22,9 +44,15 @@ const FAULTS: Record<string, [Uint8Array, RegExp]> = {
   'no name': [member('', 'data'), /without a name, in the member ''$/],
   'letters for a size': [header({ name: 'f', size: 'many' }), /invalid size, in the member 'f'$/],
   'a negative size': [header({ name: 'f', size: base256(-512) }), /negative size, in the member 'f'$/],
-  'a size that no number holds': [header({ name: 'f', size: base256(2n ** 64n) }), /invalid size, in the member 'f'$/],
+  'a size that no number holds': [
+    header({ name: 'f', size: base256(2n ** 64n) }),
+    /invalid size, in the member 'f'$/,
+  ],
   'a negative pax size': [concat(pax({ size: -1 }), file), /invalid pax record for size, in the member 'f'$/],
-  'a pax time of letters': [concat(pax({ mtime: 'x' }), file), /invalid pax record for mtime, in the member 'f'$/],
+  'a pax time of letters': [
+    concat(pax({ mtime: 'x' }), file),
+    /invalid pax record for mtime, in the member 'f'$/,
+  ],
   ...Object.fromEntries(
     ['0 a=b\n', '99 a=b\n', '5 a=b\n', '6 abc\n', 'a=b\n', '-6 a=b\n', '6 \0=b\n'].map((text) => [
       `the pax record ${JSON.stringify(text)}`,
@@ -34,10 +62,21 @@ const FAULTS: Record<string, [Uint8Array, RegExp]> = {
   'a second volume': [member('f', 'data', { flag: 'M', magic: GNU }), /earlier volume.* 'f'$/],
   'a sparse format to come': [version1('', { 'GNU.sparse.minor': 1 }), /unknown format, in the member 'f'$/],
   'a sparse file without a size': [concat(pax({ 'GNU.sparse.map': '0,4' }), file), MAP],
-  'a count of extents, but none': [concat(pax({ 'GNU.sparse.size': 9, 'GNU.sparse.numblocks': 1 }), file), MAP],
+  'a count of extents, but none': [
+    concat(pax({ 'GNU.sparse.size': 9, 'GNU.sparse.numblocks': 1 }), file),
+    MAP,
+  ],
   'an offset without a length': [SPARSE_FORMATS['0.1']('f', 9, [0, 4, 8], 'data'), MAP],
   'two offsets in a row': [
-    concat(pax([['GNU.sparse.size', 9], ['GNU.sparse.offset', 0], ['GNU.sparse.offset', 5], ['GNU.sparse.numbytes', 4]]), file),
+    concat(
+      pax([
+        ['GNU.sparse.size', 9],
+        ['GNU.sparse.offset', 0],
+        ['GNU.sparse.offset', 5],
+        ['GNU.sparse.numbytes', 4],
+      ]),
+      file,
+    ),
     MAP,
   ],
   'a map with letters for its count': [version1(`x\n`.padEnd(512)), MAP],
@@ -64,7 +103,10 @@ t.test('each fault is one coded error that names the member', async (t) => {
 
 t.test('what is no tar', async (t) => {
   await t.rejects(pathsOf(packed('')), { code: 'TAR_DATA_ERROR', message: /is empty/ })
-  await t.rejects(pathsOf(packed('\x01\x02')), { code: 'TAR_DATA_ERROR', message: /not start with a tar header$/ })
+  await t.rejects(pathsOf(packed('\x01\x02')), {
+    code: 'TAR_DATA_ERROR',
+    message: /not start with a tar header$/,
+  })
   await t.rejects(pathsOf(packed(gzipSync(first))), { code: 'TAR_DATA_ERROR', message: /looks like .*gzip/ })
   await t.rejects(pathsOf(concat(first, END)), { code: 'LZMA_FORMAT_ERROR' })
 })
@@ -77,10 +119,17 @@ t.test('a message shows a hostile name harmlessly', async (t) => {
 })
 
 t.test('an archive that is cut anywhere but between members is refused', async (t) => {
-  const members = [first, concat(longName('n'.repeat(200)), file), ...Object.values(SPARSE_FORMATS).map((sparse) => sparse('f', 9, [2, 4], 'data'))]
+  const members = [
+    first,
+    concat(longName('n'.repeat(200)), file),
+    ...Object.values(SPARSE_FORMATS).map((sparse) => sparse('f', 9, [2, 4], 'data')),
+  ]
   const archive = concat(...members)
   const accepted = [...archive.keys()].filter((length) => !parse([archive.subarray(0, length)]).error)
-  t.same(accepted, members.slice(1).map((_, index) => concat(...members.slice(0, index + 1)).length))
+  t.same(
+    accepted,
+    members.slice(1).map((_, index) => concat(...members.slice(0, index + 1)).length),
+  )
 })
 
 t.test('the limits', async (t) => {
@@ -93,7 +142,14 @@ t.test('the limits', async (t) => {
   }
   const name = 'n'.repeat(65_536)
   const NAME_LIMIT = /name longer than the limit of 65536 bytes/
-  isAccepted('the longest names', longName(name), longName(name, 'K'), file, pax({ path: name, linkpath: name }), file)
+  isAccepted(
+    'the longest names',
+    longName(name),
+    longName(name, 'K'),
+    file,
+    pax({ path: name, linkpath: name }),
+    file,
+  )
   for (const flag of 'LK') isRefusedAtOnce(`flag ${flag}`, header({ flag, size: 65_538 }), NAME_LIMIT)
   for (const keyword of ['path', 'linkpath', 'GNU.sparse.name']) {
     isRefusedAtOnce(keyword, concat(pax({ [keyword]: `${name.slice(1)}\xc3\xa9` }), header({})), NAME_LIMIT)
@@ -102,7 +158,8 @@ t.test('the limits', async (t) => {
   const longest = record('comment', 'c'.repeat((4 << 20) - 17))
   t.equal(longest.length, 4 << 20)
   isAccepted('the longest pax header', rawPax(longest), file)
-  for (const flag of 'xg') isRefusedAtOnce(`flag ${flag}`, header({ flag, size: (4 << 20) + 1 }), /4194304 bytes/)
+  for (const flag of 'xg')
+    isRefusedAtOnce(`flag ${flag}`, header({ flag, size: (4 << 20) + 1 }), /4194304 bytes/)
 
   const globals = Array.from({ length: 257 }, (_, index) => pax({ [`k${index}`]: 1 }, 'g'))
   isAccepted('the most global records', ...globals.slice(1), file)
@@ -111,9 +168,16 @@ t.test('the limits', async (t) => {
 
   const EXTENT_LIMIT = /limit of 1048576 extents/
   isAccepted('the most extents', version1(`${1 << 20}\n${'0\n'.repeat(2 << 20)}`.padEnd((4 << 20) + 512)))
-  isRefusedAtOnce('a count of more', version1(`${(1 << 20) + 1}\n`.padEnd(9999)).subarray(0, 2048), EXTENT_LIMIT)
+  isRefusedAtOnce(
+    'a count of more',
+    version1(`${(1 << 20) + 1}\n`.padEnd(9999)).subarray(0, 2048),
+    EXTENT_LIMIT,
+  )
   const further = padded(octal(0).repeat(42) + '\x01')
-  const endless = [header({ name: 'f', flag: 'S', magic: GNU, at: { 482: '\x01' } }), ...Array(60_000).fill(further)]
+  const endless = [
+    header({ name: 'f', flag: 'S', magic: GNU, at: { 482: '\x01' } }),
+    ...Array(60_000).fill(further),
+  ]
   t.match(parse(endless), { error: { message: EXTENT_LIMIT }, chunkCount: 1 + Math.ceil(2 ** 20 / 21) })
 })
 

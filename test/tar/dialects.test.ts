@@ -4,7 +4,26 @@ import t, { type Test } from 'tap'
 import { readTar } from '../../lib/tar.js'
 import { cut } from '../helpers/data.js'
 import { emptyFolder } from '../helpers/packed.js'
-import { base256, concat, END, entriesOf, extractedBy, GNU, header, member, needsTars, packed, parse, pax, runTar, TAR_PROGRAMS, TIME, treeOfEntries, treeOnDisk, V7 } from '../helpers/tar.js'
+import {
+  base256,
+  concat,
+  END,
+  entriesOf,
+  extractedBy,
+  GNU,
+  header,
+  member,
+  needsTars,
+  packed,
+  parse,
+  pax,
+  runTar,
+  TAR_PROGRAMS,
+  TIME,
+  treeOfEntries,
+  treeOnDisk,
+  V7,
+} from '../helpers/tar.js'
 import { needs, skipFor } from '../helpers/tools.js'
 import { shell } from '../helpers/trees.js'
 import { ODDITIES } from './oddities.js'
@@ -23,9 +42,15 @@ function asRefusal(error) {
 async function judge(t: Test, name: string, archive: Uint8Array, exception?: string | string[]) {
   const ours = await treeOfEntries(packed(archive)).catch(asRefusal)
   if (exception) return t.same(ours === REFUSED ? ours : Object.keys(ours), exception, name)
-  const [gnu, bsd] = await Promise.all(TAR_PROGRAMS.map((program) => extractedBy(program, archive).catch(() => REFUSED)))
+  const [gnu, bsd] = await Promise.all(
+    TAR_PROGRAMS.map((program) => extractedBy(program, archive).catch(() => REFUSED)),
+  )
   const allowed = isDeepStrictEqual(gnu, bsd) ? [gnu] : [gnu, bsd, REFUSED]
-  t.ok(allowed.some((tree) => isDeepStrictEqual(tree, ours)), name, { ours, gnu, bsd })
+  t.ok(
+    allowed.some((tree) => isDeepStrictEqual(tree, ours)),
+    name,
+    { ours, gnu, bsd },
+  )
 }
 
 const SHORT_NAMES = String.raw`mkdir -p in/d/empty; cd in; seq 999 > d/text; : > nothing; ln d/text hard; ln -s d/text soft
@@ -59,7 +84,12 @@ t.test('each format that GNU tar and bsdtar write gives the tree back', needsTar
     const folder = emptyFolder(t)
     shell(folder, [SHORT_NAMES, ...additions].join('\n'))
     const [program, ...args] = command.split(' ')
-    const { status, stdout, stderr } = runTar(program, [...args, '-cf', '-', '.'], undefined, join(folder, 'in'))
+    const { status, stdout, stderr } = runTar(
+      program,
+      [...args, '-cf', '-', '.'],
+      undefined,
+      join(folder, 'in'),
+    )
     t.equal(status, 0, `${command} succeeds`, { stderr })
     t.strictSame(await treeOfEntries(packed(stdout)), treeOnDisk(join(folder, 'in')), command)
   }
@@ -90,7 +120,10 @@ t.test('odd archives give the same in pieces of any size', async (t) => {
   const differing = Object.entries(ODDITIES).filter(([, archive]) =>
     [7, 511, 513].some((size) => !isDeepStrictEqual(outcome(cut(archive, size)), outcome([archive]))),
   )
-  t.same(differing.map(([name]) => name), [])
+  t.same(
+    differing.map(([name]) => name),
+    [],
+  )
 })
 
 const debs = process.env.XZ_STREAMS_DEBS
@@ -131,12 +164,26 @@ t.test("Go's test archives", { ...needsTars(), ...needs('ar'), ...needsDebs }, a
 t.test('the fields of an entry', async (t) => {
   const [plain, big, device, old, overridden, cancelled, far] = await entriesOf(
     packed(
-      member('f', 'data', { mode: 0o104755, uid: 1, gid: 2, uname: 'u'.repeat(32), gname: 'g', link: 'unused' }),
+      member('f', 'data', {
+        mode: 0o104755,
+        uid: 1,
+        gid: 2,
+        uname: 'u'.repeat(32),
+        gname: 'g',
+        link: 'unused',
+      }),
       member('big', '', { magic: GNU, uid: base256(2 ** 32, 8), mtime: base256(2 ** 34) }),
       member('null', '', { flag: '3', major: 1, minor: 3 }),
       member('old', '', { magic: V7, uname: 'junk' }),
       pax({ uname: 'global', comment: 'c' }, 'g'),
-      pax({ linkpath: '\xff', uid: 2 ** 40, gid: 7, gname: '\xc3\xa9', mtime: '-1.25', 'SCHILY.xattr.user.a': '' }),
+      pax({
+        linkpath: '\xff',
+        uid: 2 ** 40,
+        gid: 7,
+        gname: '\xc3\xa9',
+        mtime: '-1.25',
+        'SCHILY.xattr.user.a': '',
+      }),
       member('link', '', { flag: '2', link: 'short' }),
       pax({ uname: '', ['__proto__']: 'x' }),
       member('cancelled', '', { uname: 'own' }),
@@ -144,12 +191,27 @@ t.test('the fields of an entry', async (t) => {
       END,
     ),
   )
-  t.hasStrict(plain, { path: 'f', type: 'file', size: 4, mode: 0o4755, mtime: new Date(TIME * 1000), uid: 1, gid: 2 })
+  t.hasStrict(plain, {
+    path: 'f',
+    type: 'file',
+    size: 4,
+    mode: 0o4755,
+    mtime: new Date(TIME * 1000),
+    uid: 1,
+    gid: 2,
+  })
   t.hasStrict(plain, { uname: 'u'.repeat(32), gname: 'g', linkTarget: undefined, linkTargetBytes: undefined })
   t.hasStrict(big, { uid: 2 ** 32, mtime: new Date(2 ** 34 * 1000) })
   t.hasStrict(device, { type: 'character-device', deviceMajor: 1, deviceMinor: 3 })
   t.equal(old.uname, '')
-  t.hasStrict(overridden, { linkTarget: '\udcff', uid: 2 ** 40, gid: 7, uname: 'global', gname: 'é', mtime: new Date(-1250) })
+  t.hasStrict(overridden, {
+    linkTarget: '\udcff',
+    uid: 2 ** 40,
+    gid: 7,
+    uname: 'global',
+    gname: 'é',
+    mtime: new Date(-1250),
+  })
   t.same([...overridden.linkTargetBytes], [0xff])
   t.hasStrict(overridden.pax, { comment: 'c', 'SCHILY.xattr.user.a': '' })
   t.equal(cancelled.uname, 'own')
@@ -159,7 +221,10 @@ t.test('the fields of an entry', async (t) => {
 
 t.test('sizes of 8 GiB and more', async (t) => {
   const size = 9 * 2 ** 30
-  for (const start of [header({ name: 'f', size: base256(size) }), concat(pax({ size }), header({ name: 'f' }))]) {
+  for (const start of [
+    header({ name: 'f', size: base256(size) }),
+    concat(pax({ size }), header({ name: 'f' })),
+  ]) {
     t.match(parse([start]), { members: [{ size }], error: { message: /cut short/ } })
   }
 })

@@ -6,7 +6,17 @@ import t from 'tap'
 import { decodeName, encodeName } from '../../lib/names.js'
 import { type TarEntryInit, writeTar } from '../../lib/tar.js'
 import { cutRandomly, randomBytes } from '../helpers/data.js'
-import { concat, extractedBy, latin1, needsTars, packed, runTar, TAR_PROGRAMS, treeMadeBy, treeOfEntries } from '../helpers/tar.js'
+import {
+  concat,
+  extractedBy,
+  latin1,
+  needsTars,
+  packed,
+  runTar,
+  TAR_PROGRAMS,
+  treeMadeBy,
+  treeOfEntries,
+} from '../helpers/tar.js'
 import { unxz } from '../helpers/tools.js'
 
 const between = (min: number, max: number) => fc.noBias(fc.integer({ min, max }))
@@ -14,7 +24,10 @@ const between = (min: number, max: number) => fc.noBias(fc.integer({ min, max })
 /** In Latin-1. The lengths crowd around those of the header's fields. */
 const part = fc
   .tuple(
-    fc.array(fc.constantFrom(...'ab. =\n\\\xe9\xff', '\xc3\xa9', '\xe2\x82\xac', '\xf0\x9f\x98\x80'), { minLength: 1, maxLength: 4 }),
+    fc.array(fc.constantFrom(...'ab. =\n\\\xe9\xff', '\xc3\xa9', '\xe2\x82\xac', '\xf0\x9f\x98\x80'), {
+      minLength: 1,
+      maxLength: 4,
+    }),
     fc.oneof(between(1, 12), between(48, 56), between(94, 102), between(150, 157), between(1, 240)),
   )
   .map(([letters, length]) => letters.join('').padStart(length, 'n'))
@@ -97,14 +110,18 @@ t.test('GNU tar and bsdtar extract any entries that we write, from any pieces', 
     }))
     const file = await buffer(writeTar(inits, { preset: 0 }))
     const archive = unxz(file)
-    for (const program of TAR_PROGRAMS) assert.deepEqual(await extractedBy(program, archive), expected, program)
+    for (const program of TAR_PROGRAMS)
+      assert.deepEqual(await extractedBy(program, archive), expected, program)
     assert.deepEqual(await treeOfEntries(file), expected)
   })
   await t.resolves(fc.assert(property, { seed: 1, numRuns: 40 }))
 })
 
 t.test('any bytes are a name, and UTF-8 is itself', async (t) => {
-  const edges = [0x41, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbb, 0xbd, 0xbf, 0xc0, 0xc2, 0xe0, 0xed, 0xef, 0xf0, 0xf4, 0xf5, 0xff]
+  const edges = [
+    0x41, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbb, 0xbd, 0xbf, 0xc0, 0xc2, 0xe0, 0xed, 0xef, 0xf0, 0xf4,
+    0xf5, 0xff,
+  ]
   const keepsBytes = fc.property(fc.array(fc.constantFrom(...edges)), (values) => {
     const bytes = Buffer.from(values)
     assert.equal(latin1(encodeName(decodeName(bytes))), latin1(bytes))

@@ -70,7 +70,17 @@ t.test('misuse', async (t) => {
   locked.getReader()
   const used = new Response(file)
   await used.arrayBuffer()
-  for (const source of [undefined, null, 5, {}, [file], Promise.resolve(file), locked, used, Readable.from([5])]) {
+  for (const source of [
+    undefined,
+    null,
+    5,
+    {},
+    [file],
+    Promise.resolve(file),
+    locked,
+    used,
+    Readable.from([5]),
+  ]) {
     await t.rejects(pathsOf(source), { code: 'LZMA_PROG_ERROR' })
   }
   await t.rejects(pathsOf('archive.tar.xz'), { name: 'XzError', message: /URL/ })
@@ -88,7 +98,11 @@ t.test('content', async (t) => {
     const kept = [(await reader.read()).value, (await reader.read()).value]
     t.equal(await (await firstOf(entries)).text(), 'last')
     t.ok(sameBytes(concat(...kept), noise.subarray(0, 2000)), 'the chunks are ours to keep')
-    await t.rejects(reader.read(), { code: 'LZMA_PROG_ERROR', member: 'noise' }, 'the rest is gone, and says so')
+    await t.rejects(
+      reader.read(),
+      { code: 'LZMA_PROG_ERROR', member: 'noise' },
+      'the rest is gone, and says so',
+    )
     t.same(await pathsOf(file), PATHS)
   })
 
@@ -131,7 +145,10 @@ t.test('content', async (t) => {
 })
 
 t.test('it reads and decodes only as far as the consumer', async (t) => {
-  const source = watched([packed(header({ name: 'f', size: 1000 * noise.length })), ...Array(1000).fill(packed(noise))])
+  const source = watched([
+    packed(header({ name: 'f', size: 1000 * noise.length })),
+    ...Array(1000).fill(packed(noise)),
+  ])
   const entries = readTar(source.stream)
   await sleep(5)
   t.equal(source.pulls, 0)
@@ -140,7 +157,10 @@ t.test('it reads and decodes only as far as the consumer', async (t) => {
   await entries.return!()
 
   let bytesWritten = 0
-  const bomb = concat(packed(header({ name: 'f', size: 1 << 30 })), ...Array(1024).fill(packed(Buffer.alloc(1 << 20))))
+  const bomb = concat(
+    packed(header({ name: 'f', size: 1 << 30 })),
+    ...Array(1024).fill(packed(Buffer.alloc(1 << 20))),
+  )
   const before = process.memoryUsage().arrayBuffers
   for await (const entry of readTar(bomb, { onProgress: (progress) => ({ bytesWritten } = progress) })) {
     await entry.stream().getReader().read()
@@ -216,11 +236,18 @@ t.test('maxEntries and maxOutputLength', async (t) => {
   t.same(await pathsOf(file, { maxEntries: 4, maxOutputLength: tar.length }), PATHS)
   await t.rejects(pathsOf(file, { maxEntries: 3 }), { code, member: 'z', message: /maxEntries of 3/ })
   await t.rejects(pathsOf(file, { maxOutputLength: tar.length - 1 }), { code })
-  await t.rejects(readTar(packed(header({ name: 'f', size: 1e9 })), { maxOutputLength: 1e6 }).next(), { code, member: 'f' })
+  await t.rejects(readTar(packed(header({ name: 'f', size: 1e9 })), { maxOutputLength: 1e6 }).next(), {
+    code,
+    member: 'f',
+  })
   for (const [name, sparse] of Object.entries(SPARSE_FORMATS)) {
     const holes = packed(sparse('one', 1e6, [0, 4], 'data'), sparse('two', 1e6, [0, 4], 'data'), END)
     t.same(await pathsOf(holes, { maxOutputLength: 2.01e6 }), ['one', 'two'])
-    await t.rejects(pathsOf(holes, { maxOutputLength: 2e6 }), { code, member: 'two' }, `holes count in ${name}`)
+    await t.rejects(
+      pathsOf(holes, { maxOutputLength: 2e6 }),
+      { code, member: 'two' },
+      `holes count in ${name}`,
+    )
   }
 })
 
@@ -230,7 +257,10 @@ t.test('integrity', async (t) => {
   async function checkEachDigest(t) {
     for (const name of ['sha256', 'sha384', 'sha512']) {
       for (const encoding of ['hex', 'base64', 'base64url'] as const) {
-        t.ok(await isWhole(Readable.from(cutRandomly(file)), { integrity: digestOf(name, encoding) }), `${name} in ${encoding}`)
+        t.ok(
+          await isWhole(Readable.from(cutRandomly(file)), { integrity: digestOf(name, encoding) }),
+          `${name} in ${encoding}`,
+        )
       }
       const error = await pathsOf(file, { integrity: digestOf(name, 'hex', other) }).catch((error) => error)
       t.match(error, { code, message: `${digestOf(name, 'base64')} or ${digestOf(name, 'hex')}` })
@@ -244,15 +274,33 @@ t.test('integrity', async (t) => {
 
   const [right, wrong] = [file, other].map((bytes) => (name: string) => digestOf(name, 'base64', bytes))
   t.ok(await isWhole(file, { integrity: digestOf('sha256', 'hex').toUpperCase() }))
-  t.ok(await isWhole(file, { integrity: ` ${wrong('sha256')} ${wrong('sha512')}\n${right('sha512')}?option` }))
-  await t.rejects(pathsOf(file, { integrity: `${right('sha256')} ${wrong('sha384')}` }), { code }, 'the strongest counts')
+  t.ok(
+    await isWhole(file, { integrity: ` ${wrong('sha256')} ${wrong('sha512')}\n${right('sha512')}?option` }),
+  )
+  await t.rejects(
+    pathsOf(file, { integrity: `${right('sha256')} ${wrong('sha384')}` }),
+    { code },
+    'the strongest counts',
+  )
 
   const trailed = concat(file, 'trailing'.repeat(99_999))
   for (const trailingData of ['ignore', 'end'] as const) {
     t.ok(await isWhole(trailed, { trailingData, integrity: digestOf('sha256', 'hex', trailed) }))
-    await t.rejects(pathsOf(trailed, { trailingData, integrity: right('sha256') }), { code }, 'it covers all the file')
+    await t.rejects(
+      pathsOf(trailed, { trailingData, integrity: right('sha256') }),
+      { code },
+      'it covers all the file',
+    )
   }
-  for (const integrity of ['', 5, null, right('sha1'), 'sha256:00', right('sha256').slice(0, -3), `${right('sha256')} x`]) {
+  for (const integrity of [
+    '',
+    5,
+    null,
+    right('sha1'),
+    'sha256:00',
+    right('sha256').slice(0, -3),
+    `${right('sha256')} x`,
+  ]) {
     t.throws(() => readTar(file, { integrity }), { code: 'LZMA_OPTIONS_ERROR' })
   }
 })
@@ -262,17 +310,31 @@ t.test('our SHA-384 and SHA-512 agree with the platform at every length of paddi
     const hash = new Sha512(bits)
     hash.update(noise, 1, 1 + (length >> 1))
     hash.update(noise, 1 + (length >> 1), 1 + length)
-    return !sameBytes(hash.digest(), createHash(`sha${bits}`).update(noise.subarray(1, 1 + length)).digest())
+    return !sameBytes(
+      hash.digest(),
+      createHash(`sha${bits}`)
+        .update(noise.subarray(1, 1 + length))
+        .digest(),
+    )
   }
-  t.same([...Array(260).keys()].filter((length) => differs(384, length) || differs(512, length)), [])
+  t.same(
+    [...Array(260).keys()].filter((length) => differs(384, length) || differs(512, length)),
+    [],
+  )
 })
 
 t.test('over HTTP', async (t) => {
   const code = 'LZMA_SOURCE_ERROR'
   const server = await serveFile(t, file)
   server.meet(dropAfter(100_000), dropAfter(50_000))
-  t.ok(await isWhole(server.url, { integrity: digestOf('sha512', 'hex'), headers: { token: 'a' } }), 'a URL is resumed')
-  t.match(server.requests.map(({ headers }) => headers), [{ token: 'a' }, { token: 'a', range: /^bytes=\d+-/ }, { token: 'a' }])
+  t.ok(
+    await isWhole(server.url, { integrity: digestOf('sha512', 'hex'), headers: { token: 'a' } }),
+    'a URL is resumed',
+  )
+  t.match(
+    server.requests.map(({ headers }) => headers),
+    [{ token: 'a' }, { token: 'a', range: /^bytes=\d+-/ }, { token: 'a' }],
+  )
 
   server.meet(dropAfter(100_000), (answer) => (answer.headers.etag = '"2"'))
   await t.rejects(pathsOf(server.url), { code }, 'unless the file has changed')
@@ -287,7 +349,12 @@ t.test('over HTTP', async (t) => {
   t.ok(refused.isCancelled)
   await t.rejects(pathsOf(new Response(null)), { name: 'XzError' })
 
-  server.meet((answer) => Object.assign(answer, { body: gzipSync(file), headers: { 'content-encoding': 'gzip', 'content-length': gzipSync(file).length } }))
+  server.meet((answer) =>
+    Object.assign(answer, {
+      body: gzipSync(file),
+      headers: { 'content-encoding': 'gzip', 'content-length': gzipSync(file).length },
+    }),
+  )
   const totals = new Set()
   t.ok(await isWhole(await fetch(server.url), { onProgress: ({ totalBytes }) => totals.add(totalBytes) }))
   t.same([...totals], [undefined], 'the length of an encoded body is no total')
@@ -300,5 +367,8 @@ t.test('over HTTP', async (t) => {
   let isClosed = false
   for await (const entry of readTar(server.url)) if (entry) break
   void server.closed.at(-1)!.then(() => (isClosed = true))
-  await t.resolves(until(() => isClosed), 'an early exit closes the connection')
+  await t.resolves(
+    until(() => isClosed),
+    'an early exit closes the connection',
+  )
 })

@@ -10,7 +10,23 @@ import { tarChunks } from '../../lib/tar/writer.js'
 import { randomBytes, sameBytes } from '../helpers/data.js'
 import { until } from '../helpers/http.js'
 import { sleep, steadyValue } from '../helpers/streams.js'
-import { concat, END, entriesOf, extractedBy, header, latin1, member, needsTars, packed, parse, pax, runTar, SPARSE_FORMATS, TAR_PROGRAMS, TIME } from '../helpers/tar.js'
+import {
+  concat,
+  END,
+  entriesOf,
+  extractedBy,
+  header,
+  latin1,
+  member,
+  needsTars,
+  packed,
+  parse,
+  pax,
+  runTar,
+  SPARSE_FORMATS,
+  TAR_PROGRAMS,
+  TIME,
+} from '../helpers/tar.js'
 import { unxz } from '../helpers/tools.js'
 
 const code = 'LZMA_PROG_ERROR'
@@ -43,7 +59,11 @@ t.test('every kind of data and of entries', needsTars(), async (t) => {
     ].map((entry, index) => ({ ...entry, path: `${index}`, mtime }))
   const file = await written(entries())
   for (const program of TAR_PROGRAMS) {
-    t.same(Object.values(await extractedBy(program, unxz(file))), Array(8).fill(`file 600 ${TIME} 3 "h\xc3\xa9"`), program)
+    t.same(
+      Object.values(await extractedBy(program, unxz(file))),
+      Array(8).fill(`file 600 ${TIME} 3 "h\xc3\xa9"`),
+      program,
+    )
   }
   for (const iterable of [new Set(entries()), Readable.from(entries()), ReadableStream.from(entries())]) {
     t.ok(sameBytes(await written(iterable), file))
@@ -53,9 +73,17 @@ t.test('every kind of data and of entries', needsTars(), async (t) => {
 t.test('the defaults', async (t) => {
   const start = Math.floor(Date.now() / 1000) * 1000
   const entries = await entriesOf(
-    await written([{ path: 'f' }, { path: 'd/' }, { path: 'e', type: 'directory' }, { path: 'l', type: 'symlink', linkTarget: 'f' }]),
+    await written([
+      { path: 'f' },
+      { path: 'd/' },
+      { path: 'e', type: 'directory' },
+      { path: 'l', type: 'symlink', linkTarget: 'f' },
+    ]),
   )
-  t.same(entries.map(({ path, type, mode, uid }) => `${path} ${type} ${mode.toString(8)} ${uid}`), ['f file 644 0', 'd/ directory 755 0', 'e/ directory 755 0', 'l symlink 777 0'])
+  t.same(
+    entries.map(({ path, type, mode, uid }) => `${path} ${type} ${mode.toString(8)} ${uid}`),
+    ['f file 644 0', 'd/ directory 755 0', 'e/ directory 755 0', 'l symlink 777 0'],
+  )
   t.ok(entries.every(({ mtime }) => +mtime >= start && +mtime <= Date.now()))
 })
 
@@ -79,7 +107,10 @@ t.test('the programs see every field, also those that need pax', needsTars(), as
     /^b.* 8,1048576 .* disk$/,
     /^p.* pipe$/,
   ])
-  t.same(parse([archive]).members.map(({ pax }) => [...pax.keys()]), [['uid', 'mtime'], ['uname', 'mtime'], [], ['comment']])
+  t.same(
+    parse([archive]).members.map(({ pax }) => [...pax.keys()]),
+    [['uid', 'mtime'], ['uname', 'mtime'], [], ['comment']],
+  )
 
   const [large] = parse([header({ name: 'large' })]).members
   const { value: start } = await tarChunks(Readable.from([{ member: { ...large, size: 2 ** 33 } }])).next()
@@ -88,15 +119,24 @@ t.test('the programs see every field, also those that need pax', needsTars(), as
 
 t.test('names of every length, split or not', needsTars(), async (t) => {
   const paths = [1, 2, 154, 155, 156].flatMap((prefix) =>
-    [1, 98, 99, 100, 101].flatMap((name) => ['', '/'].map((end) => `${'p'.repeat(prefix)}/${'n'.repeat(name)}${end}`)),
+    [1, 98, 99, 100, 101].flatMap((name) =>
+      ['', '/'].map((end) => `${'p'.repeat(prefix)}/${'n'.repeat(name)}${end}`),
+    ),
   )
   // A record of a path of 990 bytes is the first whose length has four digits.
-  paths.push(...[99, 100, 101, 988, 989, 990, 991, 65_536].map((length) => 'n'.repeat(length)), `/${'n'.repeat(100)}`)
+  paths.push(
+    ...[99, 100, 101, 988, 989, 990, 991, 65_536].map((length) => 'n'.repeat(length)),
+    `/${'n'.repeat(100)}`,
+  )
   const archive = await plainOf(paths.map((path) => ({ path })))
   for (const program of TAR_PROGRAMS) {
     t.ok(String(runTar(program, ['-tPf', '-'], archive).stdout) === `${paths.join('\n')}\n`, program)
   }
-  t.equal((await plainOf([{ path: `${'p'.repeat(155)}/${'n'.repeat(100)}` }])).length, 1536, 'ustar holds 256 bytes')
+  t.equal(
+    (await plainOf([{ path: `${'p'.repeat(155)}/${'n'.repeat(100)}` }])).length,
+    1536,
+    'ustar holds 256 bytes',
+  )
 })
 
 t.test('entries of readTar are passed on', needsTars(), async (t) => {
@@ -119,8 +159,15 @@ t.test('entries of readTar are passed on', needsTars(), async (t) => {
     }
   }
   const [renamed, , replaced] = await entriesOf(await written(edited()))
-  t.same([renamed.path, renamed.size, renamed.pax, String(replaced.data)], ['nnnn', noise.length, { comment: 'kept' }, 'new'])
-  await t.rejects(written(readTar(copy.subarray(0, -1))), { code: 'LZMA_BUF_ERROR' }, 'and so is their damage')
+  t.same(
+    [renamed.path, renamed.size, renamed.pax, String(replaced.data)],
+    ['nnnn', noise.length, { comment: 'kept' }, 'new'],
+  )
+  await t.rejects(
+    written(readTar(copy.subarray(0, -1))),
+    { code: 'LZMA_BUF_ERROR' },
+    'and so is their damage',
+  )
 })
 
 t.test('a bad entry', async (t) => {
@@ -148,7 +195,10 @@ t.test('a bad entry', async (t) => {
     [{ mtime: new Date(NaN) }, /its mtime/],
     [{ mtime: '2020' }, /its mtime/],
     [{ uname: 5 }, /its uname/],
-    ...[null, 'a', { 'a=b': 'c' }, { a: 1 }, new Map([['a', 'b']])].map((pax): [object, RegExp] => [{ pax }, /its pax/]),
+    ...[null, 'a', { 'a=b': 'c' }, { a: 1 }, new Map([['a', 'b']])].map((pax): [object, RegExp] => [
+      { pax },
+      /its pax/,
+    ]),
   ]
   for (const [fields, message] of faults) {
     await t.rejects(written([{ path: 'f', ...fields }]), { code, message, member: /^f\/?$/ }, String(message))
@@ -157,8 +207,17 @@ t.test('a bad entry', async (t) => {
     await t.rejects(written([entry]), { code, message: /needs a path/ })
   }
   const long = 'n'.repeat(65_537)
-  for (const fields of [{ path: long }, { type: 'symlink', linkTarget: long }, { uname: long }, { pax: { a: long.repeat(64) } }]) {
-    await t.rejects(written([{ path: 'f', ...fields }]), { code: 'TAR_DATA_ERROR', message: /too long/ }, 'we write nothing that we would not read')
+  for (const fields of [
+    { path: long },
+    { type: 'symlink', linkTarget: long },
+    { uname: long },
+    { pax: { a: long.repeat(64) } },
+  ]) {
+    await t.rejects(
+      written([{ path: 'f', ...fields }]),
+      { code: 'TAR_DATA_ERROR', message: /too long/ },
+      'we write nothing that we would not read',
+    )
   }
   for (const entries of [undefined, null, 'f', { path: 'f' }]) t.throws(() => writeTar(entries), { code })
   t.throws(() => writeTar([], { preset: 10 }), { code: 'LZMA_OPTIONS_ERROR' })
@@ -172,7 +231,12 @@ t.test('what a failed stream has given is no valid file', async (t) => {
   }
   const chunks: Uint8Array[] = []
   const sink = new WritableStream({ write: (chunk) => void chunks.push(chunk) })
-  t.equal(await writeTar(entries(), { preset: 0, blockSize: 10_000 }).pipeTo(sink).catch((error) => error), failure)
+  t.equal(
+    await writeTar(entries(), { preset: 0, blockSize: 10_000 })
+      .pipeTo(sink)
+      .catch((error) => error),
+    failure,
+  )
   t.throws(() => decompressSync(concat(...chunks)), { code: 'LZMA_BUF_ERROR' })
 })
 
@@ -188,7 +252,10 @@ t.test('entries and data are asked for only as the stream is read', async (t) =>
   async function* data() {
     yield* endless(() => noise)
   }
-  for (const entries of [endless(() => ({ path: 'f', data: noise })), [{ path: 'f', data: data(), size: 2 ** 40 }]]) {
+  for (const entries of [
+    endless(() => ({ path: 'f', data: noise })),
+    [{ path: 'f', data: data(), size: 2 ** 40 }],
+  ]) {
     ;[count, isClosed] = [0, false]
     const reader = writeTar(entries, { filters: 'lzma2:preset=0,dict=4KiB' }).getReader()
     await sleep(5)
@@ -196,7 +263,10 @@ t.test('entries and data are asked for only as the stream is read', async (t) =>
     for (let length = 0; length < 300_000;) length += (await reader.read()).value!.length
     t.ok((await steadyValue(() => count, 50)) < 30, `${count} times 100 kB`)
     await reader.cancel()
-    await t.resolves(until(() => isClosed), 'cancelling ends the generator')
+    await t.resolves(
+      until(() => isClosed),
+      'cancelling ends the generator',
+    )
   }
 })
 
@@ -205,7 +275,8 @@ t.test('streams of data are let go of', async (t) => {
   const exits = {
     'a cancel before the first read': (entries) => writeTar(entries, { signal }).cancel(),
     'a bad entry': (entries) => t.rejects(written([{}, ...entries], { signal }), { code }),
-    'an abort before the start': (entries) => t.rejects(written(entries, { signal: AbortSignal.abort() }), { name: 'AbortError' }),
+    'an abort before the start': (entries) =>
+      t.rejects(written(entries, { signal: AbortSignal.abort() }), { name: 'AbortError' }),
     'an abort while the data is silent': (entries) => {
       const controller = new AbortController()
       setTimeout(() => controller.abort(new Error('mine')), 20)

@@ -23,6 +23,10 @@ export function partsOf(name: string, member: Member, strip: number): string[] |
   if (strip > 0 && all.length <= strip) return undefined
   const parts = all.slice(strip).filter((part) => part !== '.')
   if (isWindows() && !parts.every(isSafeOnWindows)) refuse('a name that Windows cannot hold')
+  // Deno would put U+FFFD in place of each such byte, without an error.
+  if ('Deno' in globalThis && ![...parts, member.linkTarget].every(isUtf8)) {
+    refuse('a name or a link that is not UTF-8, which Deno cannot write')
+  }
   return parts
 }
 
