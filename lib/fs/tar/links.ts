@@ -109,7 +109,7 @@ async function lookUp(directory: Directory, name: string, pause: Pause): Promise
   if (found[0]?.stats.isSymbolicLink()) {
     // Meeting the link again while it is followed is a loop.
     directory.known.set(name, 'nowhere')
-    const target = decodeName(readlinkSync(systemPath(found[0].base + path), 'buffer'))
+    const target = decodeName(readlinkSync(systemPath(found[0].base + path), { encoding: 'buffer' }))
     destination = await follow(directory, target, pause)
   } else if (found[0]?.stats.isDirectory()) {
     const bases = found.filter(({ stats }) => stats.isDirectory()).map(({ base }) => base)

@@ -118,7 +118,7 @@ function plainMode(type: TarEntryType, mode: number): number {
 }
 
 function readLink(path: string): string {
-  const target = decodeName(readlinkSync(systemPath(path), 'buffer'))
+  const target = decodeName(readlinkSync(systemPath(path), { encoding: 'buffer' }))
   return isWindows() ? target.replaceAll('\\', '/') : target
 }
 
