@@ -108,7 +108,7 @@ t.test('tar archives and files', needs('tar', 'xz'), async (t) => {
       async function runOn(tree: string, main: string) {
         const folder = appFolder(t, { 'main.js': main })
         shell(folder, `mkdir in; cd in; ${tree}; tar -cJf ../theirs.tar.xz .`)
-        const command = [...args, ...(isDeno ? ['--allow-write'] : []), 'main.js']
+        const command = [...args, ...(isDeno ? ['--allow-write', '--allow-sys=uid'] : []), 'main.js']
         return { folder, ...(await runIn(folder, program ? toolbox(program) : process.execPath, ...command)) }
       }
 
