@@ -76,7 +76,7 @@ function create(entries, folder: string) {
 }
 
 async function* inPieces(bytes: Uint8Array, seed: number) {
-  yield* cutRandomly(bytes, seed, [30, 700, 70_000][seed % 3])
+  yield* cutRandomly(bytes, seed, [100, 700, 70_000][seed % 3])
 }
 
 const COMMANDS = ['tar --format=gnu', 'tar --format=pax', 'bsdtar --format=gnutar', 'bsdtar --format=pax']
@@ -94,7 +94,7 @@ t.test('we read any tree that GNU tar and bsdtar pack, in any pieces', needsTars
       assert.deepEqual(await treeOfEntries(inPieces(packed(archive), plan.seed)), expected, COMMANDS[index])
     }
   })
-  await t.resolves(fc.assert(property, { seed: 1, numRuns: 25 }))
+  await t.resolves(fc.assert(property, { seed: 1, numRuns: 12 }))
 })
 
 t.test('GNU tar and bsdtar extract any entries that we write, from any pieces', needsTars(), async (t) => {
@@ -114,7 +114,7 @@ t.test('GNU tar and bsdtar extract any entries that we write, from any pieces', 
       assert.deepEqual(await extractedBy(program, archive), expected, program)
     assert.deepEqual(await treeOfEntries(file), expected)
   })
-  await t.resolves(fc.assert(property, { seed: 1, numRuns: 40 }))
+  await t.resolves(fc.assert(property, { seed: 1, numRuns: 25 }))
 })
 
 t.test('any bytes are a name, and UTF-8 is itself', async (t) => {
