@@ -38,7 +38,8 @@ export function planCompression(
   const { chunkSize, signal, onProgress, workers } = streamSettings(options)
   const flushTimeout = checkInteger('flushTimeout', options.flushTimeout, 0, MAX_TIMEOUT)
   const given = encoderSettings(options)
-  const settings = workers || cutsAsThreads ? withThreadBlocks(given) : given
+  const settings =
+    workers || cutsAsThreads ? withThreadBlocks(given) : { ...given, omitsSizes: flushTimeout !== undefined }
   const engine = new XzEncoder(new Resolved(settings))
   if (flushTimeout !== undefined && !engine.canFlush)
     throw optionsError(`Option flushTimeout is no use here: ${CANNOT_FLUSH}`)
@@ -49,10 +50,10 @@ export function planCompression(
     plan.threading = {
       count,
       start: async (wake) => {
-        const { startEncoder } = await import('../threads/start-encoder.js')
-        const threaded = await startEncoder(settings, count, wake)
+        const threads = await import('../threads/start-encoder.js').catch(() => undefined)
+        const threaded = await threads?.startEncoder(settings, count, wake)
         // The filters may have been updated before the first byte.
-        threaded.useSettings(engine.settings)
+        threaded?.useSettings(engine.settings)
         return threaded
       },
     }

@@ -43,13 +43,13 @@ class RemoteEncoder extends RemoteEngine implements EncoderEngine {
   }
 }
 
-/** Makes an encoder that uses up to `threads` workers. Rejects where none can start. */
+/** Makes an encoder that uses up to `threads` workers, or nothing where none can start. */
 export async function startEncoder(
   settings: EncoderSettings,
   threads: number,
   wake: () => void,
-): Promise<EncoderEngine> {
-  await startPool()
+): Promise<EncoderEngine | undefined> {
+  if (!(await startPool())) return undefined
   const queue = new JobQueue(threads, settings.memlimit, memorySpecOf(settings, program), wake)
   return settings.hasSegments
     ? new ThreadedEncoder({ ...settings, cache: settings.cache && sharedCache }, queue)
