@@ -6,7 +6,8 @@ import { LZIP_MAGIC } from '../../formats/lzip.js'
 import { LZMA_HEAD_SIZE, LZMA_HEADER_SIZE, resemblesLzma, unusualField } from '../../formats/lzma-header.js'
 import { blockHeaderSize, parseBlockHeader } from '../../formats/xz/block-header.js'
 import { STREAM_HEADER_SIZE, XZ_MAGIC } from '../../formats/xz/stream-flags.js'
-import { createXzDecompressor } from '../../streams/node/decompressor.js'
+import { readDecompressorOptions } from '../../streams/decompression-plan.js'
+import { decompressorTransform } from '../../streams/node/decompressor.js'
 import { threadsWithin } from '../../threads/machine.js'
 import type { Reader } from '../files/reader.js'
 import { type Format, type Settings, threadCount } from '../flags/settings.js'
@@ -38,13 +39,14 @@ export function decompressionPlan(settings: Settings): CodingPlan {
       hasWarned = true
     }
     const isWorthWorkers = found === 'xz' && (reader.size ?? Infinity) > SMALL_INPUT
-    const stream = createXzDecompressor({
+    const values = readDecompressorOptions({
       ...options,
       onUnsupportedCheck: ignoreCheck ? undefined : warnOnce,
       threads: isWorthWorkers ? await threadsWithinLimit(reader, settings) : 1,
       onProgress,
     })
-    return { stream, isForeign: !found }
+    // The command has nothing else to do on its own thread.
+    return { stream: decompressorTransform(values, true), isForeign: !found }
   }
 }
 

@@ -35,6 +35,6 @@ export function createXzDecompressor(
 }
 
 /** @internal */
-export function decompressorTransform(options: OptionValues<XzDecompressorTransformOptions>): XzDecompressor {
-  return new DecompressorTransform(planDecompression(withBufferChunks(options)), transformSettings(options))
+export function decompressorTransform(options: OptionValues<XzDecompressorTransformOptions>, mayUseCaller?: boolean): XzDecompressor {
+  return new DecompressorTransform(planDecompression(withBufferChunks(options), mayUseCaller), transformSettings(options))
 }
