@@ -6,7 +6,7 @@ const ENTRIES = ['index', 'web', 'web-polyfill', 'core', 'fs', 'tar'].map((name)
 /** From the top down. Each names folders or files directly in lib/. */
 const LAYERS = [
   ['cli'],
-  [...ENTRIES, 'common-exports.ts'],
+  [...ENTRIES, 'single-file.ts', 'common-exports.ts'],
   ['fs'],
   ['tar'],
   ['seek'],
@@ -20,11 +20,12 @@ const LAYERS = [
   ['checks'],
   ['kernels'],
   ['memory'],
-  ['stage.ts', 'bytes.ts', 'math.ts', 'validate.ts', 'errors.ts', 'names.ts', 'actions.ts', 'system.ts'],
+  ['stage.ts', 'bytes.ts', 'math.ts', 'validate.ts', 'errors.ts', 'names.ts', 'actions.ts'],
+  ['platform'],
 ]
 
-/** Everything else can reach a bundle for the web. */
-const FOR_NODE_ONLY = ['cli', 'fs']
+/** Everything else can reach a bundle for the web. In platform/, package.json chooses what does. */
+const FOR_NODE_ONLY = ['cli', 'fs', 'platform']
 
 const lib = resolve(import.meta.dirname, '../lib')
 /** @param {string} path */

@@ -17,8 +17,8 @@ function passes(command, args, env) {
 }
 
 /**
- * A module runs in several forms: from lib/, joined with others, and in the command. Their branches cannot be
- * added up exactly, so for this run they all lead to the one compiled module. test/package/ still has the real ones.
+ * Counts are taken on the modules that ship in dist/. Those of joined copies cannot be added to them exactly, so for
+ * this run Node's entries, the command and the worker lead to the modules. test/package/ still has the joined files.
  */
 function leadToModules() {
   const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
@@ -26,6 +26,7 @@ function leadToModules() {
     writeFileSync(node.default, `export * from '${module.replace('./dist', '..')}'\n`)
   }
   writeFileSync(bin['xz-streams'], "#!/usr/bin/env node\nimport('../cli/main.js')\n")
+  cpSync('dist/threads/no-worker.js', 'dist/threads/worker-text.js')
 }
 
 /**
@@ -52,7 +53,6 @@ function passesWithCoverage(args) {
   rmSync('coverage', { recursive: true, force: true })
   cpSync('dist', 'coverage/dist', { recursive: true })
   try {
-    if (!passes('tsc', ['-p', 'tsconfig.build.json'])) return false
     leadToModules()
     // These replace the list in .taprc.
     const preload = ['tsx', './test/helpers/preload.js', './scripts/lib-to-dist.js'].map(

@@ -1,6 +1,6 @@
 import { littleEndian } from '../bytes.js'
 import { copyBytes } from '../stage.js'
-import { systemSha } from '../system.js'
+import { systemSha } from '../platform/system.js'
 import type { Check } from './check.js'
 import { Own } from './program.generated.js'
 import { feed, type Workbench, workbench } from './workbench.js'

@@ -26,24 +26,14 @@ export interface Program<Kernels, Registers> {
   tableList?: number
   /** Where the scratch array lies that the coder fills for a call. */
   stagingAddress?: number
-  /** The module, in base64. */
+  /** The module, in hexadecimal. Unlike base64 that spells equal bytes equally, so it compresses better. */
   wasm: string
   script(): Script<Kernels>
 }
 
-const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
-
-/** Decodes base64. Some runtimes, such as QuickJS and Hermes, have neither `atob` nor `Buffer`. */
+/** Decodes hexadecimal digits. */
 export function bytesOf(text: string): Uint8Array<ArrayBuffer> {
-  const digitCount = text.includes('=') ? text.indexOf('=') : text.length
-  const bytes = new Uint8Array((digitCount * 6) >> 3)
-  for (let at = 0; at < bytes.length; at += 3) {
-    let group = 0
-    for (let i = 0; i < 4; i++) group = (group << 6) | (BASE64.indexOf(text[(at / 3) * 4 + i]) & 63)
-    // What the padding yields falls beyond the end of the array.
-    bytes[at] = group >> 16
-    bytes[at + 1] = group >> 8
-    bytes[at + 2] = group
-  }
-  return bytes
+  // The loop below gets just hot enough to hold up the compiling of the kernels.
+  if (globalThis.Buffer) return globalThis.Buffer.from(text, 'hex')
+  return new Uint8Array(text.length / 2).map((_, at) => parseInt(text.slice(2 * at, 2 * at + 2), 16))
 }

@@ -1,8 +1,8 @@
 // What the runtime offers for taking turns with the program that hosts us. Test frameworks replace the global
 // timers and `queueMicrotask`, and may never run what those were given, so no work waits on them.
-// workerd is the runtime of Cloudflare Workers.
 import type * as asyncHooks from 'node:async_hooks'
 import type * as timers from 'node:timers/promises'
+import { builtinModule, isWorkerd } from '../platform/runtime.js'
 
 /** Globals that only one runtime has: Bun, and workerd. A browser's `scheduler` has no `wait`. */
 interface Extras {
@@ -10,13 +10,8 @@ interface Extras {
   scheduler?: { wait?(milliseconds: number): Promise<void> }
 }
 
-/** A module of Node, Bun or Deno. No `import` names it, so bundlers for the web have nothing to resolve. */
-export function builtinModule<T>(name: string): T | undefined {
-  return globalThis.process?.getBuiltinModule?.(name) as T | undefined
-}
-
 /** In workerd, a request may neither wait on another's timer nor enter its async context. */
-export const isolatesRequests = (): boolean => globalThis.navigator?.userAgent === 'Cloudflare-Workers'
+export const isolatesRequests: () => boolean = isWorkerd
 
 /** Runs a task at once, in some async context. */
 export type ContextRunner = (task: () => void) => void

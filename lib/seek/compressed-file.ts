@@ -1,5 +1,7 @@
+import type * as buffer from 'node:buffer'
 import { asBytes } from '../bytes.js'
 import { misuse, XzError } from '../errors.js'
+import { builtinModule } from '../platform/runtime.js'
 import { describeValue } from '../validate.js'
 import { openUrl } from './http-source.js'
 import type { XzByteSource, XzOpenOptions, XzSource } from './types.js'
@@ -45,8 +47,7 @@ export async function openSource(
 
 /** The blob behind a `blob:` URL. Outside browsers, `fetch` may ignore its ranges or cut them short. */
 function blobAt(url: string): XzByteSource | undefined {
-  const blob =
-    /^blob:/.test(url) && globalThis.process?.getBuiltinModule?.('node:buffer').resolveObjectURL?.(url)
+  const blob = /^blob:/.test(url) && builtinModule<typeof buffer>('node:buffer')?.resolveObjectURL?.(url)
   return blob ? asByteSource(blob) : undefined
 }
 

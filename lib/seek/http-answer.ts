@@ -91,7 +91,6 @@ interface Body {
   cancel: () => void
 }
 
-/** @keepNames */
 interface NodeBody extends AsyncIterable<Uint8Array, undefined> {
   destroy?(): void
 }

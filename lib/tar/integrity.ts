@@ -3,7 +3,7 @@ import type { Check } from '../checks/check.js'
 import { Sha256 } from '../checks/sha256.js'
 import { Sha512 } from '../checks/sha512.js'
 import { XzError } from '../errors.js'
-import { systemSha } from '../system.js'
+import { systemSha } from '../platform/system.js'
 import { badOption } from '../validate.js'
 
 /** A large chunk is hashed in pieces, each when it is asked for, so that no step takes long. */

@@ -1,6 +1,6 @@
-import { systemCores, systemMemory } from '../system.js'
+import { systemCores, systemMemory } from '../platform/system.js'
 
-export { addressSpaceLeft } from '../system.js'
+export { addressSpaceLeft } from '../platform/system.js'
 
 /** Assumed where the runtime does not tell. */
 const DEFAULT_MEMORY = 4 * 2 ** 30

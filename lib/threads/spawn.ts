@@ -1,10 +1,8 @@
 import type * as workerThreads from 'node:worker_threads'
-import { builtinModule } from '../pump/host.js'
+import { builtinModule } from '../platform/runtime.js'
 import type { Command, Reply } from './protocol.js'
+import { workerFile } from './worker-file.js'
 import { workerText } from './worker-text.js'
-
-/** The build turns this off in the files for Node. No mention of the file is then left for a bundler to follow. */
-const HAS_WORKER_FILE: boolean = true
 
 /** A running worker, of whichever runtime. */
 export interface Thread {
@@ -25,6 +23,7 @@ export interface ThreadListener {
 
 /** Starts a worker, or gives nothing where the runtime has none or forbids them. What it throws is a fault. */
 export function spawn(listener: ThreadListener): Thread | undefined {
+  if (!workerText && !workerFile) return undefined
   const threads = builtinModule<typeof workerThreads>('node:worker_threads')
   try {
     if (threads?.Worker) return spawnOnNode(threads, listener)
@@ -43,12 +42,6 @@ export function spawn(listener: ThreadListener): Thread | undefined {
 }
 
 const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code)
-
-function workerFile(): URL {
-  // Through a variable, so that bundlers do not also copy the file as an asset.
-  const here = import.meta.url
-  return new URL('./xz-worker.js', here)
-}
 
 /**
  * Every option of Node's `Worker`, chosen so that the host does not notice the worker. These keep their defaults:
@@ -80,7 +73,7 @@ function permissionFlags(): string[] {
 }
 
 function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener): Thread {
-  const worker = new Worker(HAS_WORKER_FILE ? (workerText ?? workerFile()) : workerText!, nodeOptions())
+  const worker = new Worker(workerText ?? workerFile!.url(), nodeOptions())
   worker.on('message', (reply: Reply) => listener.onReply(reply))
   // The system has no thread or descriptor left, or a bundle for the web came without the worker's file.
   worker.on('error', (error) =>
@@ -101,17 +94,17 @@ function startScript(text: string): Worker {
   return new Worker((scriptUrl ??= URL.createObjectURL(new Blob([text], { type: 'text/javascript' }))))
 }
 
-function startFile(): Worker {
-  const file = workerFile()
+function startWebWorker(): Worker {
+  if (!workerFile) return startScript(workerText!)
+  const url = workerFile.url()
   // A worker must have the page's origin, but may import from any. A rejection there would reach nobody.
-  if (file.host && file.origin !== origin)
-    return startScript(workerText ?? `import("${file}").catch(reportError)`)
-  // Bundlers find the worker by exactly this form.
-  return new Worker(new URL('./xz-worker.js', import.meta.url), { type: 'module' })
+  if (url.host && url.origin !== origin)
+    return startScript(workerText ?? `import("${url}").catch(reportError)`)
+  return workerFile.start()
 }
 
 function spawnOnWeb(listener: ThreadListener): Thread {
-  const worker = HAS_WORKER_FILE ? startFile() : startScript(workerText!)
+  const worker = startWebWorker()
   worker.onmessage = ({ data }) => listener.onReply(data)
   worker.onmessageerror = () => listener.onDeath('a message was lost')
   worker.onerror = (event) => {

@@ -1,5 +1,5 @@
 /**
- * The whole worker as one script, so that a bundle for Node has no file to find. The build fills it in. The `browser`
- * field of package.json leaves it out of bundles for the web.
+ * The whole worker as one script, so that a bundle for Node has no file to find. The build writes this module anew,
+ * once it has joined that script. A bundle for the web gets no-worker.ts instead.
  */
 export const workerText: string | undefined = undefined

@@ -1,43 +1,4 @@
 // The entry of a worker.
-import type * as workerThreads from 'node:worker_threads'
-import { builtinModule } from '../pump/host.js'
-import { keepParcels } from './parcels.js'
-import type { Command, Reply, Report } from './protocol.js'
-import { HostedJob } from './worker/hosted-job.js'
+import { serveJobs } from './worker/serve-jobs.js'
 
-/** What a port of Node and the scope of a web worker have in common. */
-interface Port {
-  postMessage(reply: Reply, transfer?: ArrayBuffer[]): void
-}
-
-const nodePort = builtinModule<typeof workerThreads>('node:worker_threads')?.parentPort
-const port = (nodePort ?? globalThis) as Port
-const jobs: Map<number, HostedJob> = new Map()
-
-/**
- * Once a thread has detached any buffer, V8 checks for that at every access to a typed array there. That costs
- * kernels in JavaScript more than a copy of their output does.
- */
-function reply(report: Report): void {
-  if (report.status.backend !== 'wasm') port.postMessage({ ...report, parcels: [] })
-  else port.postMessage(report, [...report.parcels, ...report.chunks.map(({ buffer }) => buffer)])
-}
-
-function obey(command: Command): void {
-  const job = jobs.get(command.id)
-  if (command.type === 'open') jobs.set(command.id, new HostedJob(command, reply))
-  else if (command.type === 'input') job?.write(command.bytes, command.action)
-  else if (command.type === 'properties') job?.setProperties(command.properties)
-  else if (command.type === 'credit') {
-    keepParcels(command.parcels)
-    job?.addCredit(command.credit)
-  } else {
-    job?.close()
-    jobs.delete(command.id)
-  }
-}
-
-// For `addEventListener`, Node loads its HTTP client. That is slow, and aborts a single executable with a snapshot.
-if (nodePort) nodePort.on('message', obey)
-else globalThis.addEventListener('message', ({ data }) => obey(data))
-port.postMessage('ready')
+serveJobs()

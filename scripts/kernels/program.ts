@@ -55,7 +55,6 @@ async function moduleOf({ checker, layout, functions }: Entry, folder: string): 
   const text = `// Generated from program.source.ts by \`npm run generate\`. Read and edit the *.source.ts files.
     // @ts-nocheck
     import type { Program } from '${relative(folder, KERNELS).replaceAll('\\', '/')}/program.js'
-    /** @keepNames The module exports them. */
     export interface Kernels {\n${signatures.join('\n')}\n}
     export interface Registers {\n${registers.map((name) => `${name}: number`).join('\n')}\n}
     export const enum Own { ${[...arrays, ...(tables ? [tables] : [])].map(({ name }) => name).join(', ')} }
@@ -66,7 +65,7 @@ async function moduleOf({ checker, layout, functions }: Entry, folder: string): 
       addresses: [${arrays.map(({ address }) => address).join(', ')}],
       ${tables ? `tableList: ${tables.address},` : ''}
       ${staging ? `stagingAddress: ${staging.address},` : ''}
-      wasm: "${wasm.toString('base64')}",
+      wasm: "${wasm.toString('hex')}",
       ${scriptOf(kernels, functions.length, layout)},
     }`
   // Only to indent it.

@@ -161,7 +161,7 @@ t.test("under Node's permission model", needs('xz', 'bash'), async (t) => {
   ] as const
   for (const [name, node, options] of runtimes) {
     t.test(name, options, async (t) => {
-      // All of dist/, as in a coverage run the command leads to the modules there.
+      // All of dist/, as the command loads its parts from there.
       const allowed = `--allow-fs-read="${dirname(dirname(command))}/*" --allow-fs-read="$PWD" --allow-fs-write="$PWD"`
       const restricted = `${node} --no-warnings ${allowed} ${command}`
       const { cwd, status, stderr, names, read } = await shell(

@@ -29,7 +29,7 @@ t.test('the decompressor brings no encoder, no random access and no dependency',
   })
   const { inputs } = Object.values(metafile.outputs)[0]
   const modules = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0)
-  t.ok(modules.includes('node_modules/xz-streams/dist/chunks/xz-decoder.js'))
+  t.ok(modules.includes('node_modules/xz-streams/dist/core/xz-decoder.js'))
   t.same(
     modules.filter((path) => /encoder|\/compress|xz-file|open-|node_modules\/(?!xz-streams)/.test(path)),
     [],

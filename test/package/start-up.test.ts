@@ -50,7 +50,7 @@ for (const [entry, name] of [
 
     const source = names.map((name: string) => readFileSync(join(nodeFolder, name), 'utf8')).join('')
     t.ok(source.length <= MAX_SOURCE_LENGTH, `${source.length} characters`)
-    t.notOk(/^import .* from '[^.]/m.test(source), 'it imports no built-in module')
+    t.notOk(/\b(from|import) ?["']node:/.test(source), 'it imports no built-in module')
   })
 }
 

@@ -19,9 +19,8 @@ async function hasWorkerOutput(work) {
   const originals = prototypes.map(({ postMessage }) => postMessage)
   const watched = new Set()
   let hasOutput = false
-  // Some builds rename the fields of a report.
   const inspect = (report) => {
-    hasOutput ||= Object.values(report).flat().some(ArrayBuffer.isView)
+    hasOutput ||= report.chunks?.length > 0
   }
   prototypes.forEach((prototype, index) => {
     prototype.postMessage = function (...args) {

@@ -1,14 +1,17 @@
-// What only a runtime outside the browser has. The `browser` field of package.json leaves this out of bundles for
-// the web. So it stays a file of its own, and can import nothing.
+// What only a runtime outside the browser has. A bundle for the web gets no-system.ts instead.
+import type * as crypto from 'node:crypto'
+import type * as fs from 'node:fs'
+import type * as os from 'node:os'
+import { builtinModule } from './runtime.js'
 
 interface Hash {
   update(bytes: Uint8Array, start: number, end: number): void
   digest(): Uint8Array
 }
 
-/** A new SHA-2 hash from `node:crypto`, which is looked up so that bundlers see no import. */
+/** A new SHA-2 hash from `node:crypto`, where the runtime has that. */
 export function systemSha(bits: number): Hash | undefined {
-  const hash = globalThis.process?.getBuiltinModule?.('node:crypto')?.createHash(`sha${bits}`)
+  const hash = builtinModule<typeof crypto>('node:crypto')?.createHash(`sha${bits}`)
   return (
     hash && {
       update(bytes, start, end) {
@@ -23,7 +26,7 @@ export function systemSha(bits: number): Hash | undefined {
 
 /** The cores that the process may use, where the runtime can ask. */
 export function systemCores(): number | undefined {
-  return globalThis.process?.getBuiltinModule?.('node:os')?.availableParallelism()
+  return builtinModule<typeof os>('node:os')?.availableParallelism()
 }
 
 interface DenoGlobal {
@@ -37,10 +40,10 @@ export function systemMemory(assumed: number): number | undefined {
     const { Deno } = globalThis as { Deno?: DenoGlobal }
     if (Deno && Deno.permissions.querySync({ name: 'sys', kind: 'systemMemoryInfo' }).state !== 'granted')
       return undefined
-    const total = process.getBuiltinModule('node:os').totalmem() || assumed
-    return Math.min(total, process.constrainedMemory?.() || Infinity, addressSpaceLeft())
+    const total = builtinModule<typeof os>('node:os')!.totalmem() || assumed
+    return Math.min(total, globalThis.process.constrainedMemory?.() || Infinity, addressSpaceLeft())
   } catch {
-    // A browser has no `process`.
+    // A browser has no `node:os`.
     return undefined
   }
 }
@@ -48,7 +51,7 @@ export function systemMemory(assumed: number): number | undefined {
 /** How much more the process may map under `ulimit -v`. Only Linux tells. */
 export function addressSpaceLeft(): number {
   const read = (file: string, pattern: RegExp): number =>
-    Number(pattern.exec(process.getBuiltinModule('node:fs').readFileSync(`/proc/self/${file}`, 'utf8'))![1])
+    Number(pattern.exec(builtinModule<typeof fs>('node:fs')!.readFileSync(`/proc/self/${file}`, 'utf8'))![1])
   try {
     // Deno would ask the user for permission to read these files.
     if ('Deno' in globalThis) return Infinity
