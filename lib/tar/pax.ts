@@ -20,13 +20,10 @@ export function parsePax(data: Uint8Array): PaxRecord[] {
     const space = data.indexOf(SPACE, start)
     const end = start + (space < 0 ? NaN : parseDecimal(decodeName(data.subarray(start, space))))
     const equals = data.indexOf(EQUALS, space)
-    if (!(equals > space + 1 && equals < end && data[end - 1] === NEWLINE)) {
-      throw tarDataError('has a damaged pax record')
-    }
-    records.push([
-      decodeName(data.subarray(space + 1, equals)),
-      decodeName(data.subarray(equals + 1, end - 1)),
-    ])
+    if (!(equals > space + 1 && equals < end && data[end - 1] === NEWLINE)) throw damagedRecord()
+    const keyword = decodeName(data.subarray(space + 1, equals))
+    if (keyword.includes('\0')) throw damagedRecord()
+    records.push([keyword, decodeName(data.subarray(equals + 1, end - 1))])
     start = end
   }
   return records
@@ -68,7 +65,7 @@ export function applyPax(member: Member): void {
 }
 
 export function paxNumber(pax: PaxRecords, keyword: string): number | undefined {
-  const value = pax.get(keyword)
+  const value = paxText(pax, keyword)
   const number = value === undefined ? undefined : parseDecimal(value)
   if (Number.isNaN(number)) throw tarDataError(`has an invalid pax record for ${keyword}`)
   return number
@@ -79,9 +76,13 @@ export function parseDecimal(text: string): number {
   return /^\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : NaN
 }
 
-/** As in GNU tar and bsdtar, a zero byte ends a name. */
+/** As in GNU tar and bsdtar, a zero byte ends a name or a number. */
+function paxText(pax: PaxRecords, keyword: string): string | undefined {
+  return pax.get(keyword)?.split('\0', 1)[0]
+}
+
 function paxName(pax: PaxRecords, keyword: string): string | undefined {
-  const name = pax.get(keyword)?.split('\0', 1)[0]
+  const name = paxText(pax, keyword)
   if (name && isTooLong(name)) throw nameTooLong()
   return name
 }
@@ -90,7 +91,7 @@ function paxName(pax: PaxRecords, keyword: string): string | undefined {
 function paxTime(pax: PaxRecords, keyword: string): number | undefined {
   const value = pax.get(keyword)
   if (value === undefined) return undefined
-  const seconds = /^-?\d{1,19}(\.\d{1,9})?/.exec(value)
+  const seconds = /^-?\d+(\.\d{1,9})?/.exec(value)
   if (!seconds) throw tarDataError(`has an invalid pax record for ${keyword}`)
   // Multiplying would round a second time.
   return Number(`${seconds[0]}e3`)
@@ -99,6 +100,10 @@ function paxTime(pax: PaxRecords, keyword: string): number | undefined {
 /** No UTF-16 unit stands for more than three bytes, so a short name need not be encoded. */
 export function isTooLong(name: string): boolean {
   return name.length * 3 > MAX_NAME_LENGTH && encodeName(name).length > MAX_NAME_LENGTH
+}
+
+function damagedRecord(): Error {
+  return tarDataError('has a damaged pax record')
 }
 
 export function nameTooLong(): Error {

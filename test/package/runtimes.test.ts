@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import { buildSync } from 'esbuild'
 import t from 'tap'
 import { appFolder, runIn } from '../helpers/packed.js'
@@ -5,6 +6,7 @@ import { needsToolbox, NODE_22, NODE_24, toolbox } from '../helpers/toolbox.js'
 import { serve } from '../helpers/server.js'
 import { assertSmoke, smokeRoutes } from '../helpers/smoke.js'
 import { needs } from '../helpers/tools.js'
+import { listing, shell } from '../helpers/trees.js'
 
 const WORKERD = '@cloudflare/workerd-linux-64/bin/workerd'
 const runtimes = {
@@ -22,7 +24,7 @@ const worker = `
     fetch: async (request) => Response.json(await runAll('http://server', 1, await request.json())),
     async test(_controller, { self }) {
       const ask = async (...names) => (await self.fetch('http://self', { method: 'POST', body: JSON.stringify(names) })).json()
-      console.log(JSON.stringify([await ask('polyfill', 'node'), ...(await Promise.all([ask('web'), ask('web')]))]))
+      console.log(JSON.stringify([await ask('polyfill', 'node', 'tar'), ...(await Promise.all([ask('web'), ask('web')]))]))
     },
   }`
 
@@ -73,8 +75,61 @@ t.test('the smoke suite, on the packed package', needs('xz'), async (t) => {
       t.equal(status, 0, 'it passes', { stderr })
       // It compiles no WebAssembly at run time.
       const [others, ...web] = JSON.parse(stdout)
-      assertSmoke(t, others, ['polyfill', 'node'], 'js')
+      assertSmoke(t, others, ['polyfill', 'node', 'tar'], 'js')
       for (const results of web) assertSmoke(t, results, ['web'], 'js')
+    })
+  }
+})
+
+const onFiles = `
+  import { createReadStream, createWriteStream } from 'node:fs'
+  import { pipeline } from 'node:stream/promises'
+  import { createTar, extractTar } from 'xz-streams/fs'
+  import { readTar, writeTar } from 'xz-streams/tar'
+
+  await extractTar('theirs.tar.xz', 'extracted')
+  await extractTar('theirs.tar.xz', 'extracted', { overwrite: true })
+  await createTar('in', 'created.tar.xz')
+  await pipeline(writeTar(readTar(createReadStream('theirs.tar.xz'))), createWriteStream('copied.tar.xz'))`
+
+const tryBoth = `
+  import { createTar, extractTar } from 'xz-streams/fs'
+  const report = (call) => call.then(() => 'success', (error) => error.code).then(console.log)
+  await report(extractTar('theirs.tar.xz', 'extracted'))
+  await report(createTar('in', 'created.tar.xz'))`
+
+const UTF8_NAMES = 'mkdir -p d/é; seq 9999 > d/é/text; chmod 755 d/é/text; ln d/é/text hard; ln -s d/é soft'
+const OTHER_NAMES = String.raw`echo 1 > $'caf\xe8'; mkdir $'caf\xe9'; echo 2 > $'caf\xe9/\xff'; ln -s $'caf\xe8' link`
+
+t.test('tar archives and files', needs('tar', 'xz'), async (t) => {
+  for (const [name, [program, ...args]] of Object.entries(runtimes)) {
+    await t.test(name, program ? needsToolbox(program) : {}, async (t) => {
+      const isDeno = name === 'Deno'
+      async function runOn(tree: string, main: string) {
+        const folder = appFolder(t, { 'main.js': main })
+        shell(folder, `mkdir in; cd in; ${tree}; tar -cJf ../theirs.tar.xz .`)
+        const command = [...args, ...(isDeno ? ['--allow-write', '--allow-sys=uid'] : []), 'main.js']
+        return { folder, ...(await runIn(folder, program ? toolbox(program) : process.execPath, ...command)) }
+      }
+
+      const { folder, ...result } = await runOn(
+        isDeno ? UTF8_NAMES : `${UTF8_NAMES}; ${OTHER_NAMES}`,
+        onFiles,
+      )
+      t.same(result, { status: 0, stdout: '', stderr: '' })
+      shell(folder, 'for n in created copied; do mkdir $n; tar -C $n -xf $n.tar.xz; done')
+      for (const tree of ['extracted', 'created', 'copied']) {
+        t.equal(listing(join(folder, tree)), listing(join(folder, 'in')), tree)
+      }
+      if (!isDeno) return
+      for (const tree of [String.raw`: > $'\xe8'`, String.raw`ln -s $'\xe8' link`]) {
+        const { stdout } = await runOn(tree, tryBoth)
+        t.match(
+          stdout,
+          /^TAR_UNSAFE_ERROR\n(?!success)/,
+          'a name that is not UTF-8 is refused, and not changed',
+        )
+      }
     })
   }
 })
