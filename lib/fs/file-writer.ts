@@ -41,9 +41,10 @@ export function writeAll(fd: number, bytes: Uint8Array, position?: number): void
 }
 
 /**
- * A time for `utimes`. It is a string because Node reads a negative number, a time before 1970, as "now".
+ * A time for `utimes`. Most are whole seconds. The others are strings because Node reads a negative number, a time before 1970, as "now".
  * Node cuts times down to whole microseconds, so a quarter of one is added lest a rounding error lose one.
  */
-export function toSeconds(milliseconds: number): string {
+export function toSeconds(milliseconds: number): string | number {
+  if (milliseconds >= 0 && milliseconds % 1000 === 0) return milliseconds / 1000
   return String((milliseconds + Math.sign(milliseconds) * 0.00025) / 1000)
 }

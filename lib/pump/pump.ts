@@ -148,7 +148,10 @@ export class Pump<E extends Engine = Engine> {
   private readonly takeSteps: () => void = () => {
     while (this.state === 'open' && this.hasRoom && this.canAdvance) {
       if (this.slicer.isOver(STEP_OVERHEAD)) return this.slicer.defer(this.work)
+      const hadWrite = this.tasks.length > 0
       this.step()
+      // Workers may be waiting for input, so the writer goes before more output.
+      if (this.engine.readsAhead && hadWrite && this.tasks.length === 0) return this.slicer.defer(this.work)
     }
   }
 

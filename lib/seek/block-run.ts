@@ -86,10 +86,17 @@ export class ScheduledRun implements BlockRun {
   }
 
   /** Gives nothing without workers, or the code for them. The calling thread then makes the same bytes. */
-  static async start(index: FileIndex, input: BlockInput, settings: ReadSettings, firstNumber: number): Promise<BlockRun | undefined> {
+  static async start(
+    index: FileIndex,
+    input: BlockInput,
+    settings: ReadSettings,
+    firstNumber: number,
+  ): Promise<BlockRun | undefined> {
     const run = new ScheduledRun(index, input, settings, firstNumber)
     const threads = await import('../threads/block-scheduler.js').catch(() => undefined)
-    const blocks = await threads?.startScheduler({ ...settings, threads: settings.workers! }, () => run.wake())
+    const blocks = await threads?.startScheduler({ ...settings, threads: settings.workers! }, () =>
+      run.wake(),
+    )
     if (blocks) run.blocks = blocks
     return blocks && run
   }
@@ -100,7 +107,8 @@ export class ScheduledRun implements BlockRun {
     const output = new Buffers()
     output.setOutput(piece.bytes)
     const isComplete = (): boolean =>
-      output.outputLeft === 0 && (!piece.endsBlock || this.firstNumber + blocks.blocksDone > piece.blockNumber)
+      output.outputLeft === 0 &&
+      (!piece.endsBlock || this.firstNumber + blocks.blocksDone > piece.blockNumber)
     while (!isComplete()) {
       const change = new Promise<void>((resolve) => void (this.wake = resolve))
       await takeTurn(slicer, signal)

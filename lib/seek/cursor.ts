@@ -112,7 +112,8 @@ export class Cursor {
     const number = (this.blockNumber = index.find(offset))
     this.heldStart = this.heldEnd = index.block(number).offset
     this.runSettings = settings
-    if (settings.workers) this.run = await abortable(ScheduledRun.start(index, input, settings, number), signal)
+    if (settings.workers)
+      this.run = await abortable(ScheduledRun.start(index, input, settings, number), signal)
     this.run ??= new LocalRun(index, input, settings)
   }
 

@@ -1,6 +1,7 @@
 import { DECODER_OPTION_NAMES, type DecoderSettings, decoderSettings } from '../core/decoder-options.js'
 import { XzDecoder } from '../core/xz-decoder.js'
 import type { DecoderEngine } from '../pump/engine.js'
+import type { ReaderHints } from '../threads/block-scheduler.js'
 import { type OptionValues, readOptions, Resolved } from '../validate.js'
 import {
   STREAM_OPTION_NAMES,
@@ -21,11 +22,11 @@ export function readDecompressorOptions<Options extends XzDecompressorOptions>(
   return readOptions(options, [...DECODER_OPTION_NAMES, ...STREAM_OPTION_NAMES, ...otherNames])
 }
 
-/**
- * Checks the decompressor's share of `options`, and makes the decoder. The option `threads` promises a free calling
- * thread, unless `mayUseCaller` is set.
- */
-export function planDecompression(options: OptionValues<XzDecompressorOptions>, mayUseCaller: boolean = false): DecompressionPlan {
+/** Checks the decompressor's share of `options`, and makes the decoder. */
+export function planDecompression(
+  options: OptionValues<XzDecompressorOptions>,
+  hints: ReaderHints = {},
+): DecompressionPlan {
   const { chunkSize, signal, onProgress, workers } = streamSettings(options)
   const settings = decoderSettings(options)
   const engine = new XzDecoder(new Resolved(settings))
@@ -35,7 +36,7 @@ export function planDecompression(options: OptionValues<XzDecompressorOptions>, 
       count: workers,
       start: async (wake, firstByte) => {
         const threads = await import('../threads/threaded-decoder.js').catch(() => undefined)
-        return threads?.startDecoder(settings, { threads: workers, mayUseCaller }, wake, firstByte)
+        return threads?.startDecoder(settings, workers, hints, wake, firstByte)
       },
     }
   }

@@ -6,6 +6,7 @@ import type { XzOpenOptions } from '../seek/types.js'
 import { takeTurn } from '../seek/waiting.js'
 import { planDecompression, readDecompressorOptions } from '../streams/decompression-plan.js'
 import type { XzDecompressorOptions, XzProgress } from '../streams/options.js'
+import type { ReaderHints } from '../threads/block-scheduler.js'
 import { checkChoice, checkLimit, type OptionValues } from '../validate.js'
 import { CodedChunks, ReusedOutput } from './coded-chunks.js'
 import { type Integrity, parseIntegrity, verified } from './integrity.js'
@@ -58,8 +59,8 @@ export function readArchiveOptions<Options extends ReadTarOptions>(
 }
 
 /** @internal Checks the share of `options` that `readTar` has. */
-export function archiveSettings(options: OptionValues<ReadTarOptions>, mayUseCaller: boolean = false): ReadSettings {
-  const plan = planDecompression(options, mayUseCaller)
+export function archiveSettings(options: OptionValues<ReadTarOptions>, hints?: ReaderHints): ReadSettings {
+  const plan = planDecompression(options, hints)
   return {
     integrity: parseIntegrity(options.integrity),
     http: httpSettings(options),
@@ -106,6 +107,11 @@ export class ArchiveReader {
       if (event) return event
       this.parser.write(await this.nextChunk())
     }
+  }
+
+  /** The next event if it needs no waiting. A promise for each would cost more than a small member's parsing. */
+  poll(): TarEvent | undefined {
+    return this.slicer.isOver(EVENT_WORK) || this.signal.aborted ? undefined : this.parser.next()
   }
 
   takeTurn(): Promise<void> {

@@ -91,7 +91,7 @@ export function isHeader(block: Uint8Array): boolean {
 }
 
 /** The text up to the first zero byte, or up to the end of the field. */
-export function readText(bytes: Uint8Array, { start, length }: Omit<Field, 'name'>): string {
+export function readText(bytes: Uint8Array, { start, length }: Field): string {
   let end = start
   while (end < start + length && bytes[end] !== 0) end++
   return end === start ? '' : decodeName(bytes.subarray(start, end))

@@ -197,7 +197,7 @@ export class TarParser {
     const length = readSize(block, header.SIZE)
     // The size counts a zero byte at the end.
     if (length > MAX_NAME_LENGTH + 1) throw nameTooLong()
-    return readText(yield* this.read(length + paddingOf(length)), { start: 0, length })
+    return readText(yield* this.read(length + paddingOf(length)), header.field('long name', 0, length))
   }
 
   private *readRecords(block: Uint8Array): Reading<PaxRecord[]> {

@@ -26,10 +26,17 @@ export interface BlockJob extends QueuedJob {
   write(io: Buffers, count: number, action: Action): void
 }
 
-export interface SchedulerSettings extends Pick<DecoderSettings, 'memlimit' | 'ignoreCheck' | 'cache' | 'backend'> {
-  threads: number
-  /** The caller has not asked for a free thread, so the calling thread may decode while the workers start. */
+/** What the package's own readers know of themselves. A caller's stream gets neither. */
+export interface ReaderHints {
+  /** Nobody has asked for a free thread, so the calling thread may decode while the workers start. */
   mayUseCaller?: boolean
+  /** The reader's pace is uneven, so a worker may get this many bytes ahead of it, if there is memory. */
+  lead?: number
+}
+
+export interface SchedulerSettings
+  extends ReaderHints, Pick<DecoderSettings, 'memlimit' | 'ignoreCheck' | 'cache' | 'backend'> {
+  threads: number
 }
 
 /** A job takes blocks until they make this much output. One of them must fit its queues beside another this long. */
@@ -44,7 +51,10 @@ const MAX_BLOCK_TAIL = 3 + 64
 const ROUND_SIZE = 1 << 20
 
 /** Gives nothing where no worker can start, for a user that has a way of its own to decode without them. */
-export async function startScheduler(settings: SchedulerSettings, wake: () => void): Promise<BlockScheduler | undefined> {
+export async function startScheduler(
+  settings: SchedulerSettings,
+  wake: () => void,
+): Promise<BlockScheduler | undefined> {
   return (await startPool()) ? new BlockScheduler(settings, wake) : undefined
 }
 
@@ -145,8 +155,9 @@ export class BlockScheduler {
     const roomyChain = { ...header.chain, lzma: { ...header.chain.lzma, dictSize: BATCH_SIZE } }
     const roomy = isSmall ? Math.min(chainDecoderMemory(roomyChain), settings.memlimit) : 0
     const coderMemory = Math.max(chainDecoderMemory(header.chain), roomy)
-    const streamed = streamedLimits(coderMemory)
-    const held = isSmall ? streamed : holdingLimits(header, limit?.maxOutputLength)
+    const roomyLimits = streamedLimits(coderMemory, settings.lead)
+    const streamed = queue.threadsFor(roomyLimits.memory) > 1 ? roomyLimits : streamedLimits(coderMemory)
+    const held = isSmall ? streamedLimits(coderMemory) : holdingLimits(header, limit?.maxOutputLength)
     const width = held && uncompressedSize !== undefined ? queue.threadsFor(held.memory) : 1
     this.threads = Math.min(this.threads, width)
     // A block is held whole only so that others can run beside it.

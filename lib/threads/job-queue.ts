@@ -8,17 +8,13 @@ import { threadsWithin, WORKER_MEMORY, workerBudget } from './machine.js'
 import { nextPoolSize, poolLimit } from './pool.js'
 import type { MemorySpec } from './protocol.js'
 
-/** The queues of a job that is streamed: enough to keep a worker busy between two reports. */
-const STREAMED_INPUT = 1 << 20
+/** The output that a job which is streamed may hold: enough to keep a worker busy between two reports. */
 const STREAMED_OUTPUT = 2 << 20
 
 /** The limits of a job whose data passes through as it comes, given what its coder needs. */
-export function streamedLimits(coderMemory: number): JobLimits {
-  return {
-    input: STREAMED_INPUT,
-    output: STREAMED_OUTPUT,
-    memory: coderMemory + STREAMED_INPUT + STREAMED_OUTPUT,
-  }
+export function streamedLimits(coderMemory: number, output: number = STREAMED_OUTPUT): JobLimits {
+  const input = Math.max(STREAMED_OUTPUT / 2, output / 4)
+  return { input, output, memory: coderMemory + input + output }
 }
 
 /** What the workers need to know of a stream's options, for jobs that run `program`. */

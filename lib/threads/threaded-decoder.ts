@@ -10,7 +10,7 @@ import type { DecoderEngine } from '../pump/engine.js'
 import { Buffers } from '../stage.js'
 import { Resolved } from '../validate.js'
 import type { BlockSpec } from './batch-decoder.js'
-import { BlockScheduler, type SchedulerSettings } from './block-scheduler.js'
+import { BlockScheduler, type ReaderHints } from './block-scheduler.js'
 import { JobQueue, memorySpecOf } from './job-queue.js'
 import { startPool } from './pool.js'
 import { RemoteEngine } from './remote-engine.js'
@@ -18,13 +18,14 @@ import { RemoteEngine } from './remote-engine.js'
 /** Makes a decoder that uses workers, or nothing if they are no use or none can start. */
 export async function startDecoder(
   settings: DecoderSettings,
-  { threads, mayUseCaller }: Pick<SchedulerSettings, 'threads' | 'mayUseCaller'>,
+  threads: number,
+  hints: ReaderHints,
   wake: () => void,
   firstByte: number,
 ): Promise<DecoderEngine | undefined> {
   // No other format that is recognised starts with this byte.
   if (settings.format === 'xz' || (settings.format === 'auto' && firstByte === XZ_MAGIC[0])) {
-    return new ThreadedDecoder(settings, new BlockScheduler({ ...settings, threads, mayUseCaller }, wake))
+    return new ThreadedDecoder(settings, new BlockScheduler({ ...settings, ...hints, threads }, wake))
   }
   // The other formats go to a worker whole, and it does not report where their data ends.
   if (settings.onTrailingData || settings.trailingData === 'end' || !(await startPool())) return undefined

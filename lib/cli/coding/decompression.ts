@@ -46,7 +46,7 @@ export function decompressionPlan(settings: Settings): CodingPlan {
       onProgress,
     })
     // The command has nothing else to do on its own thread.
-    return { stream: decompressorTransform(values, true), isForeign: !found }
+    return { stream: decompressorTransform(values, { mayUseCaller: true }), isForeign: !found }
   }
 }
 

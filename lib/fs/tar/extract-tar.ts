@@ -52,7 +52,9 @@ interface Settings extends ReadSettings {
 
 const OWN_OPTION_NAMES = ['filter', 'strip', 'overwrite', 'links']
 /** Compressed data up to this length is done sooner without workers. */
-const SHORT_LENGTH = 1 << 20
+const SHORT_LENGTH = 3 << 20
+/** Small files take longer to write than to decode, and large ones less. This much output evens that out. */
+const WORKERS_LEAD = 16 << 20
 
 /**
  * Extracts a .tar.xz into `directory`, which is made if it is missing. It is all or nothing: after a failure or an
@@ -101,7 +103,7 @@ function resolveOptions(given: ExtractTarOptions): Settings {
     overwrite: checkBoolean('overwrite', options.overwrite) ?? false,
     links: checkChoice('links', options.links, ['inside', 'any'] as const) ?? 'inside',
     hasAutoThreads: threads === 'auto',
-    ...archiveSettings({ ...options, threads }, options.threads === undefined),
+    ...archiveSettings({ ...options, threads }, { lead: WORKERS_LEAD }),
   }
 }
 
@@ -164,7 +166,7 @@ async function stage(
 ): Promise<void> {
   let member: Member | undefined
   try {
-    for (let event; (event = await reader.next()).kind !== 'archive-end';) {
+    for (let event; (event = reader.poll() ?? (await reader.next())).kind !== 'archive-end';) {
       if (event.kind === 'data') tree.writer?.write(event.bytes)
       else if (event.kind === 'hole') tree.writer?.skip(event.length)
       else if (event.kind === 'member-end') tree.endFile()

@@ -17,10 +17,13 @@ export function partsOf(name: string, member: Member, strip: number): string[] |
     const subject = name === member.path ? 'has' : `links to ${quoteName(name)}, which has`
     throw memberError('TAR_UNSAFE_ERROR', member.path, `${subject} ${fault}`)
   }
-  const all = name.split('/').filter((part) => part !== '')
-  if (all.includes('..')) refuse("'..' in its path")
-  if (strip > 0 && all.length <= strip) return undefined
-  const parts = all.slice(strip).filter((part) => part !== '.')
+  const parts: string[] = []
+  let count = 0
+  for (const part of name.split('/')) {
+    if (part === '..') refuse("'..' in its path")
+    if (part !== '' && ++count > strip && part !== '.') parts.push(part)
+  }
+  if (strip > 0 && count <= strip) return undefined
   if (isWindows() && !parts.every(isSafeOnWindows)) refuse('a name that Windows cannot hold')
   // Deno would put U+FFFD in place of each such byte, without an error.
   if ('Deno' in globalThis && ![...parts, member.linkTarget].every(isUtf8)) {

@@ -127,7 +127,9 @@ export class LzmaDecoder {
           } else if (stagedEnd - this.carryLength < io.inputLeft) break
           else {
             const { kernels } = arena
-            const outcome = hasAllInput ? kernels.decodeLastSymbols(stagedEnd) : kernels.trySymbol(stagedEnd, 1)
+            const outcome = hasAllInput
+              ? kernels.decodeLastSymbols(stagedEnd)
+              : kernels.trySymbol(stagedEnd, 1)
             if (this.noteTrial(outcome, stagedEnd) === Trial.Short) return false
           }
           this.takeMatch()

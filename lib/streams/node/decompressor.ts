@@ -1,4 +1,5 @@
 import type { DecoderEngine } from '../../pump/engine.js'
+import type { ReaderHints } from '../../threads/block-scheduler.js'
 import { type OptionValues, refuseCallback } from '../../validate.js'
 import { planDecompression, readDecompressorOptions } from '../decompression-plan.js'
 import { CodingTransform } from './coding-transform.js'
@@ -35,6 +36,12 @@ export function createXzDecompressor(
 }
 
 /** @internal */
-export function decompressorTransform(options: OptionValues<XzDecompressorTransformOptions>, mayUseCaller?: boolean): XzDecompressor {
-  return new DecompressorTransform(planDecompression(withBufferChunks(options), mayUseCaller), transformSettings(options))
+export function decompressorTransform(
+  options: OptionValues<XzDecompressorTransformOptions>,
+  hints?: ReaderHints,
+): XzDecompressor {
+  return new DecompressorTransform(
+    planDecompression(withBufferChunks(options), hints),
+    transformSettings(options),
+  )
 }

@@ -54,7 +54,11 @@ export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', mod
   }
   const decoder = new BatchDecoder(spec.ignoreCheck, memory)
   const engine = new StageEngine(() => decoder, memory)
-  const status = (): JobStatus => ({ totalIn: engine.totalIn, backend: engine.backend, blocksDone: decoder.doneCount })
+  const status = (): JobStatus => ({
+    totalIn: engine.totalIn,
+    backend: engine.backend,
+    blocksDone: decoder.doneCount,
+  })
   return { engine, status, blocks: decoder.blocks }
 }
 
