@@ -1,5 +1,5 @@
 import type { Outcome } from './compare.js'
-import { isPeer, titleOf } from './contenders.js'
+import { isPeer, titleOf, XZ_THREADS } from './contenders.js'
 import { fastestPeer, speedRatio } from './results.js'
 
 const WIDTH = 760
@@ -22,7 +22,7 @@ export function drawChart(outcomes: Outcome[]): string {
     )
     for (const [name, speed] of bars) {
       const length = Math.round(((WIDTH - LABEL_WIDTH - 60) * speed) / bars[0][1])
-      const colour = isPeer(name) ? '#9aa5b1' : name === 'xz' ? '#52606d' : '#0b69d3'
+      const colour = isPeer(name) ? '#9aa5b1' : name in XZ_THREADS ? '#52606d' : '#0b69d3'
       y += ROW_HEIGHT
       parts.push(
         `<text x="${LABEL_WIDTH - 6}" y="${y}" text-anchor="end">${titleOf(name).replace(/[`*]/g, '')}</text>`,

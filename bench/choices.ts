@@ -5,11 +5,12 @@ import { readFileSync } from 'node:fs'
 import { gunzipSync, gzipSync } from 'node:zlib'
 import { compress, decompress, type XzCompressorOptions } from 'xz-streams'
 import { decoderMemoryUsage, encoderMemoryUsage } from 'xz-streams/core'
+import { median } from './rounds.js'
 
 type Transform = (input: Buffer) => Buffer | Promise<Buffer>
 
 const MIB = 1 << 20
-/** A job is repeated until it has taken this long in all, and its best time counts. */
+/** A job is repeated until it has taken this long in all, and its median time counts. */
 const SECONDS_PER_JOB = 1
 const PRESETS = [...[0, 1, 3, 4, 6, 9].map((preset) => ({ preset })), { preset: 9, extreme: true }]
 const BLOCK_SIZES = [undefined, 4 * MIB, MIB, MIB / 16]
@@ -20,13 +21,14 @@ const file = readFileSync(process.argv[2])
 const inMiB = (bytes: number): string => `${(bytes / MIB).toFixed(1)} MiB`
 
 async function timed(transform: Transform, input: Buffer): Promise<{ output: Buffer; seconds: number }> {
-  for (let best = Infinity, total = 0; ;) {
+  const times: number[] = []
+  for (let total = 0; ;) {
     const start = performance.now()
     const output = await transform(input)
     const seconds = (performance.now() - start) / 1000
-    best = Math.min(best, seconds)
+    times.push(seconds)
     total += seconds
-    if (total >= SECONDS_PER_JOB) return { output, seconds: best }
+    if (total >= SECONDS_PER_JOB) return { output, seconds: median(times) }
   }
 }
 

@@ -2,10 +2,11 @@
 import { spawnSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 import { isDeepStrictEqual } from 'node:util'
-import { isPeer } from './contenders.js'
+import { isPeer, XZ_THREADS } from './contenders.js'
 import type { Input, Inputs } from './inputs.js'
 import type { BenchJob } from './jobs.js'
-import { bestOfRounds, fastestPeer, type Measurement, type Results, speedRatio } from './results.js'
+import { fastestPeer, type Measurement, type Results, speedRatio, speedsByRound } from './results.js'
+import { takeTurns } from './rounds.js'
 import { measureXz } from './xz-tool.js'
 
 export interface Settings {
@@ -29,86 +30,84 @@ export interface Outcome {
 }
 
 const MEASURE = fileURLToPath(new URL('measure.js', import.meta.url))
-/** A peer below this share of the fastest peer's speed gets no further round. Noise is about a tenth. */
+/** A peer that stays below this share of the fastest peer's speed for two rounds gets no more. */
 const SPEED_TO_REPEAT = 0.7
 /** A peer below this share on the sample does not run the whole files. */
 const SPEED_TO_QUALIFY = 0.85
-/** A target for speed rests on these runs, and they are short. */
-const JS_SAMPLE_ROUNDS = 5
 
-const speedAmongPeers = (name: string, results: Results): number =>
-  speedRatio(results[name], fastestPeer(results))
-
-const runsOnce = (name: string, job: BenchJob): boolean =>
-  !!job.rivalsRunOnce && (isPeer(name) || name === 'xz')
-const passesOf = (name: string, job: BenchJob): number => (runsOnce(name, job) ? 1 : (job.passes ?? 1))
-
-export function deservesAnotherRound(name: string, results: Results, job: BenchJob): boolean {
-  if (!results[name] || runsOnce(name, job)) return false
-  // A first start may find the package's files uncached.
-  return !isPeer(name) || !!job.countsLoading || speedAmongPeers(name, results) >= SPEED_TO_REPEAT
+export function deservesAnotherRound(name: string, results: Results): boolean {
+  if (!isPeer(name) || results[name]!.length < 2) return true
+  return Math.max(...speedsByRound(results[name], fastestPeer(results))) >= SPEED_TO_REPEAT
 }
 
 /** Who runs the whole files: we, the native addon, and any peer that might be the fastest. */
 export function qualifies(name: string, sample: Results): boolean {
   if (name === 'xz-streams' || name === 'liblzma') return true
-  return isPeer(name) && speedAmongPeers(name, sample) >= SPEED_TO_QUALIFY
+  return isPeer(name) && speedRatio(sample[name], fastestPeer(sample)) >= SPEED_TO_QUALIFY
 }
 
-export function compare(job: BenchJob, from: Inputs, names: string[], settings: Settings): Outcome {
-  const rounds = settings.rounds ?? job.rounds
+/** In a process of its own. Returns nothing if the library cannot do the job. */
+function measureLibrary(node: string, task: object, contender: string): Measurement | undefined {
+  const args = [MEASURE, JSON.stringify({ ...task, contender })]
+  const { status, stdout, stderr, error } = spawnSync(node, args, { encoding: 'utf8' })
+  if (status === 0) return JSON.parse(stdout) ?? undefined
+  if (error) throw error
+  if (!isPeer(contender)) console.error(stderr)
+  throw new Error(/^\w*Error.*$/m.exec(stderr)?.[0] ?? stderr.trim())
+}
+
+/** Joins the measurements of one input each. */
+const joined = (parts: Measurement[]): Measurement => ({
+  ...parts[0],
+  seconds: parts.flatMap(({ seconds }) => seconds),
+  sizes: parts.flatMap(({ sizes }) => sizes),
+  digests: parts.flatMap(({ digests }) => digests),
+})
+
+export async function compare(
+  job: BenchJob,
+  from: Inputs,
+  names: string[],
+  { node, fetched, full, rounds = job.rounds }: Settings,
+): Promise<Outcome> {
   const failures = new Map<string, string>()
 
-  function measure(contender: string, inputs: Input[], verifiedDigests?: string[]): Measurement | null {
-    const passes = passesOf(contender, job)
-    if (contender === 'xz') return measureXz({ ...job, passes }, inputs)
-    const { fetched } = settings
-    const task = JSON.stringify({ ...job, passes, contender, inputs, verifiedDigests, fetched })
-    const { status, stdout, stderr, error } = spawnSync(settings.node, [MEASURE, task], { encoding: 'utf8' })
-    if (status === 0) return JSON.parse(stdout)
-    if (error) throw error
-    if (!isPeer(contender)) console.error(stderr)
-    failures.set(contender, /^\w*Error.*$/m.exec(stderr)?.[0] ?? stderr.trim())
-    return null
+  function measure(name: string, inputs: Input[], verifiedDigests: string[] = []): Measurement | undefined {
+    if (name in XZ_THREADS) return measureXz(job, inputs, XZ_THREADS[name])
+    // A process is fresh only once.
+    const batches = job.start === 'fresh' ? inputs.map((input) => [input]) : [inputs]
+    const parts = batches.map((batch, first) =>
+      measureLibrary(
+        node,
+        { ...job, inputs: batch, verifiedDigests: verifiedDigests.slice(first), fetched },
+        name,
+      ),
+    )
+    return parts.every((part) => part !== undefined) ? joined(parts) : undefined
   }
 
-  /** Contenders take turns, so that noise hits all alike. */
-  function race(entrants: string[], inputs: Input[], roundsOf = (_: string): number => rounds): Results {
-    const measurements = new Map<string, Measurement[]>()
-    const results: Results = {}
-    for (let round = 0; round < Math.max(...entrants.map(roundsOf)); round++) {
-      for (const name of entrants) {
-        if (round >= roundsOf(name)) continue
-        if (round > 0 && !deservesAnotherRound(name, results, job)) continue
-        const measurement = measure(name, inputs, results[name]?.digests)
-        if (!measurement) {
-          delete results[name]
-          continue
-        }
-        measurements.set(name, [...(measurements.get(name) ?? []), measurement])
-        results[name] = bestOfRounds(measurements.get(name)!, passesOf(name, job))
-      }
-    }
-    return results
+  async function race(entrants: string[], inputs: Input[]): Promise<Results> {
+    const turns = await takeTurns<Measurement>(
+      entrants,
+      rounds,
+      (name, earlier) => measure(name, inputs, earlier[0]?.digests),
+      (name, runs) => deservesAnotherRound(name, Object.fromEntries(runs)),
+    )
+    for (const [name, cause] of turns.failures) failures.set(name, cause)
+    return Object.fromEntries(turns.runs)
   }
 
   const inputs = job.inputs(from)
   const { sampleLength } = job
-  if (settings.full || !sampleLength) return { job, inputs, whole: race(names, inputs), failures }
+  if (full || !sampleLength) return { job, inputs, whole: await race(names, inputs), failures }
 
   const heads = inputs.map(({ plain }) => ({ plain: from.head(plain, sampleLength) }))
-  const sample = race(names, heads, (name) =>
-    name === 'js' || name === 'release' ? (settings.rounds ?? Math.max(rounds, JS_SAMPLE_ROUNDS)) : rounds,
-  )
-  const borrowsSizes = job.borrowsXzSizes && isDeepStrictEqual(sample.liblzma?.sizes, sample.xz?.sizes)
+  const sample = await race(names, heads)
+  const borrowsSizes =
+    job.borrowsXzSizes && isDeepStrictEqual(sample.liblzma?.[0].sizes, sample.xz?.[0].sizes)
   const finalists = names.filter((name) => (name === 'xz' ? !borrowsSizes : qualifies(name, sample)))
-  const whole = race(finalists, inputs)
+  const whole = await race(finalists, inputs)
   if (borrowsSizes && whole.liblzma)
-    whole.xz = { ...whole.liblzma, seconds: [NaN], peakBytes: NaN, backend: "the addon's sizes" }
-  if (names.includes('release')) {
-    // Memory follows the data, so a sample cannot show the peak. The first file does.
-    const { release } = race(['release'], inputs.slice(0, 1))
-    if (release) whole.release = { ...release, seconds: [NaN], sizes: [NaN] }
-  }
+    whole.xz = [{ ...whole.liblzma[0], seconds: [NaN], peakBytes: NaN, backend: "the addon's sizes" }]
   return { job, inputs, whole, sample, failures }
 }

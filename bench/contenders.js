@@ -5,14 +5,11 @@ import { importPeer, requirePeer } from './peers/load.js'
 /**
  * A loaded library. One that cannot do a job lacks the function, or returns nothing.
  * @typedef {object} Library
- * @property {(preset: number, extreme?: boolean) => AnyStream | undefined} [compress]
+ * @property {(preset: number, extreme?: boolean, blockSize?: number) => AnyStream | undefined} [compress]
  * @property {() => AnyStream} decompress
- * @property {(stream?: AnyStream & { backend?: string }) => string | undefined} [backendOf] Names the code that did the work.
+ * @property {(stream?: AnyStream & { backend?: string, threads?: number }) => string | undefined} [backendOf] Names the code that did the work.
  */
 /** @typedef {Record<string, { title: string, load(): Library | Promise<Library> }>} Libraries */
-
-/** The commit that the targets compare with. */
-export const RELEASE = '8ca55b8'
 
 const EXTREME = 0x80000000
 /** @type {(preset: number, extreme?: boolean) => number} */
@@ -20,15 +17,16 @@ const flagged = (preset, extreme) => (extreme ? preset + EXTREME : preset)
 
 /**
  * @param {string} entry
- * @param {{ backend?: 'js' }} [options]
+ * @param {{ backend?: 'js', threads?: number }} [options]
  * @returns {Promise<Library>}
  */
 async function ours(entry, options) {
   const { createXzCompressor, createXzDecompressor } = await import(entry)
   return {
-    compress: (preset, extreme) => createXzCompressor({ preset, extreme, ...options }),
+    compress: (preset, extreme, blockSize) => createXzCompressor({ preset, extreme, blockSize, ...options }),
     decompress: () => createXzDecompressor(options),
-    backendOf: (stream) => stream?.backend,
+    backendOf: (stream) =>
+      options?.threads ? `${stream?.backend}, threads: ${stream?.threads}` : stream?.backend,
   }
 }
 
@@ -37,7 +35,7 @@ const ourBuilds = {
   'xz-streams': { title: '**xz-streams**', load: () => ours('xz-streams') },
   web: { title: 'xz-streams/web', load: () => ours('xz-streams/web') },
   js: { title: "xz-streams, `backend: 'js'`", load: () => ours('xz-streams', { backend: 'js' }) },
-  release: { title: `xz-streams at ${RELEASE}`, load: () => ours(`xz-streams-${RELEASE}`) },
+  threads: { title: 'xz-streams, `threads: 2`', load: () => ours('xz-streams', { threads: 2 }) },
 }
 
 /** @type {Libraries} */
@@ -118,9 +116,14 @@ const peers = {
 
 export const libraries = { ...ourBuilds, ...peers }
 
-/** The xz tool is the practical limit, and no peer: a program cannot get it from npm. */
-export const contenders = [...Object.keys(ourBuilds), 'xz', ...Object.keys(peers)]
+/**
+ * The xz tool is the practical limit, and no peer: a program cannot get it from npm.
+ * @type {Record<string, number>}
+ */
+export const XZ_THREADS = { xz: 1, 'xz-threads': 2 }
+
+export const contenders = [...Object.keys(ourBuilds), ...Object.keys(XZ_THREADS), ...Object.keys(peers)]
 /** @param {string} name */
 export const isPeer = (name) => name in peers
 /** @param {string} name */
-export const titleOf = (name) => libraries[name]?.title ?? '`xz` 5.8'
+export const titleOf = (name) => libraries[name]?.title ?? `\`xz -T${XZ_THREADS[name]}\` 5.8`

@@ -7,7 +7,7 @@ const BUILD = new URL('../dist/web.js', import.meta.url)
 const { createXzCompressor, createXzDecompressor } = await import(BUILD.href)
 
 /**
- * Seconds for all the inputs, by job. Decoding is of what preset 6 wrote, and the best of three counts.
+ * Seconds for all the inputs, by job. Decoding is of what preset 6 wrote, and follows an untimed run.
  * @param {Uint8Array[]} inputs
  * @param {'wasm' | 'js'} backend
  */
@@ -40,9 +40,7 @@ export async function timeJobs(inputs, backend) {
     await decode(fast, input)
     seconds['preset 1'] += fast.seconds
     seconds['preset 6'] += packed.seconds
-    let best = Infinity
-    for (let pass = 0; pass < 3; pass++) best = Math.min(best, await decode(packed, input))
-    seconds.decode += best
+    seconds.decode += await decode(packed, input)
   }
   return seconds
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { chromium } from 'playwright-core'
 import { root } from '../test/helpers/shared.js'
 import { table } from './report.js'
+import { takeTurns, withSpread } from './rounds.js'
 import { versionOf } from './set-up.js'
 
 /** By job. */
@@ -51,17 +52,38 @@ function nodeEngine(node: string, state: 'fresh' | 'fetched', files: string[]): 
   }
 }
 
-export async function benchEngines(files: string[], nodes: string[], backends: string[]): Promise<void> {
+export async function benchEngines(
+  files: string[],
+  nodes: string[],
+  backends: string[],
+  rounds: number = 3,
+): Promise<void> {
   const engines = [
     ...nodes.flatMap((node) => [nodeEngine(node, 'fresh', files), nodeEngine(node, 'fetched', files)]),
     chromiumEngine(files),
   ]
-  const rows: string[][] = []
-  for (const backend of backends) {
-    const columns: Seconds[] = []
-    for (const engine of engines) columns.push(await engine.time(backend))
-    for (const job of Object.keys(columns[0]))
-      rows.push([job, backend, ...columns.map((seconds) => seconds[job].toFixed(3))])
-  }
+  const keyOf = (backend: string, engine: number): string => `${backend} in engine ${engine}`
+  const entrants = new Map(
+    backends.flatMap((backend) =>
+      engines.map(({ time }, index) => [keyOf(backend, index), () => time(backend)]),
+    ),
+  )
+  const { runs, failures } = await takeTurns<Seconds>([...entrants.keys()], rounds, (key) =>
+    entrants.get(key)!(),
+  )
+  if (failures.size > 0) throw new Error([...failures.values()].join('\n'))
+  const rows = backends.flatMap((backend) => {
+    const columns = engines.map((_, index) => runs.get(keyOf(backend, index))!)
+    return Object.keys(columns[0][0]).map((job) => [
+      job,
+      backend,
+      ...columns.map((column) =>
+        withSpread(
+          column.map((seconds) => seconds[job]),
+          3,
+        ),
+      ),
+    ])
+  })
   console.log(table(['Seconds', 'Back end', ...engines.map(({ title }) => title)], rows))
 }

@@ -7,6 +7,7 @@ import { readFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import { parseArgs } from 'node:util'
 import { LZMA_FINISH, XzDecoder, XzEncoder } from 'xz-streams/core'
+import { median } from './rounds.js'
 
 const PREFILTERS = [
   '',
@@ -58,10 +59,9 @@ function code(coder: XzEncoder | XzDecoder, input: Uint8Array, keep = false) {
 const compress = (data: Uint8Array, filters: string) => code(new XzEncoder({ filters }), data, true)
 const percent = (ratio: number) => `${ratio < 1 ? '' : '+'}${(100 * ratio - 100).toFixed(1)} %`
 
-/** Runs two jobs in turns, and compares their best times. */
+/** Runs two jobs in turns, and takes the median of the ratios. */
 function timeRatio(job: () => { time: number }, baseline: () => { time: number }, rounds: number) {
-  const times = Array.from({ length: rounds }, () => [job().time, baseline().time])
-  return Math.min(...times.map(([time]) => time)) / Math.min(...times.map(([, time]) => time))
+  return median(Array.from({ length: rounds }, () => job().time / baseline().time))
 }
 
 function smallest(data: Uint8Array, chains: string[]) {

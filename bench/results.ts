@@ -1,7 +1,9 @@
-// What a job yields, and the ratios between contenders. A ratio is NaN if one side did not take part.
+// What a job yields, and the ratios between contenders. If one side did not take part, a ratio is NaN, and a list
+// of ratios by round is empty.
 import { isPeer } from './contenders.js'
+import { median, ratiosByRound } from './rounds.js'
 
-/** From one process. The arrays go by input. */
+/** One contender in one round. The arrays go by input. */
 export interface Measurement {
   seconds: number[]
   sizes: number[]
@@ -9,14 +11,14 @@ export interface Measurement {
   digests: string[]
   /** For the first input. */
   peakBytes: number
+  /** The start of the process, which `seconds` leaves out. */
+  startSeconds: number
   /** What the contender says did the work, if it says. */
   backend: string
 }
 
-/** A contender's best time for each input, and its median peak, over `runs` runs. */
-export interface Result extends Measurement {
-  runs: number
-}
+/** One contender's measurements, by round. */
+export type Result = Measurement[]
 
 /** By contender. */
 export type Results = Record<string, Result | undefined>
@@ -25,35 +27,36 @@ export const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b
 export const geometricMean = (numbers: number[]): number =>
   Math.exp(sum(numbers.map(Math.log)) / numbers.length)
 
-export const totalSeconds = (result?: Result): number => sum(result?.seconds ?? [NaN])
-const totalSize = (result?: Result): number => sum(result?.sizes ?? [NaN])
+export const secondsByRound = (result: Result = []): number[] => result.map(({ seconds }) => sum(seconds))
+export const medianPeak = (result: Result = []): number => median(result.map(({ peakBytes }) => peakBytes))
+const totalSize = (result?: Result): number => sum(result?.[0].sizes ?? [NaN])
 
-export const speedRatio = (result?: Result, rival?: Result): number =>
-  totalSeconds(rival) / totalSeconds(result)
+export const speedsByRound = (result?: Result, rival?: Result): number[] =>
+  ratiosByRound(secondsByRound(rival), secondsByRound(result))
+export const speedRatio = (result?: Result, rival?: Result): number => median(speedsByRound(result, rival))
 export const sizeRatio = (result?: Result, rival?: Result): number => totalSize(result) / totalSize(rival)
 
-function byFile(dividends: number[] = [NaN], divisors: number[] = []): number[] {
-  return dividends.map((dividend, index) => dividend / divisors[index])
+/** As if the job had had only this input. */
+export const onFile = (index: number, result?: Result): Result | undefined =>
+  result?.map((round) => ({
+    ...round,
+    seconds: [round.seconds[index]],
+    sizes: [round.sizes[index]],
+    peakBytes: index === 0 ? round.peakBytes : NaN,
+  }))
+
+function byFile(ratio: typeof speedRatio, result?: Result, rival?: Result): number[] {
+  return result?.[0].sizes.map((_, index) => ratio(onFile(index, result), onFile(index, rival))) ?? [NaN]
 }
 
 export const fileSpeedRatios = (result?: Result, rival?: Result): number[] =>
-  byFile(rival?.seconds, result?.seconds)
-export const fileSizeRatios = (result?: Result, rival?: Result): number[] =>
-  byFile(result?.sizes, rival?.sizes)
+  byFile(speedRatio, result, rival)
+export const fileSizeRatios = (result?: Result, rival?: Result): number[] => byFile(sizeRatio, result, rival)
 
+/** By its median. A peer that was cut short was far behind while it ran. */
 export function fastestPeer(results: Results): Result | undefined {
   return Object.keys(results)
     .filter(isPeer)
-    .map((name) => results[name])
-    .sort((a?: Result, b?: Result) => totalSeconds(a) - totalSeconds(b))[0]
-}
-
-export function bestOfRounds(rounds: Measurement[], passes: number): Result {
-  const peaks = rounds.map(({ peakBytes }) => peakBytes)
-  return {
-    ...rounds[0],
-    seconds: rounds[0].seconds.map((_, index) => Math.min(...rounds.map(({ seconds }) => seconds[index]))),
-    peakBytes: peaks.sort((a, b) => a - b)[peaks.length >> 1],
-    runs: rounds.length * passes,
-  }
+    .map((name) => results[name]!)
+    .sort((a, b) => b.length - a.length || median(secondsByRound(a)) - median(secondsByRound(b)))[0]
 }

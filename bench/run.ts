@@ -11,12 +11,11 @@ import { contenders, isPeer } from './contenders.js'
 import { Inputs } from './inputs.js'
 import { type BenchJob, jobs, MIB } from './jobs.js'
 import { fileTable, jobTables, overviewTable, targetTable } from './report.js'
-import { findNode, installPeers, installRelease, useXz58, versionOf } from './set-up.js'
+import { findNode, installPeers, useXz58, versionOf } from './set-up.js'
 import { benchStall } from './stall.js'
 import { Archive, PACKAGES } from './tar/archives.js'
 import { type TarJob, tarContenders, tarPeers } from './tar/contenders.js'
 import { benchTar } from './tar/jobs.js'
-import { benchThreads } from './threads.js'
 
 const ENGINE_SAMPLE_LENGTH = 4 * MIB
 
@@ -25,28 +24,31 @@ const extras: Record<string, (from: Inputs) => unknown> = {
   extract: (from) => runTarJob('extract', from),
   create: (from) => runTarJob('create', from),
   engines: runEngines,
-  threads: (from) => benchThreads(from.corpus()),
   stall: (from) => benchStall(from.corpus()),
   cliffs: () =>
     execFileSync(settings.node, [fileURLToPath(new URL('cliffs.js', import.meta.url))], { stdio: 'inherit' }),
 }
 
-const jobGroups: Record<string, string[]> = {
-  main: [...jobs.keys()].filter((name) => !jobs.get(name)!.isByFile),
-  varied: [...jobs.keys()].filter((name) => !!jobs.get(name)!.isByFile),
-}
+const jobGroups: Record<string, string[]> = {}
+for (const [name, { group }] of jobs) (jobGroups[group] ??= []).push(name)
 const jobNames = [...jobs.keys(), ...Object.keys(extras)]
 
 const USAGE = `npm run bench -- [OPTION...] [FILE...]
 
-Prints Markdown tables. The files take the place of the corpus.
+Prints Markdown tables. The files take the place of the corpus and the tarballs.
 
-  --jobs LIST    main and varied by default, or of: ${jobNames.join(', ')}
+  --jobs LIST    groups or single jobs; main and varied by default
+${Object.entries(jobGroups)
+  .map(([group, names]) => `                   ${group}: ${names.join(', ')}`)
+  .join('\n')}
+                   and ${Object.keys(extras).join(', ')}
   --only LIST    peers, or of: ${contenders.join(', ')}
   --full         no samples, and the peers in every main job; --only implies no samples
   --match REGEX  only the files with such names
   --mib N        only the first N MiB of each file
-  --rounds N     processes for each contender
+  --rounds N     rounds in which every contender runs once
+  --fresh        times every job in a fresh process
+  --prepare      only makes the inputs that are kept in TMPDIR between runs
   --seed TEXT    other varied data of the same kinds
   --by-file      our speed and size against xz's on each file, for the main jobs too
   --node NODE    a path, or 22 or 24 for the toolbox's
@@ -71,6 +73,8 @@ const { values, positionals } = parseArgs({
     match: { type: 'string', default: '' },
     mib: { type: 'string' },
     rounds: { type: 'string' },
+    fresh: { type: 'boolean', default: false },
+    prepare: { type: 'boolean', default: false },
     seed: { type: 'string' },
     'by-file': { type: 'boolean', default: false },
     node: { type: 'string', default: process.execPath },
@@ -113,9 +117,11 @@ const only =
 function entrants(job: BenchJob): string[] {
   if (only) return only.filter((name) => contenders.includes(name))
   return contenders.filter((name) => {
+    if (job.contenders)
+      return job.contenders.includes(name) || (isPeer(name) && settings.full && job.group === 'main')
     // Both kinds of stream share their coder, so the slow jobs are run through one.
-    if (name === 'web') return job.preset === undefined || job.streamLength !== undefined
-    return !isPeer(name) || (!job.isByFile && (settings.full || !job.rivalsRunOnce))
+    if (name === 'web') return job.preset === undefined
+    return name !== 'threads' && name !== 'xz-threads'
   })
 }
 
@@ -129,12 +135,12 @@ async function runEngines(from: Inputs): Promise<void> {
     ...(!only || only.includes('js') ? ['js'] : []),
   ]
   const files = from.corpus().map((file) => from.head(file, length))
-  await benchEngines(files, [...new Set([settings.node, findNode('24')])], backends)
+  await benchEngines(files, [...new Set([settings.node, findNode('24')])], backends, settings.rounds)
 }
 
-function runTarJob(job: TarJob, { folder }: Inputs): void {
+async function runTarJob(job: TarJob, { folder }: Inputs): Promise<void> {
   const origins = values.archives.split(',').map((name) => (name.includes('/') ? fromCaller(name) : name))
-  benchTar(job, {
+  await benchTar(job, {
     archives: origins.map((origin) => new Archive(origin, folder)),
     match: new RegExp(values.match),
     contenders: tarContenders.filter((name) => only?.includes(name) ?? true),
@@ -144,21 +150,20 @@ function runTarJob(job: TarJob, { folder }: Inputs): void {
   })
 }
 
-function runJob(job: BenchJob, from: Inputs): Outcome {
+async function runJob(job: BenchJob, from: Inputs): Promise<Outcome> {
   const names = entrants(job)
   if (names.length === 0) throw new Error(`--only names no contender of the job ${job.title}`)
   if (names.some(isPeer)) installPeers()
-  if (names.includes('release')) installRelease()
-  const outcome = compare(job, from, names, settings)
+  const outcome = await compare(values.fresh ? { ...job, start: 'fresh' } : job, from, names, settings)
   console.log(jobTables(outcome))
   if (![...outcome.failures.keys()].every(isPeer)) process.exitCode = 1
-  if (values['by-file'] && !job.isByFile) console.log(fileTable([outcome]))
+  if (values['by-file'] && job.group !== 'varied') console.log(fileTable([outcome]))
   return outcome
 }
 
 function summarise(outcomes: Outcome[]): void {
-  const main = outcomes.filter(({ job }) => !job.isByFile)
-  const byFile = outcomes.filter(({ job }) => !!job.isByFile)
+  const main = outcomes.filter(({ job }) => job.group === 'main')
+  const byFile = outcomes.filter(({ job }) => job.group === 'varied')
   if (main.length > 1) console.log(overviewTable(main))
   if (byFile[0]?.whole['xz-streams'] && byFile[0].whole.xz) console.log(fileTable(byFile))
   if (outcomes.length > 0) console.log(targetTable(outcomes))
@@ -174,6 +179,7 @@ function printConditions(): void {
     ...(values.mib ? [`only the first ${values.mib} MiB of each file`] : []),
   ]
   console.log(`${conditions.join('; ')}\n`)
+  console.log('Figures are medians of the rounds, with the lowest and the highest in brackets.\n')
 }
 
 async function main(): Promise<void> {
@@ -191,8 +197,9 @@ async function main(): Promise<void> {
     const outcomes: Outcome[] = []
     for (const name of names) {
       const start = performance.now()
-      if (name in extras) await extras[name](from)
-      else outcomes.push(runJob(jobs.get(name)!, from))
+      if (values.prepare) jobs.get(name)?.inputs(from)
+      else if (name in extras) await extras[name](from)
+      else outcomes.push(await runJob(jobs.get(name)!, from))
       console.error(`Job ${name} took ${((performance.now() - start) / 1000).toFixed(0)} s\n`)
     }
     summarise(outcomes)

@@ -1,55 +1,93 @@
 // The kinds of target that a job can have.
-import { RELEASE } from './contenders.js'
 import {
   fastestPeer,
   fileSizeRatios,
   fileSpeedRatios,
   geometricMean,
+  medianPeak,
   type Results,
   sizeRatio,
-  speedRatio,
+  speedsByRound,
 } from './results.js'
+import { median, withSpread } from './rounds.js'
 
-export interface Target {
+export interface Bound {
   title: string
   side: 'at least' | 'at most'
   bound: number
   /** Decimal places to show. */
   digits: number
-  /** NaN if the results cannot tell. */
-  measure(results: Results): number
+  /** The worst round counts, and not the median. */
+  isForEveryRound?: boolean
+  /** No true value can be higher. */
+  noiseAbove?: number
 }
 
-export type Verdict = 'met' | 'MISSED' | 'not measured'
+export interface Target<Subject = Results> extends Bound {
+  isForEachFile?: boolean
+  /** A value for each round, or a single one for all. None, or NaN, if the results cannot tell. */
+  measure(results: Subject): number[]
+}
+
+export type Verdict = 'met' | 'MISSED' | 'NOISE' | 'not measured'
 
 const OURS = 'xz-streams'
+/** Two threads cannot do more than twice the work of one. */
+export const HIGHEST_GAIN = 2
+
+/** Rounds that can only be noise are left out. If they are half of all, the others prove nothing either. */
+export function judge(target: Bound, values: number[]): Verdict {
+  const { side, bound, isForEveryRound, noiseAbove = Infinity } = target
+  if (values.length === 0 || values.some(Number.isNaN)) return 'not measured'
+  const credible = values.filter((value) => value <= noiseAbove)
+  if (2 * credible.length <= values.length) return 'NOISE'
+  const deciding = isForEveryRound ? credible : [median(credible)]
+  return deciding.every((value) => (side === 'at least' ? value >= bound : value <= bound)) ? 'met' : 'MISSED'
+}
+
+/** The median and spread of the rounds that `judge` goes by, and a count of the others. */
+export function describe(values: number[], digits: number, noiseAbove: number = Infinity): string {
+  const credible = values.filter((value) => value <= noiseAbove)
+  const noisy = values.filter((value) => value > noiseAbove).length
+  const note = noisy > 0 ? `noise above ${noiseAbove} in ${noisy} of ${values.length} rounds` : ''
+  return [withSpread(credible, digits), note].filter(Boolean).join('; ')
+}
 
 function atLeast(bound: number, title: string, measure: Target['measure']): Target {
   return { title, side: 'at least', bound, digits: 3, measure }
 }
 
-function atMost(bound: number, title: string, measure: Target['measure'], digits: number = 4): Target {
-  return { title, side: 'at most', bound, digits, measure }
+function atMost(bound: number, title: string, measure: (results: Results) => number, digits = 4): Target {
+  return { title, side: 'at most', bound, digits, measure: (results) => [measure(results)] }
 }
 
-export function judge({ side, bound }: Pick<Target, 'side' | 'bound'>, value: number): Verdict {
-  if (Number.isNaN(value)) return 'not measured'
-  return (side === 'at least' ? value >= bound : value <= bound) ? 'met' : 'MISSED'
-}
+export const inEveryRound = (target: Target): Target => ({ ...target, isForEveryRound: true })
+export const onEachFile = (target: Target): Target => ({ ...target, isForEachFile: true })
 
 /** Without the native addon, a win over the other peers would prove nothing. */
 export const speedAgainstPeers = (bound: number): Target =>
   atLeast(bound, 'speed against the fastest peer', (results) =>
-    results.liblzma ? speedRatio(results[OURS], fastestPeer(results)) : NaN,
+    results.liblzma ? speedsByRound(results[OURS], fastestPeer(results)) : [],
   )
 
-export const speedAgainstRelease = (bound: number): Target =>
-  atLeast(bound, `speed against ${RELEASE}`, (results) => speedRatio(results[OURS], results.release))
+export const speedAgainstXz = (bound: number): Target =>
+  atLeast(bound, 'speed against xz', (results) => speedsByRound(results[OURS], results.xz))
 
 export const slowestFileAgainstXz = (bound: number): Target =>
-  atLeast(bound, 'speed against xz, worst file', (results) =>
+  atLeast(bound, 'speed against xz, worst file', (results) => [
     Math.min(...fileSpeedRatios(results[OURS], results.xz)),
-  )
+  ])
+
+export const gainOfThreads = (bound: number): Target => ({
+  ...atLeast(bound, 'two threads against one', (results) => speedsByRound(results.threads, results[OURS])),
+  noiseAbove: HIGHEST_GAIN,
+})
+
+export const sizeWithThreads = (bound: number): Target =>
+  atMost(bound, 'size on two threads against one', (results) => sizeRatio(results.threads, results[OURS]))
+
+export const peakWithThreads = (mib: number): Target =>
+  atMost(mib, 'peak MiB on two threads', ({ threads }) => medianPeak(threads) / 2 ** 20, 0)
 
 export const sizeAgainstXz = (bound: number): Target =>
   atMost(bound, 'size against xz', (results) => sizeRatio(results[OURS], results.xz))
@@ -64,34 +102,14 @@ export const largestFileAgainstXz = (bound: number): Target =>
     Math.max(...fileSizeRatios(results[OURS], results.xz)),
   )
 
-export const peakAgainstRelease = (bound: number): Target =>
-  atMost(
-    bound,
-    `peak memory against ${RELEASE}`,
-    (results) => Number(results[OURS]?.peakBytes) / Number(results.release?.peakBytes),
-    3,
-  )
-
-export const jsSpeedAgainstRelease = (bound: number): Target =>
-  atLeast(bound, `js: speed against ${RELEASE}`, ({ js, release }) =>
-    js?.backend === 'js' ? speedRatio(js, release) : NaN,
-  )
-
-export const jsPeakAgainstRelease = (bound: number): Target =>
-  atMost(
-    bound,
-    `js: peak memory against ${RELEASE}`,
-    ({ js, release }) => (js?.backend === 'js' ? js.peakBytes / Number(release?.peakBytes) : NaN),
-    3,
-  )
-
 /** It counts only if two different back ends did run. */
 export const sameBytesFromBothBackends: Target = atMost(
   0,
   "js: files that differ from WebAssembly's",
-  ({ js, [OURS]: wasm }) =>
-    js?.backend === 'js' && wasm?.backend === 'wasm'
-      ? js.digests.filter((digest, index) => digest !== wasm.digests[index]).length
-      : NaN,
+  (results) => {
+    const [js, wasm] = [results.js?.[0], results[OURS]?.[0]]
+    if (js?.backend !== 'js' || wasm?.backend !== 'wasm') return NaN
+    return js.digests.filter((digest, index) => digest !== wasm.digests[index]).length
+  },
   0,
 )

@@ -6,6 +6,7 @@ import { join } from 'node:path'
 import type { Input } from './inputs.js'
 import type { BenchJob } from './jobs.js'
 import type { Measurement } from './results.js'
+import { median } from './rounds.js'
 
 interface Usage {
   seconds: number
@@ -25,10 +26,6 @@ function runXz(args: string[], outputPath: string): Usage {
   return { seconds, peakBytes: Number(String(stderr)) * 1024 }
 }
 
-function bestOf(count: number, run: () => Usage): Usage {
-  return Array.from({ length: count }, run).sort((a, b) => a.seconds - b.seconds)[0]
-}
-
 /** One process makes a stream of each file that it is given. */
 function split(path: string, length: number, folder: string): string[] {
   const bytes = readFileSync(path)
@@ -40,20 +37,28 @@ function split(path: string, length: number, folder: string): string[] {
 }
 
 export function measureXz(
-  { preset, extreme, streamLength, passes = 1 }: BenchJob,
+  { preset, extreme, streamLength }: BenchJob,
   inputs: Input[],
+  threads: number,
 ): Measurement {
   const folder = mkdtempSync(join(tmpdir(), 'xz-streams-bench-'))
   try {
     // The libraries' times leave out the start of their process too.
-    const startUp = bestOf(5, () => runXz(['--version'], devNull)).seconds
-    const measurement: Measurement = { seconds: [], sizes: [], digests: [], peakBytes: 0, backend: '' }
+    const startSeconds = median(Array.from({ length: 5 }, () => runXz(['--version'], devNull).seconds))
+    const measurement: Measurement = {
+      seconds: [],
+      sizes: [],
+      digests: [],
+      peakBytes: 0,
+      startSeconds,
+      backend: '',
+    }
     const output = preset === undefined ? devNull : join(folder, 'output')
-    const mode = preset === undefined ? '-d' : `-${preset}${extreme ? 'e' : ''}`
+    const mode = preset === undefined ? '-t' : `-c${preset}${extreme ? 'e' : ''}`
     for (const { plain, packed } of inputs) {
       const files = streamLength ? split(plain, streamLength, folder) : [packed ?? plain]
-      const { seconds, peakBytes } = bestOf(passes, () => runXz(['-c', '-T1', mode, ...files], output))
-      measurement.seconds.push(Math.max(seconds - startUp, 0))
+      const { seconds, peakBytes } = runXz([`-T${threads}`, mode, ...files], output)
+      measurement.seconds.push(Math.max(seconds - startSeconds, 0))
       measurement.sizes.push(statSync(packed ? plain : output).size)
       measurement.peakBytes ||= peakBytes
     }

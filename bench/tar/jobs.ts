@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process'
 import { mkdirSync, mkdtempSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { MIB } from '../jobs.js'
+import { takeTurns } from '../rounds.js'
 import { installPeers, versionOf } from '../set-up.js'
 import { type Archive, LAYOUTS } from './archives.js'
 import { type Contender, contender, type TarJob, tarPeers } from './contenders.js'
@@ -55,46 +56,41 @@ function checkedRun(job: TarJob, { archive, input }: Case, { run }: Contender, s
   }
 }
 
-function runCase(job: TarJob, benchCase: Case, settings: TarSettings): TarOutcome {
+async function runCase(job: TarJob, benchCase: Case, settings: TarSettings): Promise<TarOutcome> {
   const { contenders: names, rounds = DEFAULT_ROUNDS[job], node, scratch } = settings
   const { title, archive, input } = benchCase
   // A failure in making these is no contender's.
   const [{ tree }] = [archive.unpacked(), input()]
-  const contenders = names.map((name) => contender(name, node))
-  const entries = names.map((name, index): Entry => ({ name, title: contenders[index].title, runs: [] }))
-  for (let round = 0; round < rounds; round++) {
-    for (let turn = 0; turn < names.length; turn++) {
-      // Each round starts with another contender.
-      const index = (round + turn) % names.length
-      const entry = entries[index]
-      if (entry.failure !== undefined) continue
-      try {
-        entry.runs.push(checkedRun(job, benchCase, contenders[index], scratch))
-      } catch (error) {
-        entry.failure = (error as Error).message
-        entry.runs = []
-      }
-    }
-  }
+  const contenders = new Map(names.map((name) => [name, contender(name, node)]))
+  const { runs, failures } = await takeTurns<Run>(names, rounds, (name) =>
+    checkedRun(job, benchCase, contenders.get(name)!, scratch),
+  )
+  const entries = [...contenders].map(([name, { title }]): Entry => ({
+    name,
+    title,
+    runs: runs.get(name) ?? [],
+    failure: failures.get(name),
+  }))
   const size = (statSync(archive.plain()).size / MIB).toFixed(0)
   return { title: `${job} ${title} (${size} MiB, ${tree.size} members)`, entries }
 }
 
-export function benchTar(job: TarJob, settings: TarSettings): void {
+export async function benchTar(job: TarJob, settings: TarSettings): Promise<void> {
   const { archives, match, contenders, scratch } = settings
   const cases = archives.flatMap((archive) => casesOf(job, archive)).filter(({ title }) => match.test(title))
   if (cases.length === 0) throw new Error(`No archive's name matches ${match}`)
   if (contenders.length === 0) throw new Error(`--only names no contender of the job ${job}`)
   if (contenders.some((name) => tarPeers.includes(name))) installPeers()
   const fileSystem = execFileSync('df', ['--output=fstype', scratch], { encoding: 'utf8' }).split('\n')[1]
-  console.log(`${versionOf('tar')}; files on ${fileSystem.trim()}; medians, with the start of the process\n`)
+  console.log(`${versionOf('tar')}; files on ${fileSystem.trim()}; the start of each process counts\n`)
 
-  const outcomes = cases.map((benchCase) => {
-    const outcome = runCase(job, benchCase, settings)
+  const outcomes: TarOutcome[] = []
+  for (const benchCase of cases) {
+    const outcome = await runCase(job, benchCase, settings)
     console.log(caseTable(outcome))
     if (outcome.entries.some(({ name, failure }) => failure !== undefined && !tarPeers.includes(name)))
       process.exitCode = 1
-    return outcome
-  })
+    outcomes.push(outcome)
+  }
   console.log(summary(job, outcomes))
 }

@@ -1,8 +1,9 @@
 // The outcomes of the tar jobs as Markdown, and their targets.
 import { MIB } from '../jobs.js'
-import { figure, table } from '../report.js'
+import { table, TARGET_HEAD, targetRow } from '../report.js'
 import { geometricMean } from '../results.js'
-import { judge, type Target } from '../targets.js'
+import { figure, median, ratiosByRound, withSpread } from '../rounds.js'
+import type { Target } from '../targets.js'
 import { GNU_TAR, OURS, type TarJob, type Usage } from './contenders.js'
 
 export interface Run extends Usage {
@@ -23,12 +24,7 @@ export interface TarOutcome {
   entries: Entry[]
 }
 
-type TarTarget = Omit<Target, 'measure'> & { measure(outcomes: TarOutcome[]): number }
-
-function median(numbers: number[]): number {
-  const sorted = [...numbers].sort((a, b) => a - b)
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2
-}
+type TarTarget = Target<TarOutcome[]>
 
 /** A contender without runs has the one value NaN, which spreads to all that is worked out from it. */
 function valuesOf({ entries }: TarOutcome, name: string, key: keyof Run): number[] {
@@ -36,14 +32,18 @@ function valuesOf({ entries }: TarOutcome, name: string, key: keyof Run): number
   return runs.length > 0 ? runs.map((run) => run[key]) : [NaN]
 }
 
-const againstGnuTar = (outcome: TarOutcome, name: string, key: keyof Run): number =>
-  median(valuesOf(outcome, name, key)) / median(valuesOf(outcome, GNU_TAR, key))
+const speedsByRound = (outcome: TarOutcome, name: string): number[] =>
+  ratiosByRound(valuesOf(outcome, GNU_TAR, 'seconds'), valuesOf(outcome, name, 'seconds'))
 
 const meanSpeed = (outcomes: TarOutcome[], name: string): number =>
-  geometricMean(outcomes.map((outcome) => 1 / againstGnuTar(outcome, name, 'seconds')))
+  geometricMean(outcomes.map((outcome) => median(speedsByRound(outcome, name))))
 
 const worstSize = (outcomes: TarOutcome[], name: string): number =>
-  Math.max(...outcomes.map((outcome) => againstGnuTar(outcome, name, 'size')))
+  Math.max(
+    ...outcomes.flatMap((outcome) =>
+      ratiosByRound(valuesOf(outcome, name, 'size'), valuesOf(outcome, GNU_TAR, 'size')),
+    ),
+  )
 
 const highest = (outcomes: TarOutcome[], name: string, key: keyof Run): number =>
   Math.max(...outcomes.flatMap((outcome) => valuesOf(outcome, name, key)))
@@ -53,7 +53,7 @@ const speedTarget = (bound: number): TarTarget => ({
   side: 'at least',
   bound,
   digits: 3,
-  measure: (outcomes) => meanSpeed(outcomes, OURS),
+  measure: (outcomes) => [meanSpeed(outcomes, OURS)],
 })
 
 const sizeTarget: TarTarget = {
@@ -61,7 +61,7 @@ const sizeTarget: TarTarget = {
   side: 'at most',
   bound: 1.01,
   digits: 4,
-  measure: (outcomes) => worstSize(outcomes, OURS),
+  measure: (outcomes) => [worstSize(outcomes, OURS)],
 }
 
 const stallTarget: TarTarget = {
@@ -69,7 +69,7 @@ const stallTarget: TarTarget = {
   side: 'at most',
   bound: 50,
   digits: 1,
-  measure: (outcomes) => highest(outcomes, OURS, 'stallMs'),
+  measure: (outcomes) => [highest(outcomes, OURS, 'stallMs')],
 }
 
 export const tarTargets: Record<TarJob, TarTarget[]> = {
@@ -81,7 +81,9 @@ const FIGURES = ['Speed against GNU tar', 'Size against GNU tar', 'Longest stall
 
 /** The speed is the geometric mean over `outcomes`, and the others are the worst. */
 const figuresOf = (outcomes: TarOutcome[], name: string): string[] => [
-  figure(meanSpeed(outcomes, name), 2),
+  outcomes.length > 1
+    ? figure(meanSpeed(outcomes, name), 2)
+    : withSpread(speedsByRound(outcomes[0], name), 2),
   figure(worstSize(outcomes, name), 4),
   figure(highest(outcomes, name, 'stallMs'), 0),
   figure(highest(outcomes, name, 'peakBytes') / MIB, 0),
@@ -90,13 +92,12 @@ const figuresOf = (outcomes: TarOutcome[], name: string): string[] => [
 export function caseTable(outcome: TarOutcome): string {
   const row = ({ name, title, runs }: Entry): string[] => {
     const times = runs.map(({ seconds }) => seconds)
-    const spread = `${figure(Math.min(...times), 2)} to ${figure(Math.max(...times), 2)}`
-    return [title, String(runs.length), figure(median(times), 2), spread, ...figuresOf([outcome], name)]
+    return [title, String(runs.length), withSpread(times, 2), ...figuresOf([outcome], name)]
   }
   const rows = outcome.entries.filter(({ runs }) => runs.length > 0).map(row)
   const failed = outcome.entries.filter(({ failure }) => failure !== undefined)
   return [
-    ...(rows.length > 0 ? [table([outcome.title, 'Runs', 'Seconds', 'Spread', ...FIGURES], rows)] : []),
+    ...(rows.length > 0 ? [table([outcome.title, 'Rounds', 'Seconds', ...FIGURES], rows)] : []),
     ...failed.map(({ title, failure }) => `${title} failed to ${outcome.title}: ${failure}\n`),
   ].join('\n')
 }
@@ -104,15 +105,11 @@ export function caseTable(outcome: TarOutcome): string {
 /** Each contender over all the archives, and the targets. */
 export function summary(job: TarJob, outcomes: TarOutcome[]): string {
   const overview = outcomes[0].entries.map(({ name, title }) => [title, ...figuresOf(outcomes, name)])
-  const verdicts = tarTargets[job].map((target) => {
-    const value = target.measure(outcomes)
-    const { title, side, bound, digits } = target
-    return [job, title, `${side} ${bound}`, figure(value, digits), judge(target, value)]
-  })
+  const verdicts = tarTargets[job].map((target) => targetRow(job, target, target.measure(outcomes)))
   return [
     ...(outcomes.length > 1
       ? [table([`${job}: mean speed, otherwise the worst`, ...FIGURES], overview)]
       : []),
-    table(['Job', 'Measure', 'Target', 'Result', 'Verdict'], verdicts),
+    table(TARGET_HEAD, verdicts),
   ].join('\n')
 }

@@ -14,7 +14,7 @@ function outcome(...ours: Partial<Run>[]): TarOutcome {
   const usual = { seconds: 10, size: 1000, stallMs: 1, peakBytes: 1 }
   const entries = [
     { name: 'xz-streams', title: '', runs: ours.map((figures) => ({ ...usual, ...figures })) },
-    { name: 'gnu-tar', title: '', runs: [usual] },
+    { name: 'gnu-tar', title: '', runs: ours.map(() => usual) },
   ]
   return { title: '', entries }
 }
