@@ -38,7 +38,9 @@ const TIME_LIMIT = 600
 
 /** Under GNU time, which sees the memory of other processes. */
 function measure(command: string[]): Usage {
-  const env = { ...process.env, TAR_OPTIONS: undefined, XZ_DEFAULTS: undefined, XZ_OPT: undefined }
+  // With extra certificates, Node parses them all at its start, which can take longer than the start itself.
+  const settings = ['TAR_OPTIONS', 'XZ_DEFAULTS', 'XZ_OPT', 'NODE_OPTIONS', 'NODE_EXTRA_CA_CERTS']
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !settings.includes(name)))
   const args = ['-f%M', 'timeout', '--verbose', '--foreground', String(TIME_LIMIT), ...command]
   const start = performance.now()
   const { status, stdout, stderr, error } = spawnSync('time', args, { env, encoding: 'utf8' })
