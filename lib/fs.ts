@@ -5,7 +5,7 @@ export {
   compressFile,
   type DecompressFileOptions,
   decompressFile,
-} from './fs/code-file.js'
+} from './fs/compress-file.js'
 export { openXzFile } from './fs/open-file.js'
 export { repairFile, type RepairFileOptions, type RepairResult } from './fs/repair/repair-file.js'
 export { createTar, type CreateTarOptions, type CreateTarResult } from './fs/tar/create-tar.js'

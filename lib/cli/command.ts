@@ -1,10 +1,13 @@
-import { codeFile } from './coding/code-file.js'
-import { planCoding } from './coding/plan.js'
+// The command, which takes xz's flags and gives its exit statuses. The words and the environment become `Settings`
+// (flags/), and then each file in turn is coded (coding/), listed (list/) or repaired. Whatever is thrown for a file
+// becomes one line and a status (messages/), and the next file follows. What only some modes need is loaded with
+// `import()`, which keeps the start short.
+import { processFile, type StartCoding } from './coding/process-file.js'
 import { type InputName, NameList, requireIntact, shownName, STDIN } from './files/names.js'
 import { readSettings } from './flags/read-settings.js'
 import type { Settings } from './flags/settings.js'
 import { Reporter } from './messages/reporter.js'
-import { takeProgressSignal } from './process/signals.js'
+import { takeProgressSignal } from './process.js'
 
 /** Does what the name `program`, the arguments and the environment ask for, and gives the exit status. */
 export async function runCommand(program: string, args: string[], env: NodeJS.ProcessEnv): Promise<number> {
@@ -32,9 +35,22 @@ async function workOnFiles(settings: Settings, reporter: Reporter): Promise<void
   } else if (settings.mode === 'repair') {
     await forEachFile(settings, reporter, (name) => repair(name, settings, reporter))
   } else {
-    const plan = await planCoding(settings, reporter)
-    await forEachFile(settings, reporter, (name) => codeFile(name, plan, settings, reporter))
+    const startCoding = await prepareCoding(settings, reporter)
+    await forEachFile(settings, reporter, (name) => processFile(name, startCoding, settings, reporter))
   }
+}
+
+/** Checks that the flags fit together, before any file is touched. */
+async function prepareCoding(settings: Settings, reporter: Reporter): Promise<StartCoding> {
+  const { mode, format, suffix, toStdout, operands, nameList, robot } = settings
+  if (robot) throw new Error('--robot goes only with --list, --version, --filters-help and --info-memory')
+  const makesFiles = mode !== 'test' && !toStdout && (nameList || operands.some((name) => name !== '-'))
+  if (format === 'raw' && !suffix && makesFiles)
+    throw new Error('Raw files have no suffix; give one with -S, or use -c')
+  // Loading only one direction shortens the start.
+  if (mode === 'compress')
+    return (await import('./coding/compression.js')).prepareCompression(settings, reporter)
+  return (await import('./coding/decompression.js')).prepareDecompression(settings)
 }
 
 async function repair(name: InputName, settings: Settings, reporter: Reporter): Promise<void> {

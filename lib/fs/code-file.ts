@@ -1,108 +1,54 @@
-import type { Readable } from 'node:stream'
-import { pipeline } from 'node:stream/promises'
-import { optionsError } from '../errors.js'
-import { readCompressorOptions } from '../streams/compression-plan.js'
-import { readDecompressorOptions } from '../streams/decompression-plan.js'
-import { compressorTransform } from '../streams/node/compressor.js'
-import { decompressorTransform } from '../streams/node/decompressor.js'
-import { TRANSFORM_OPTION_NAMES } from '../streams/node/transform-settings.js'
-import type { XzCompressor, XzDecompressor } from '../streams/node/types.js'
-import type { XzCompressorOptions, XzDecompressorOptions, XzProgress } from '../streams/options.js'
-import { checkBoolean, refuseCallback } from '../validate.js'
-import { absolutePath } from './paths.js'
-import { openSourceFile, type SourceFile } from './source-file.js'
-import { type IfExists, type Target, writeTarget } from './target-file.js'
+// The model of fs/, which the command shares. A file is read as chunks (reader.ts), which `codeFile` sends through a
+// compressor or a decompressor. The output goes to a file that becomes final only when it is whole (new-file.ts), so a
+// failure or an abort leaves things as they were. One chunk of input and one write are under way at a time, so memory
+// does not grow with the file. compress-file.ts puts these together for two paths, and cli/coding/ for the command.
+import { finished, type Transform } from 'node:stream'
 
-/** Options of `compressFile`: a compressor's, and these. */
-export interface CompressFileOptions extends XzCompressorOptions {
-  /** Replaces the target if it exists. Without it, that fails with `EEXIST`. */
-  overwrite?: boolean
-  /** Adds a stream to the end of the target if it exists. A failure restores the old length. */
-  append?: boolean
-}
-
-/** Compresses the file `from` into `to`. A failure leaves no partial file, and an old target as it was. */
-export function compressFile(
-  from: string | URL,
-  to: string | URL,
-  options?: CompressFileOptions,
-): Promise<XzProgress>
-export async function compressFile(
-  from: string | URL,
-  to: string | URL,
-  options: CompressFileOptions = {},
-  callback?: unknown,
-): Promise<XzProgress> {
-  refuseCallback(callback)
-  const values = readCompressorOptions(options, ['overwrite', 'append', ...TRANSFORM_OPTION_NAMES])
-  const overwrite = checkBoolean('overwrite', values.overwrite)
-  const append = checkBoolean('append', values.append)
-  if (append && overwrite) throw optionsError('Options append and overwrite exclude each other')
-  if (append && (values.format ?? 'xz') !== 'xz') throw optionsError("Option append is only for format 'xz'")
-  const ifExists = append ? 'append' : overwrite ? 'overwrite' : 'refuse'
-  return codeFile(from, to, compressorTransform(values), ifExists, values.signal)
-}
-
-/** Options of `decompressFile`: a decompressor's, and this. */
-export interface DecompressFileOptions extends XzDecompressorOptions {
-  /** Replaces the target if it exists. Without it, that fails with `EEXIST`. */
-  overwrite?: boolean
-}
-
-/** Decompresses the file `from` into `to`. A failure leaves no partial file, and an old target as it was. */
-export function decompressFile(
-  from: string | URL,
-  to: string | URL,
-  options?: DecompressFileOptions,
-): Promise<XzProgress>
-export async function decompressFile(
-  from: string | URL,
-  to: string | URL,
-  options: DecompressFileOptions = {},
-  callback?: unknown,
-): Promise<XzProgress> {
-  refuseCallback(callback)
-  const values = readDecompressorOptions(options, ['overwrite', ...TRANSFORM_OPTION_NAMES])
-  const ifExists = checkBoolean('overwrite', values.overwrite) ? 'overwrite' : 'refuse'
-  return codeFile(from, to, decompressorTransform(values), ifExists, values.signal)
-}
-
-/** Sends the file `from` through `coder` into `to`, which changes as a whole or not at all. */
-async function codeFile(
-  from: string | URL,
-  to: string | URL,
-  coder: XzCompressor | XzDecompressor,
-  ifExists: IfExists,
-  signal: AbortSignal = new AbortController().signal,
-): Promise<XzProgress> {
-  // An abort may fail the coder before the pipeline listens, which then reports it.
-  coder.on('error', () => {})
-  let source: SourceFile | undefined
-  try {
-    signal.throwIfAborted()
-    if (coder.readableEncoding) throw optionsError('Option encoding is no use for a file, which holds bytes')
-    const targetPath = absolutePath(to)
-    source = await openSourceFile(absolutePath(from), signal)
-    const { stats, stream } = source
-    await writeTarget(targetPath, stats, ifExists, signal, (target) => transfer(stream, coder, target))
-    return { bytesRead: coder.bytesRead, bytesWritten: coder.bytesWritten }
-  } catch (error) {
-    throw signal.aborted && !(error instanceof AggregateError) ? signal.reason : error
-  } finally {
-    coder.destroy()
-    await source?.close()
-  }
-}
-
-/** No write is under way once this has settled, so the target can be cut back. */
-async function transfer(
-  source: Readable,
-  coder: XzCompressor | XzDecompressor,
-  target: Target,
+/**
+ * Sends `input` through `coder`, and gives each chunk of output to `write`. A `write` that returns no promise gets all
+ * output from before an error. No write is under way once this has settled, so the target can be cut back.
+ *
+ * @param feed Stands in for a plain write to `coder`.
+ */
+export async function codeFile(
+  input: AsyncIterable<Uint8Array>,
+  coder: Transform,
+  write: (chunk: Buffer) => Promise<void> | void,
+  feed: (chunk: Uint8Array) => Promise<void> = (chunk) => writeTo(coder, chunk),
 ): Promise<void> {
-  const feeding = pipeline(source, coder)
-  // A failure of the pipeline also fails the coder, so the loop below throws it.
-  feeding.catch(() => {})
-  for await (const chunk of coder) await target.write(chunk)
-  await feeding
+  const fail = (error: unknown): void => void coder.destroy(error as Error)
+  let writing: Promise<void> | void = undefined
+  function pass(chunk: Buffer): void {
+    if (coder.destroyed) return
+    try {
+      writing = write(chunk)
+    } catch (error) {
+      return fail(error)
+    }
+    if (!writing) return
+    coder.pause()
+    writing.then(() => coder.resume(), fail)
+  }
+  async function feedAll(): Promise<void> {
+    for await (const chunk of input) {
+      if (!coder.destroyed) await feed(chunk)
+      if (coder.destroyed) return
+    }
+    coder.end()
+  }
+
+  const failure = await new Promise<Error | null | undefined>((resolve) => {
+    finished(coder, resolve)
+    coder.on('data', pass)
+    feedAll().catch(fail)
+  })
+  // The coder may end during the last write, which can still fail.
+  if (!failure) return writing
+  await Promise.allSettled([writing])
+  throw failure
+}
+
+/** Resolves once `stream` has taken `chunk`. A failure comes as the stream's `error` event. */
+export function writeTo(stream: Transform, chunk: Uint8Array): Promise<void> {
+  return new Promise((resolve) => stream.write(chunk, () => resolve()))
 }

@@ -11,9 +11,7 @@ import {
 import { chmod, type FileHandle, lchown, lutimes, open, rename } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
 import { mask } from '../names.js'
-import { isSameFile } from './identity.js'
-import type { SystemPath as Path } from './paths.js'
-import { isWindows, retryWhileInUse } from './windows.js'
+import { isSameFile, isWindows, retryWhileInUse, type SystemPath as Path } from './system.js'
 
 /** How a {@link NewFile} comes by its name. */
 export interface Placement {

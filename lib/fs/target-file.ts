@@ -3,7 +3,6 @@ import { constants, type FileHandle, open, stat } from 'node:fs/promises'
 import { optionsError } from '../errors.js'
 import { openSource } from '../seek/compressed-file.js'
 import { IndexReader } from '../seek/index-reader.js'
-import { type FileIdentity, isSameFile } from './identity.js'
 import {
   ifMissing,
   modeForAnyGroup,
@@ -13,7 +12,7 @@ import {
   TEMPORARY_PREFIX,
 } from './new-file.js'
 import { fileSource } from './open-file.js'
-import { isWindows } from './windows.js'
+import { type FileIdentity, isSameFile, isWindows } from './system.js'
 
 /** What to do about a target that exists. */
 export type IfExists = 'refuse' | 'overwrite' | 'append'

@@ -1,4 +1,7 @@
-// From a source to the parser's events: the part that `readTar` and `extractTar` share.
+// The model of tar/. The format itself does no I/O: parser.ts turns bytes into events, and writer.ts turns members
+// into bytes. To read, a source becomes chunks (sources.ts), which are decompressed (coded-chunks.ts) and parsed.
+// `ArchiveReader` joins these for `readTar` and `extractTar`. Nothing moves until the next event is asked for, so memory
+// does not grow with the archive, and the first error stays. write-tar.ts is the same chain the other way round.
 import { XzError } from '../errors.js'
 import { type TimeSlicer, timeSlicer } from '../pump/time-slicer.js'
 import { HTTP_OPTION_NAMES, httpSettings } from '../seek/settings.js'

@@ -3,14 +3,10 @@
 import { LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import type { Plan } from '../pump/engine.js'
 import { type Output, Pump, type Sink } from '../pump/pump.js'
-import { onAbort, sleep } from '../seek/waiting.js'
+import { onAbort } from '../seek/waiting.js'
 import { type Buffers, NO_BYTES } from '../stage.js'
-import type { Input } from './sources.js'
 
 type Bytes = Uint8Array<ArrayBuffer>
-
-/** How long to wait for a source to show that it is short. A worker takes longer than this to start. */
-const LOOK_AHEAD_MS = 20
 
 /** The life of one call. It ends with an abort by the caller or with `end`, and all its parts heed `signal`. */
 export class Lifetime {
@@ -46,8 +42,11 @@ export class ReusedOutput implements Output {
 export class CodedChunks implements Sink {
   private readonly pump: Pump
   private chunk: Bytes | undefined
-  /** What follows `chunk`. The first outcome stays. */
-  private outcome: 'end' | { error: unknown } | undefined
+  /**
+   * What follows `chunk`. The pump goes from 'running' to 'ended'. The pump or the input goes from either to a
+   * failure, and the first failure stays.
+   */
+  private state: 'running' | 'ended' | { error: unknown } = 'running'
   private wakeReader: () => void = () => {}
   /** Resolves once the input has been let go of. That is prompt after `signal` has fired. */
   readonly fed: Promise<void>
@@ -74,13 +73,13 @@ export class CodedChunks implements Sink {
   /** The next chunk, or nothing after the last. Calls must not overlap. */
   async next(): Promise<Bytes | undefined> {
     if (!this.chunk) this.pump.resume()
-    while (!this.chunk && !this.outcome && !this.signal.aborted) {
+    while (!this.chunk && this.state === 'running' && !this.signal.aborted) {
       await new Promise<void>((resolve) => (this.wakeReader = resolve))
     }
     this.signal.throwIfAborted()
-    const { chunk, outcome } = this
+    const { chunk, state } = this
     this.chunk = undefined
-    if (!chunk && typeof outcome === 'object') throw outcome.error
+    if (!chunk && typeof state === 'object') throw state.error
     return chunk
   }
 
@@ -97,7 +96,7 @@ export class CodedChunks implements Sink {
   }
 
   end(): void {
-    this.outcome ??= 'end'
+    if (this.state === 'running') this.state = 'ended'
     this.wakeReader()
   }
 
@@ -106,7 +105,7 @@ export class CodedChunks implements Sink {
   }
 
   fail(error: unknown): void {
-    if (typeof this.outcome !== 'object') this.outcome = { error }
+    if (typeof this.state !== 'object') this.state = { error }
     this.pump.stop()
     this.wakeReader()
   }
@@ -117,33 +116,4 @@ export class CodedChunks implements Sink {
     }
     this.pump.write(NO_BYTES, LZMA_FINISH)
   }
-}
-
-/** Gives the same input, with its size if that is unknown but the input ends soon and within `limit` bytes. */
-export async function measureIfShort(input: Input, limit: number, signal: AbortSignal): Promise<Input> {
-  if (input.size !== undefined) return input
-  const iterator = input.chunks[Symbol.asyncIterator]()
-  const waiting = new Lifetime(signal)
-  const timeIsUp = sleep(LOOK_AHEAD_MS, waiting.signal).catch(() => {})
-  const held: Uint8Array[] = []
-  let length = 0
-  let pending = iterator.next()
-  let result: IteratorResult<Uint8Array> | void
-  // A failure is left in `pending`, to come after the chunks before it.
-  while ((result = await Promise.race([pending, timeIsUp]).catch(() => {})) && !result.done) {
-    length += result.value.length
-    if (length > limit) break
-    held.push(new Uint8Array(result.value))
-    pending = iterator.next()
-  }
-  waiting.end()
-  async function* chunks(): AsyncGenerator<Uint8Array, void> {
-    try {
-      yield* held.splice(0)
-      for (let next = await pending; !next.done; next = await iterator.next()) yield next.value
-    } finally {
-      await iterator.return?.()
-    }
-  }
-  return { size: result?.done ? length : undefined, chunks: chunks() }
 }

@@ -6,8 +6,8 @@ import { XzError } from '../errors.js'
 import { systemSha } from '../platform/system.js'
 import { badOption } from '../validate.js'
 
-/** A large chunk is hashed in pieces, each when it is asked for, so that no step takes long. */
-const PIECE_SIZE = 256 << 10
+/** A large chunk is hashed in parts, each when it is asked for, so that no step takes long. */
+const PART_SIZE = 256 << 10
 const EXPECTED = "a digest such as 'sha256-BASE64' or 'sha256:HEX', of SHA-256, SHA-384 or SHA-512"
 
 /** A file passes if its digest is one of `digests`, which are in hexadecimal. */
@@ -45,10 +45,10 @@ export async function* verified(
 ): AsyncGenerator<Uint8Array, void> {
   const hash: Check = systemSha(bits) ?? (bits === 256 ? new Sha256(prefersWasm) : new Sha512(bits))
   for await (const chunk of chunks) {
-    for (let start = 0; start < chunk.length; start += PIECE_SIZE) {
-      const piece = chunk.subarray(start, start + PIECE_SIZE)
-      hash.update(piece, 0, piece.length)
-      yield piece
+    for (let start = 0; start < chunk.length; start += PART_SIZE) {
+      const part = chunk.subarray(start, start + PART_SIZE)
+      hash.update(part, 0, part.length)
+      yield part
     }
   }
   const digest = Array.from(hash.digest())

@@ -77,9 +77,10 @@ export class TarParser {
   private extensions: Extensions | undefined
   private memberCount: number = 0
   private holeBytes: number = 0
-  /** The path of the latest member, and whether the parser is still within that member. */
+  /** The path of the latest member. */
   private path: string | undefined
-  private isInMember: boolean = false
+  /** Where the parser stands to that member. `parseMember` goes to 'in' at its header, and to 'after' at its end. */
+  private place: 'in' | 'after' = 'after'
 
   constructor(private readonly rules: TarRules) {}
 
@@ -104,7 +105,7 @@ export class TarParser {
   /** Adds to `error` which member the parser is in, or has last passed. */
   locate(error: XzError): XzError {
     if (this.path === undefined) return error
-    error.message += `, ${this.isInMember ? 'in' : 'after'} the member ${quoteName(this.path)}`
+    error.message += `, ${this.place} the member ${quoteName(this.path)}`
     error.member = this.path
     return error
   }
@@ -240,7 +241,7 @@ export class TarParser {
     else if (map) yield* this.passSparseData(map)
     else yield* this.passData(dataSize)
     yield* this.skip(paddingOf(storedSize))
-    this.isInMember = false
+    this.place = 'after'
     yield MEMBER_END
   }
 
@@ -248,7 +249,7 @@ export class TarParser {
   private describeMember(block: Uint8Array, dialect: Dialect, flag: string, records: PaxRecord[]): Member {
     const { longName, longLink } = this.extensions ?? {}
     this.extensions = undefined
-    this.isInMember = true
+    this.place = 'in'
     this.path = longName ?? header.pathOf(block, dialect)
     const type = TYPES.get(flag) ?? 'file'
     const hasNames = dialect !== 'v7'

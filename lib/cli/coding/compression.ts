@@ -4,18 +4,19 @@ import { decoderMemoryUsage, encoderMemoryUsage } from '../../core/memory-usage.
 import { DEFAULT_PRESET } from '../../filters/options/chain-options.js'
 import type { EncoderChain, Filter, LzmaFilter } from '../../filters/filter.js'
 import { segmentLength } from '../../filters/lzma2/segments.js'
+import { writeTo } from '../../fs/code-file.js'
 import { createXzCompressor } from '../../streams/node/compressor.js'
+import type { XzCompressor } from '../../streams/node/types.js'
 import { withThreadBlocks } from '../../threads/encoder-sizing.js'
 import { type ListedBlock, type Settings, threadCount } from '../flags/settings.js'
 import { formatMemory, MIB } from '../messages/display.js'
 import { memoryShortage, type Reporter } from '../messages/reporter.js'
-import { BlockListWriter } from './block-list.js'
-import type { CodingPlan } from './plan.js'
+import type { StartCoding } from './process-file.js'
 
 /** Without `--block-list`, the usual chain takes all the input. */
 const WHOLE_INPUT: ListedBlock[] = [{ size: Infinity, chainNumber: 0 }]
 
-export function compressionPlan(settings: Settings, reporter: Reporter): CodingPlan {
+export function prepareCompression(settings: Settings, reporter: Reporter): StartCoding {
   const { flushTimeout, compressLimit: memlimit } = settings
   const common = commonOptions(settings)
   const blocks = (common.format === 'xz' && settings.blockList) || WHOLE_INPUT
@@ -60,7 +61,7 @@ export function compressionPlan(settings: Settings, reporter: Reporter): CodingP
     })
     if (blocks === WHOLE_INPUT) return { stream }
     const writer = new BlockListWriter(stream, blocks, (number) => filtersOf(chains.get(number)!))
-    return { stream, write: (chunk) => writer.write(chunk) }
+    return { stream, feed: (chunk) => writer.write(chunk) }
   }
 }
 
@@ -137,4 +138,38 @@ function chainOf({ filters, format, preset = DEFAULT_PRESET, extreme }: XzEncode
 
 function lzmaOf(options: XzEncoderOptions): EncoderChain['lzma'] {
   return resolveEncoderOptions(options).chain.lzma
+}
+
+/** Feeds a compressor, and starts a new block with its own filters wherever `--block-list` says. */
+class BlockListWriter {
+  private index: number = 0
+  /** How much more input the current item takes. */
+  private room: number
+
+  /** `stream` must start with the filters of the first item. */
+  constructor(
+    private readonly stream: XzCompressor,
+    private readonly blocks: ListedBlock[],
+    private readonly filtersOf: (chainNumber: number) => Filter[] | 'auto',
+  ) {
+    this.room = blocks[0].size
+  }
+
+  async write(chunk: Uint8Array): Promise<void> {
+    for (let start = 0; start < chunk.length && !this.stream.destroyed;) {
+      if (this.room === 0) await this.startNextBlock()
+      const part = chunk.subarray(start, start + this.room)
+      start += part.length
+      this.room -= part.length
+      await writeTo(this.stream, part)
+    }
+  }
+
+  private async startNextBlock(): Promise<void> {
+    // The last item repeats.
+    this.index = Math.min(this.index + 1, this.blocks.length - 1)
+    const { size, chainNumber } = this.blocks[this.index]
+    this.room = size
+    await this.stream.startBlock(this.filtersOf(chainNumber))
+  }
 }

@@ -9,11 +9,11 @@ import { STREAM_HEADER_SIZE, XZ_MAGIC } from '../../formats/xz/stream-flags.js'
 import { readDecompressorOptions } from '../../streams/decompression-plan.js'
 import { decompressorTransform } from '../../streams/node/decompressor.js'
 import { threadsWithin } from '../../threads/machine.js'
-import type { Reader } from '../files/reader.js'
+import { type InputReader, SMALL_INPUT } from '../files/input-reader.js'
 import { type Format, type Settings, threadCount } from '../flags/settings.js'
-import { type CodingPlan, type FileTask, SMALL_INPUT } from './plan.js'
+import type { FileTask, StartCoding } from './process-file.js'
 
-export function decompressionPlan(settings: Settings): CodingPlan {
+export function prepareDecompression(settings: Settings): StartCoding {
   const { mode, format, singleStream, ignoreCheck, chain, preset, extreme, toStdout, force } = settings
   const options: XzDecoderOptions = {
     format,
@@ -63,7 +63,7 @@ function copier(onProgress: FileTask['onProgress']): Transform {
 }
 
 /** The format that the first bytes show, if `wanted` admits it. Any damage is left for the decoder to report. */
-async function formatOf(reader: Reader, wanted: Format): Promise<Format | undefined> {
+async function formatOf(reader: InputReader, wanted: Format): Promise<Format | undefined> {
   if (wanted === 'raw') return wanted
   const admits = (format: Format): boolean => wanted === 'auto' || wanted === format
   // A live stream may pause after its header, so wait for no more bytes than are needed.
@@ -77,7 +77,7 @@ async function formatOf(reader: Reader, wanted: Format): Promise<Format | undefi
 }
 
 /** Applies `--memlimit-mt-decompress`, which the library does not have. It takes all blocks to be like the first. */
-async function threadsWithinLimit(reader: Reader, settings: Settings): Promise<number> {
+async function threadsWithinLimit(reader: InputReader, settings: Settings): Promise<number> {
   const { threadedDecompressLimit: limit, decompressLimit } = settings
   if (limit >= decompressLimit) return threadCount(settings)
   const firstByte = (await reader.peek(STREAM_HEADER_SIZE + 1))[STREAM_HEADER_SIZE] ?? 0

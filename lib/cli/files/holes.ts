@@ -1,28 +1,28 @@
 // A hole is a range of a file that reads as zeros and takes no room on the disk.
 import { fstatSync, ftruncateSync } from 'node:fs'
-import { isWindows } from '../../fs/windows.js'
-import { STDOUT_NAME, writeStdout } from '../process/descriptors.js'
+import { isWindows } from '../../fs/system.js'
+import { STDOUT_NAME, writeStdout } from '../process.js'
 
-/** Output is tested for zeros in pieces of this size, as in xz, so the holes fall in the same places. */
-const PIECE_SIZE = 8 << 10
-/** A longer run of zeros is passed on in parts, so that no step takes long. A multiple of the piece. */
+/** Output is tested for zeros in steps of this size, as in xz, so the holes fall in the same places. */
+const MIN_HOLE_SIZE = 8 << 10
+/** A longer run of zeros is passed on in parts, so that no step takes long. A multiple of the least size. */
 const MAX_HOLE_SIZE = 1 << 20
-const ZEROS = Buffer.alloc(PIECE_SIZE)
+const ZEROS = Buffer.alloc(MIN_HOLE_SIZE)
 
 /** Takes the output of one file. */
-export interface Sink {
+export interface Writer {
   write(chunk: Buffer): void
   /** Writes what was held back. */
   end?(): void
 }
 
 /** A file that can be lengthened by a hole. */
-export interface SparseFile extends Sink {
+export interface SparseFile extends Writer {
   skip(length: number): void
 }
 
 /** Passes output on to `file`, with its runs of zeros as holes. */
-export class HoleFinder implements Sink {
+export class HoleFinder implements Writer {
   private position: number = 0
   /** How many zeros before `position` have not been passed on. */
   private heldZeros: number = 0
@@ -32,7 +32,7 @@ export class HoleFinder implements Sink {
   write(chunk: Buffer): void {
     let dataStart = 0
     for (let start = 0, end; start < chunk.length; start = end) {
-      end = Math.min(chunk.length, start + PIECE_SIZE - (this.position % PIECE_SIZE))
+      end = Math.min(chunk.length, start + MIN_HOLE_SIZE - (this.position % MIN_HOLE_SIZE))
       this.position += end - start
       if (chunk.compare(ZEROS, 0, end - start, start, end) !== 0) continue
       this.writeData(chunk.subarray(dataStart, start))
@@ -46,7 +46,7 @@ export class HoleFinder implements Sink {
   end(): void {
     const length = this.heldZeros
     this.heldZeros = 0
-    if (length >= PIECE_SIZE) this.file.skip(length)
+    if (length >= MIN_HOLE_SIZE) this.file.skip(length)
     else this.file.write(ZEROS.subarray(0, length))
   }
 
@@ -58,7 +58,7 @@ export class HoleFinder implements Sink {
 }
 
 /** Standard output, with holes if they are wanted and it is a regular file. */
-export function stdoutSink(wantsHoles: boolean): Sink {
+export function stdoutWriter(wantsHoles: boolean): Writer {
   const canHaveHoles = wantsHoles && !isWindows() && fstatSync(1).isFile()
   return canHaveHoles ? new HoleFinder(new SparseStdout()) : { write: writeStdout }
 }

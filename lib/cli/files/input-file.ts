@@ -1,3 +1,5 @@
+// The command's files follow xz's rules, which are there so that no data is lost. An input that is to be replaced must
+// be a plain file, and is removed only if it is still what was read. Its output (output-file.ts) is whole by then.
 import {
   type BigIntStats,
   closeSync,
@@ -9,11 +11,9 @@ import {
   statSync,
   unlinkSync,
 } from 'node:fs'
-import { isSameFile } from '../../fs/identity.js'
-import { systemPath } from '../../fs/paths.js'
-import { retryWhileInUse } from '../../fs/windows.js'
+import { isSameFile, retryWhileInUse, systemPath } from '../../fs/system.js'
 import { type InputName, STDIN } from './names.js'
-import { Reader } from './reader.js'
+import { InputReader } from './input-reader.js'
 import { causeOf, Skip } from '../messages/reporter.js'
 
 /**
@@ -27,7 +27,7 @@ const SETUID_SETGID_STICKY = 0o7000
 /** An open file to read from, or standard input. */
 export class InputFile {
   readonly stats: Stats
-  readonly reader: Reader
+  readonly reader: InputReader
   readonly fd: number
   /** The number of a file on Windows is too large for `stats`. */
   private readonly exactStats: BigIntStats
@@ -45,7 +45,7 @@ export class InputFile {
       closeSync(this.fd)
       throw new Skip(objection)
     }
-    this.reader = new Reader(this.fd, this.stats)
+    this.reader = new InputReader(this.fd, this.stats)
   }
 
   /** Removes the file, unless it is no longer what was read. Gives the reason if it stays. */

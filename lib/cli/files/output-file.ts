@@ -1,11 +1,11 @@
 import { lstatSync, type Stats } from 'node:fs'
 import { FileWriter, toSeconds } from '../../fs/file-writer.js'
 import { NewFile } from '../../fs/new-file.js'
-import { systemPath } from '../../fs/paths.js'
+import { systemPath } from '../../fs/system.js'
 import { causeOf } from '../messages/reporter.js'
 import type { Settings } from '../flags/settings.js'
 import type { SparseFile } from './holes.js'
-import { holdingSignals, setCleanUp } from '../process/signals.js'
+import { holdingSignals, setCleanUp } from '../process.js'
 
 /** A file being written. It is removed again unless it is completed, also when a signal ends the process. */
 export class OutputFile implements SparseFile {

@@ -1,13 +1,16 @@
+// The flags are a table: each has its names, and a function that parses its value and changes the `Settings`. They are
+// applied in order, so a later flag overrides an earlier one, as in xz. read-settings.ts finds them among the words.
+import { totalmem } from 'node:os'
 import { resolveEncoderOptions } from '../../core/encoder-options.js'
 import { parseFilters } from '../../core/filter-helpers.js'
 import { CHECK_NAMES } from '../../checks/check.js'
 import { type FilterInfo, listFilters } from '../../filters/options/filter-options.js'
+import { readInteger } from '../../filters/options/filter-string.js'
 import type { Filter, FilterId } from '../../filters/filter.js'
 import { MAX_TIMEOUT } from '../../streams/compression-plan.js'
 import { MAX_THREADS } from '../../streams/options.js'
 import { coreCount } from '../../threads/machine.js'
-import { parseBlockList, parseChoice, parseInteger, parseMemoryLimit } from './values.js'
-import type { Settings } from './settings.js'
+import type { ListedBlock, Settings } from './settings.js'
 
 /** One flag of the command. */
 export interface Flag {
@@ -187,4 +190,48 @@ function expandMax({ options }: FilterInfo, text: string): string {
     const option = options.find((known) => known.key === key)
     return option?.type === 'integer' ? `${key}=${option.max}` : pair
   })
+}
+
+/** xz reads numbers of 64 bits. As a double, the largest of those is this. */
+export const MAX_INTEGER = 2 ** 64
+
+/** A whole number up to `max`, with an optional binary unit, or the word `max`. */
+function parseInteger(text: string, max: number = MAX_INTEGER): number {
+  if (text === 'max') return max
+  const value = readInteger(text.trimStart())
+  if (typeof value === 'string')
+    throw new Error(`'${text}' is not a whole number, alone or with KiB, MiB or GiB after it`)
+  if (value > max) throw new Error(`${text} is more than ${max}`)
+  return value
+}
+
+/** Bytes, or a percentage of the machine's memory. 0 unsets the limit. */
+function parseMemoryLimit(text: string): number {
+  if (!text.endsWith('%')) return parseInteger(text) || Infinity
+  const percent = parseInteger(text.slice(0, -1), 100)
+  if (percent === 0) throw new Error('A percentage must be from 1 to 100')
+  return Math.floor((totalmem() * percent) / 100)
+}
+
+function parseChoice<const T extends string>(text: string, choices: readonly T[]): T {
+  if (choices.includes(text as T)) return text as T
+  throw new Error(`'${text}' is not one of ${choices.join(', ')}`)
+}
+
+/** Items such as `1:2MiB`, between commas. An empty item repeats the one before, and a last size of 0 is the rest. */
+function parseBlockList(text: string): ListedBlock[] {
+  const blocks: ListedBlock[] = []
+  let takesRest = false
+  for (const item of text.split(',')) {
+    if (takesRest) throw new Error('Only the last size can be 0')
+    if (item === '' && blocks.length > 0) {
+      blocks.push(blocks.at(-1)!)
+      continue
+    }
+    const [, chain = '0', sizeText] = /^(?:(\d):)?(.*)$/s.exec(item)!
+    const size = parseInteger(sizeText)
+    takesRest = size === 0
+    blocks.push({ size: size || Infinity, chainNumber: Number(chain) })
+  }
+  return blocks
 }

@@ -4,10 +4,10 @@ import { formatExactSize } from '../../core/filter-helpers.js'
 import { type FilterOptionInfo, listFilters, optionsOf } from '../../filters/options/filter-options.js'
 import type { FilterId } from '../../filters/filter.js'
 import { coreCount, defaultThreadMemory } from '../../threads/machine.js'
-import { writeStdout } from '../process/descriptors.js'
+import { writeStdout } from '../process.js'
 import { formatLimit, formatMemory } from '../messages/display.js'
 import type { Settings, Topic } from './settings.js'
-import { MAX_INTEGER } from './values.js'
+import { MAX_INTEGER } from './flags.js'
 
 /** XZ Utils 5.8.0, which the command stands in for, as `xz --robot` writes a version. */
 const XZ_VERSION = 5_008_000_2

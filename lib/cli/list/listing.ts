@@ -1,3 +1,5 @@
+// `--list` reads a file's indexes, and with `-vv` its block headers, but decodes no data. facts.ts gathers what there
+// is to tell, and a `Layout` turns that into lines: for people (text-layouts.ts) or for programs (robot-layout.ts).
 import { readSync } from 'node:fs'
 import { memlimitError } from '../../errors.js'
 import type { FileIndex } from '../../seek/file-index.js'
@@ -6,7 +8,7 @@ import { InputFile } from '../files/input-file.js'
 import { type InputName, STDIN } from '../files/names.js'
 import type { Settings } from '../flags/settings.js'
 import { mask } from '../../names.js'
-import { writeStdout } from '../process/descriptors.js'
+import { writeStdout } from '../process.js'
 import type { ReadAt } from './block-details.js'
 import { addTotals, gatherFacts, type Layout, NO_TOTALS, type Totals } from './facts.js'
 import { robotLayout } from './robot-layout.js'

@@ -1,6 +1,6 @@
 import { STREAM_HEADER_SIZE } from '../../formats/xz/stream-flags.js'
 import type { XzProgress } from '../../streams/options.js'
-import { isTerminal, writeStderr } from '../process/descriptors.js'
+import { isTerminal, writeStderr } from '../process.js'
 import { mask } from '../../names.js'
 import { formatDuration, formatRatio, formatSize, unitFor } from './display.js'
 import type { Settings } from '../flags/settings.js'

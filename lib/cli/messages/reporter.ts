@@ -1,5 +1,7 @@
+// All that the command says goes to standard error through one `Reporter`. An error makes the exit status 1, and a
+// warning makes it 2 unless there is an error too. `-q` hides messages, but does not change the status.
 import { XzError } from '../../errors.js'
-import { writeStderr } from '../process/descriptors.js'
+import { writeStderr } from '../process.js'
 import { mask } from '../../names.js'
 import { formatLimit, formatMemory } from './display.js'
 import type { Progress } from './progress.js'

@@ -5,11 +5,10 @@ import { timeSlicer } from '../../pump/time-slicer.js'
 import { takeTurn } from '../../seek/waiting.js'
 import { Buffers } from '../../stage.js'
 import type { XzProgress } from '../../streams/options.js'
-import { isSameFile } from '../identity.js'
 import { syncFile } from '../new-file.js'
 import { openRegularFile } from '../open-file.js'
-import type { SystemPath } from '../paths.js'
-import { CHUNK_SIZE } from '../source-file.js'
+import { isSameFile, type SystemPath } from '../system.js'
+import { CHUNK_SIZE } from '../reader.js'
 import { writeAt } from '../target-file.js'
 
 /** The file under repair. It is opened for writing only at the first change, so a whole file may be read-only. */

@@ -10,7 +10,7 @@ import { type EncoderChain, fitDictionary } from '../../filters/filter.js'
 import { BlockBody } from '../../formats/xz/block-encoder.js'
 import type { Memory } from '../../memory/memory.js'
 import { Buffers } from '../../stage.js'
-import { CHUNK_SIZE } from '../source-file.js'
+import { CHUNK_SIZE } from '../reader.js'
 import type { CutFile } from './cut-file.js'
 import type { Patch } from './journal.js'
 import type { ScannedBlock } from './scan.js'
@@ -36,7 +36,7 @@ export async function encodeFilteredEnd(
   const lzma2 = skipping(kept.size, createLzma2Encoder(chain.lzma, memory))
   const encoder = new BlockBody({ chain, checkId, hasSegments: false, offset: 0 }, memory, lzma2)
   const decoder = createChainDecoder(header.chain, memory)
-  const pieces: Uint8Array[] = []
+  const parts: Uint8Array[] = []
   const io = new Buffers()
   const output = new Uint8Array(CHUNK_SIZE)
   function encode(action: Action): void {
@@ -44,7 +44,7 @@ export async function encodeFilteredEnd(
     do {
       io.setOutput(output)
       isDone = encoder.code(io, action)
-      if (io.outPos > 0) pieces.push(output.slice(0, io.outPos))
+      if (io.outPos > 0) parts.push(output.slice(0, io.outPos))
     } while (action === LZMA_RUN ? io.inputLeft > 0 : !isDone)
   }
   await file.decode(dataOffset, boundary.offset, (decoded) => {
@@ -57,7 +57,7 @@ export async function encodeFilteredEnd(
   const tail =
     size === boundary.size
       ? { offset: boundary.offset, bytes: new Uint8Array(0) }
-      : { offset: kept.offset, bytes: Buffer.concat(pieces) }
+      : { offset: kept.offset, bytes: Buffer.concat(parts) }
   return { tail, size, check }
 }
 

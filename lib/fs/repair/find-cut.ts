@@ -13,7 +13,7 @@ import {
 } from '../../formats/xz/stream-flags.js'
 import type { Memory } from '../../memory/memory.js'
 import { IndexReader } from '../../seek/index-reader.js'
-import { CHUNK_SIZE } from '../source-file.js'
+import { CHUNK_SIZE } from '../reader.js'
 import type { CutFile } from './cut-file.js'
 import { finishJournal, startsLikeJournal } from './journal.js'
 import { Scan } from './scan.js'

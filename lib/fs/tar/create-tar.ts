@@ -11,10 +11,9 @@ import type { TarEntryInfo } from '../../tar/read-tar.js'
 import type { Input } from '../../tar/sources.js'
 import { tarChunks } from '../../tar/writer.js'
 import { badOption, checkBoolean, checkFunction, readOptions, refuseCallback } from '../../validate.js'
-import { isSameFile } from '../identity.js'
 import { systemError } from '../new-file.js'
-import { absolutePath, systemPath } from '../paths.js'
-import { CHUNK_SIZE } from '../source-file.js'
+import { absolutePath, isSameFile, systemPath } from '../system.js'
+import { CHUNK_SIZE } from '../reader.js'
 import { type Target, writeTarget } from '../target-file.js'
 import { foldedKey } from './member-names.js'
 import { newCounts, skipThreadsIfShort, type TarCounts } from './shared.js'
@@ -89,7 +88,7 @@ export async function createTar(
     const fill = async (target: Target): Promise<void> => {
       const members = walk(root, settings, ownOutputTest(path, target), result, signal)
       let input: Input = { size: undefined, chunks: tarChunks(members) }
-      if (settings.hasAutoThreads) input = await skipThreadsIfShort(plan, input, SHORT_LENGTH, signal)
+      if (settings.hasAutoThreads) input = await skipThreadsIfShort(plan, input, SHORT_LENGTH)
       chunks = new CodedChunks(plan, new ReusedOutput(CHUNK_SIZE), input.chunks, signal)
       for (let chunk; (chunk = await chunks.next());) await target.write(chunk)
     }

@@ -23,8 +23,7 @@ import {
   TEMPORARY_PREFIX,
   temporaryName,
 } from '../new-file.js'
-import { type SystemPath, systemPath } from '../paths.js'
-import { isWindows, retryWhileInUse } from '../windows.js'
+import { isWindows, retryWhileInUse, type SystemPath, systemPath } from '../system.js'
 import { recheckLinks } from './links.js'
 import { foldedKey } from './member-names.js'
 import { namesIn, type Pause, pauser } from './shared.js'

@@ -14,8 +14,9 @@ import type { Member } from '../../tar/member.js'
 import type { TarEntryInfo } from '../../tar/read-tar.js'
 import { type Input, openInput, type TarSource } from '../../tar/sources.js'
 import { checkBoolean, checkChoice, checkFunction, checkInteger, refuseCallback } from '../../validate.js'
-import { absolutePath } from '../paths.js'
-import { CHUNK_SIZE, openSourceFile, readChunks, type SourceFile } from '../source-file.js'
+import { absolutePath } from '../system.js'
+import { openSourceFile, type SourceFile } from '../open-file.js'
+import { CHUNK_SIZE, readChunks } from '../reader.js'
 import { allOrNothing } from '../target-file.js'
 import { Destination } from './destination.js'
 import { makeLinks } from './links.js'
@@ -84,7 +85,7 @@ export async function extractTar(
     if (target === '') throw optionsError("The directory must not be empty; '.' is the current one")
     if (isPath(source)) file = await openSourceFile(absolutePath(source), signal)
     let input = await (file ? readFile(file, signal) : openInput(source, http, signal))
-    if (settings.hasAutoThreads) input = await skipThreadsIfShort(plan, input, SHORT_LENGTH, signal)
+    if (settings.hasAutoThreads) input = await skipThreadsIfShort(plan, input, SHORT_LENGTH)
     signal.throwIfAborted()
     return await extract(new ArchiveReader(input, settings, signal), target, settings, lifetime)
   } finally {
@@ -112,8 +113,9 @@ function isPath(source: TarSource): source is string | URL {
   return typeof source === 'string' && !/^https?:\/\//i.test(source)
 }
 
-async function readFile({ fd, stats, stream }: SourceFile, signal: AbortSignal): Promise<Input> {
-  if (!stats.isFile()) return openInput(stream, {}, signal)
+async function readFile(file: SourceFile, signal: AbortSignal): Promise<Input> {
+  const { fd, stats } = file
+  if (!stats.isFile()) return openInput(file.chunks, {}, signal)
   async function* chunks(): AsyncGenerator<Uint8Array, void> {
     for (const chunk of readChunks(fd, new Uint8Array(CHUNK_SIZE))) {
       yield chunk

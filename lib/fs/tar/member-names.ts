@@ -1,7 +1,7 @@
 // From a name in an archive to the parts of a path below the target directory.
 import { isUtf8, quoteName } from '../../names.js'
 import { type Member, memberError } from '../../tar/member.js'
-import { isWindows } from '../windows.js'
+import { isWindows } from '../system.js'
 
 /** Windows takes these for devices, in any directory and with any extension. */
 const DEVICE_NAME = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i

@@ -5,11 +5,11 @@ import type { Plan } from '../../pump/engine.js'
 import { timeSlicer } from '../../pump/time-slicer.js'
 import { abortable, takeTurn } from '../../seek/waiting.js'
 import type { XzProgress } from '../../streams/options.js'
-import { measureIfShort } from '../../tar/coded-chunks.js'
 import type { Member } from '../../tar/member.js'
 import { describe, type TarEntryInfo } from '../../tar/read-tar.js'
 import type { Input } from '../../tar/sources.js'
-import { systemPath } from '../paths.js'
+import { measureIfShort } from '../reader.js'
+import { systemPath } from '../system.js'
 
 /** What `extractTar` or `createTar` has done. Members that were left out are not counted. */
 export interface TarCounts extends XzProgress {
@@ -59,13 +59,8 @@ export function pauser(signal: AbortSignal = new AbortController().signal): Paus
 }
 
 /** @internal Takes the workers out of `plan` if the input is done sooner than one can start. */
-export async function skipThreadsIfShort(
-  plan: Plan,
-  input: Input,
-  shortLength: number,
-  signal: AbortSignal,
-): Promise<Input> {
-  const measured = await measureIfShort(input, shortLength, signal)
+export async function skipThreadsIfShort(plan: Plan, input: Input, shortLength: number): Promise<Input> {
+  const measured = await measureIfShort(input, shortLength)
   if (measured.size !== undefined && measured.size <= shortLength) plan.threading = undefined
   return measured
 }

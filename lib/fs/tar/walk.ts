@@ -3,10 +3,8 @@ import { closeSync, constants, lstatSync, openSync, readlinkSync, type Stats, st
 import { decodeName } from '../../names.js'
 import { type Member, memberError, NO_RECORDS, type TarEntryType } from '../../tar/member.js'
 import type { MemberToWrite } from '../../tar/writer.js'
-import { hasNumber } from '../identity.js'
-import { systemPath } from '../paths.js'
-import { CHUNK_SIZE, readChunks } from '../source-file.js'
-import { isWindows } from '../windows.js'
+import { CHUNK_SIZE, readChunks } from '../reader.js'
+import { hasNumber, isWindows, systemPath } from '../system.js'
 import { count, type Filter, namesIn, passes, pauser, type TarCounts } from './shared.js'
 
 export interface WalkSettings {

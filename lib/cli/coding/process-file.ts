@@ -1,22 +1,41 @@
-import { HoleFinder, type Sink, stdoutSink } from '../files/holes.js'
+// "Coding" is compressing, decompressing or testing: all that runs a file through a stream. compression.ts or
+// decompression.ts checks the flags once, and gives a function that makes the stream for each file. `processFile` does
+// the rest as xz does: it opens the input, chooses the output, shows the progress, and removes the input last.
+import type { Transform } from 'node:stream'
+import { codeFile } from '../../fs/code-file.js'
+import type { XzProgress } from '../../streams/options.js'
+import { HoleFinder, stdoutWriter, type Writer } from '../files/holes.js'
 import { InputFile } from '../files/input-file.js'
-import { type InputName, shownName, STDIN } from '../files/names.js'
-import { outputName } from '../files/output-name.js'
-import type { Reader } from '../files/reader.js'
+import type { InputReader } from '../files/input-reader.js'
+import { type InputName, outputName, shownName, STDIN } from '../files/names.js'
 import type { Settings } from '../flags/settings.js'
 import { Progress } from '../messages/progress.js'
 import type { Reporter } from '../messages/reporter.js'
-import { isTerminal } from '../process/descriptors.js'
-import { stopGuarding } from '../process/signals.js'
-import { type Coding, type CodingPlan, SMALL_INPUT, writeTo } from './plan.js'
+import { isTerminal, stopGuarding } from '../process.js'
 
-/** How long to wait for the end of a pipe, in case it holds too little to be worth starting workers. */
-const PIPE_PATIENCE_MS = 20
+/** What `StartCoding` is told of a file. */
+export interface FileTask {
+  reader: InputReader
+  onProgress(progress: XzProgress): void
+  warn(message: string): void
+}
+
+/** How one file is coded. */
+export interface Coding {
+  stream: Transform & { readonly bytesRead?: number; readonly trailingBytes?: number }
+  /** Stands in for a plain write to `stream`. */
+  feed?(chunk: Uint8Array): Promise<void>
+  /** The input does not look like any format that `stream` decompresses. */
+  isForeign?: boolean
+}
+
+/** Makes the stream for one file, as the flags ask. */
+export type StartCoding = (task: FileTask) => Promise<Coding>
 
 /** Compresses, decompresses or tests one file. */
-export async function codeFile(
+export async function processFile(
   name: InputName,
-  plan: CodingPlan,
+  startCoding: StartCoding,
   settings: Settings,
   reporter: Reporter,
 ): Promise<void> {
@@ -32,14 +51,14 @@ export async function codeFile(
   let coding: Coding | undefined
   let isComplete = false
   try {
-    await reader.measure(SMALL_INPUT, PIPE_PATIENCE_MS)
-    coding = await plan({
+    await reader.measure()
+    coding = await startCoding({
       reader,
       onProgress: (counts) => progress.update(counts),
       warn: (message) => reporter.warn(message, shownName(name)),
     })
     if (makesFile) await replaceFile(input, name, coding, settings, reporter)
-    else await transfer(reader, coding, mode === 'test' ? undefined : stdoutSink(wantsHoles(settings)))
+    else await codeInput(reader, coding, mode === 'test' ? undefined : stdoutWriter(wantsHoles(settings)))
     reader.releaseOffset(coding.stream.bytesRead)
     isComplete = true
   } finally {
@@ -73,13 +92,13 @@ async function replaceFile(
     path = outputName(name, settings)
   } catch (warning) {
     // As in xz, the decoder's error about the format outranks the warning about the suffix.
-    if (coding.isForeign) await transfer(input.reader, coding)
+    if (coding.isForeign) await codeInput(input.reader, coding)
     throw warning
   }
   // Loading it only here shortens the start of a command that makes no file.
   const output = await (await import('../files/output-file.js')).OutputFile.create(path, settings)
   try {
-    await transfer(input.reader, coding, wantsHoles(settings) ? new HoleFinder(output) : output)
+    await codeInput(input.reader, coding, wantsHoles(settings) ? new HoleFinder(output) : output)
     await output.complete(input.stats, (message) => reporter.warn(message, path))
   } catch (error) {
     await output.discard()
@@ -90,27 +109,17 @@ async function replaceFile(
   if (obstacle) reporter.warn(`Not removed: ${obstacle}`, name)
 }
 
-/** Codes what `reader` has, up to any trailing data. All output from before an error reaches `sink`. */
-async function transfer(reader: Reader, { stream, write }: Coding, sink?: Sink): Promise<void> {
-  const feed = async (): Promise<void> => {
-    for (let chunk; !stream.destroyed && !stream.trailingBytes && (chunk = await reader.read());) {
-      await (write ? write(chunk) : writeTo(stream, chunk))
+/** Codes what `reader` has, up to any trailing data. All output from before an error reaches `writer`. */
+async function codeInput(reader: InputReader, { stream, feed }: Coding, writer?: Writer): Promise<void> {
+  async function* chunks(): AsyncGenerator<Uint8Array, void> {
+    for await (const chunk of reader) {
+      yield chunk
+      if (stream.trailingBytes) return
     }
-    stream.end()
   }
   try {
-    await new Promise((resolve, reject) => {
-      stream.on('end', resolve).on('error', reject)
-      stream.on('data', (chunk: Buffer) => {
-        try {
-          if (!stream.destroyed) sink?.write(chunk)
-        } catch (error) {
-          stream.destroy(error as Error)
-        }
-      })
-      feed().catch((error) => stream.destroy(error))
-    })
+    await codeFile(chunks(), stream, (chunk) => writer?.write(chunk), feed)
   } finally {
-    sink?.end?.()
+    writer?.end?.()
   }
 }
