@@ -268,6 +268,8 @@ t.test('options, and a file that is still being written', tools, async (t) => {
   const controller = new AbortController()
   const onProgress = () => controller.abort(new Error('stop'))
   await refuses(cut, { message: 'stop' }, { signal: controller.signal, onProgress })
+  const readAnotherCutFile = () => decompressSync(cut.subarray(0, 30))
+  await refuses(cut, { code: 'LZMA_BUF_ERROR' }, { onProgress: readAnotherCutFile })
   await refuses(cut, { name: 'AbortError' }, { signal: AbortSignal.abort() })
   await refuses(cut, { code: 'LZMA_OPTIONS_ERROR' }, { preset: 1 })
   for (const change of [() => fs.appendFileSync(path, 'x'), () => fs.truncateSync(path, 10)]) {

@@ -139,17 +139,23 @@ export class Scan extends Decoding {
     const steps = decodeXz(this, (header, checkId) => {
       return (this.block = new ScannedBlock(header, checkId, this.inputOffset, this))
     })
+    // Only what the decoder throws tells of the file. `onProgress` and `signal` can throw errors with the same codes.
+    let decoderError: unknown
     try {
       await file.decode(0, this.length, (io, inputBase) => {
         this.io = io
         this.inputBase = inputBase
         this.isLastInput = inputBase + io.inEnd === this.length
-        const { done, value: shortage } = steps.next()
-        if (shortage) throw shortage
-        this.isWhole = done === true
+        try {
+          const { done, value: shortage } = steps.next()
+          if (shortage) throw shortage
+          this.isWhole = done === true
+        } catch (error) {
+          throw (decoderError = error)
+        }
       })
     } catch (error) {
-      if (!(error instanceof XzError)) throw error
+      if (error !== decoderError || !(error instanceof XzError)) throw error
       this.faultOffset = this.inputOffset
       error.offset ??= this.inputOffset
       if (error.code === 'LZMA_DATA_ERROR') this.fault = error
