@@ -1,20 +1,18 @@
 import { littleEndian } from '../bytes.js'
 import type { Check } from './check.js'
-import { feed, type Workbench, workbench } from './workbench.js'
+import { feed, scriptWorkbench, type Workbench } from './workbench.js'
 
 /** CRC32, or the CRC64 of ECMA-182. */
 export class Crc implements Check {
   /** The halves of the CRC so far, with all bits flipped. */
   low: number = -1
   high: number
-  private readonly bench: Workbench
 
   constructor(
     private readonly bits: 32 | 64,
-    prefersWasm: boolean = false,
+    private readonly bench: Workbench = scriptWorkbench(),
   ) {
     this.high = bits === 64 ? -1 : 0
-    this.bench = workbench(prefersWasm)
   }
 
   update(bytes: Uint8Array, start: number, end: number): void {
@@ -33,7 +31,7 @@ export class Crc implements Check {
 
 /** The CRC32 of a header or an index in `bytes[start, end)`, unsigned. `before` is that of the bytes ahead of them. */
 export function crc32(bytes: Uint8Array | number[], start: number, end: number, before: number = 0): number {
-  const bench = workbench(false)
+  const bench = scriptWorkbench()
   bench.registers.low = ~before
   bench.registers.high = 0
   feed(bench, 'updateCrc32', Array.isArray(bytes) ? new Uint8Array(bytes) : bytes, start, end)

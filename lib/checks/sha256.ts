@@ -3,11 +3,11 @@ import { copyBytes } from '../stage.js'
 import { systemSha } from '../system.js'
 import type { Check } from './check.js'
 import { Own } from './program.generated.js'
-import { feed, type Workbench, workbench } from './workbench.js'
+import { feed, scriptWorkbench, type Workbench } from './workbench.js'
 
 /** The platform's SHA-256 where it has a synchronous one. */
-export function createSha256(prefersWasm: boolean = false): Check {
-  return systemSha(256) ?? new Sha256(prefersWasm)
+export function createSha256(openBench: () => Workbench = scriptWorkbench): Check {
+  return systemSha(256) ?? new Sha256(openBench())
 }
 
 const BLOCK_SIZE = 64
@@ -29,12 +29,9 @@ function computeFirstWords(): Int32Array {
 export class Sha256 implements Check {
   private readonly words: Int32Array<ArrayBuffer> = (firstWords ??= computeFirstWords()).slice()
   private readonly block: Uint8Array = new Uint8Array(BLOCK_SIZE)
-  private readonly bench: Workbench
   private length: number = 0
 
-  constructor(prefersWasm: boolean = false) {
-    this.bench = workbench(prefersWasm)
-  }
+  constructor(private readonly bench: Workbench = scriptWorkbench()) {}
 
   update(bytes: Uint8Array, start: number, end: number): void {
     for (let at = start; at < end;) {

@@ -1,20 +1,23 @@
 import { Arena } from '../kernels/arena.js'
+import { type AnyArena, ScriptArena } from '../kernels/script-arena.js'
 import { sharedCache } from '../memory/buffer-cache.js'
-import { Memory } from '../memory/memory.js'
+import { Memory, PLAIN_ALLOCATOR } from '../memory/memory.js'
 import { copyBytes } from '../stage.js'
 import { Piece } from './check.js'
-import { type Kernels, Own, program, type Registers } from './program.generated.js'
+import { type Kernels, Own, program, type Registers, scriptProgram } from './program.generated.js'
 
 /** An arena that all checks of a thread share: each loads its state into it for an update, and reads it back. */
-export type Workbench = Arena<Kernels, Registers>
+export type Workbench = AnyArena<Kernels, Registers>
 
 let scriptBench: Workbench | undefined
 let wasmBench: WeakRef<Workbench> | undefined
 
+export function scriptWorkbench(): Workbench {
+  return (scriptBench ??= new ScriptArena(scriptProgram, PLAIN_ALLOCATOR))
+}
+
 export function workbench(prefersWasm: boolean): Workbench {
-  if (!prefersWasm || typeof WeakRef === 'undefined') {
-    return (scriptBench ??= new Arena(program, new Memory(false, 'js'), [Piece.Size]))
-  }
+  if (!prefersWasm || typeof WeakRef === 'undefined') return scriptWorkbench()
   let bench = wasmBench?.deref()
   if (!bench)
     wasmBench = new WeakRef((bench = new Arena(program, new Memory(sharedCache, 'auto'), [Piece.Size])))

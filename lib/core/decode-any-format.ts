@@ -15,6 +15,7 @@ import { decodeRaw, decodeZipPayload } from '../formats/raw-and-zip.js'
 import { type BlockDecoderOpener, decodeXz } from '../formats/xz/stream-decoder.js'
 import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
 import { MIN_DICT_SIZE, unpackProperties } from '../lzma/properties.js'
+import type { Memory } from '../memory/memory.js'
 import type { DecoderSettings } from './decoder-options.js'
 
 const EXPECTED = { auto: '.xz, .lzma or .lz', xz: '.xz', lzma: '.lzma', lzip: '.lz' }
@@ -23,22 +24,23 @@ const EXPECTED = { auto: '.xz, .lzma or .lz', xz: '.xz', lzma: '.lzma', lzip: '.
 export function* decodeAnyFormat(
   decoding: Decoding,
   settings: DecoderSettings,
-  openBlock?: BlockDecoderOpener,
+  memory: Memory,
+  openBlock: BlockDecoderOpener,
 ): Steps {
   const { format, chain, size } = settings
   if (format === 'raw' || format === 'zip') {
     decoding.format = format
-    return yield* chain ? decodeRaw(decoding, chain, size) : decodeZipPayload(decoding, size)
+    return yield* chain ? decodeRaw(decoding, memory, chain, size) : decodeZipPayload(decoding, memory, size)
   }
   if (!(yield* decoding.hasInput())) throw decoding.truncated()
   const isAuto = format === 'auto'
-  if ((isAuto || format === 'xz') && (yield* startsWith(decoding, XZ_MAGIC))) {
+  if ((isAuto || format === 'xz') && (yield* decoding.startsWith(XZ_MAGIC))) {
     decoding.format = 'xz'
     return yield* decodeXz(decoding, openBlock)
   }
-  if ((isAuto || format === 'lzip') && (yield* startsWith(decoding, LZIP_MAGIC))) {
+  if ((isAuto || format === 'lzip') && (yield* decoding.startsWith(LZIP_MAGIC))) {
     decoding.format = 'lzip'
-    return yield* decodeLzip(decoding)
+    return yield* decodeLzip(decoding, memory)
   }
 
   yield* decoding.tryExtend(Math.max(LZMA_HEAD_SIZE, TELLING_LENGTH))
@@ -46,7 +48,7 @@ export function* decodeAnyFormat(
   const resemblance = isAuto ? resemblesLzma(head) : format === 'lzma' && couldBeLzma(head) ? 'yes' : 'no'
   if (resemblance !== 'no') {
     decoding.format = 'lzma'
-    const streams = yield* decodeLzma(decoding)
+    const streams = yield* decodeLzma(decoding, memory)
     // A doubtful stream counts as one only if another follows it, or nothing.
     if (resemblance === 'yes' || streams > 1 || !(yield* decoding.tryExtend(1))) return
     decoding.format = decoding.check = undefined
@@ -88,11 +90,4 @@ function couldBeLzma(head: Uint8Array): boolean {
   return (
     !head[LZMA_HEADER_SIZE] || resemblesLzma(head.subarray(0, LZMA_HEADER_SIZE)) !== 'no' || !looksLike(head)
   )
-}
-
-/** Throws if the input ends within the magic bytes. */
-function* startsWith(decoding: Decoding, magic: readonly number[]): Steps<boolean> {
-  const matched = yield* decoding.match(magic)
-  if (matched < magic.length && matched === decoding.fill) throw decoding.truncated()
-  return matched === magic.length
 }

@@ -98,7 +98,7 @@ export class XzDecoder extends Coder {
 
   /** @internal */
   protected start(): void {
-    this.decoding = new Decoding(this.settings, this.memory)
+    this.decoding = new Decoding(this.settings)
     this.trailingRecord = this.settings.onTrailingData && new TrailingRecord()
     this.hasEnded = false
     this.inputToSkip = 0
@@ -169,7 +169,12 @@ export class XzDecoder extends Coder {
 
   private resume(io: Buffers): IteratorResult<XzError | void, void> {
     const { maxOutputLength } = this.settings
-    const steps = (this.steps ??= decodeAnyFormat(this.decoding, this.settings, this.blockOpener()))
+    const steps = (this.steps ??= decodeAnyFormat(
+      this.decoding,
+      this.settings,
+      this.memory,
+      this.blockOpener(),
+    ))
     return withinOutputLimit(io, { maxOutputLength, room: maxOutputLength - this.totalOut }, () =>
       steps.next(),
     )

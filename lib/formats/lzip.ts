@@ -4,10 +4,12 @@
 //   CRC32 of the output (4), size of the output (8), and from version 1 on the size of the member (8)
 import { hasBytes, littleEndian, readLittleEndian } from '../bytes.js'
 import { Crc } from '../checks/crc.js'
+import { workbench } from '../checks/workbench.js'
 import { dataError, optionsError } from '../errors.js'
 import { createChainDecoder } from '../filters/chain-decoder.js'
 import type { DecoderChain } from '../filters/filter.js'
 import { MIN_DICT_SIZE } from '../lzma/properties.js'
+import type { Memory } from '../memory/memory.js'
 import type { Decoding, Steps } from './common/decoding.js'
 import { SizedDecoder } from './common/sized-decoder.js'
 import { LZMA_HEAD_SIZE, resemblesLzma } from './lzma-header.js'
@@ -23,11 +25,11 @@ const MAX_DICT_BITS = 29
 const TELLING_MATCHES = 2
 
 /** Decodes the members of an .lz file, whose start is in the field. Any data but a member may follow them. */
-export function* decodeLzip(decoding: Decoding): Steps {
+export function* decodeLzip(decoding: Decoding, memory: Memory): Steps {
   const { concatenated, trailingData } = decoding.rules
   decoding.check = 'crc32'
   for (;;) {
-    const unstatedSize = yield* decodeMember(decoding)
+    const unstatedSize = yield* decodeMember(decoding, memory)
     decoding.endStream()
     if (!concatenated && trailingData !== 'error') return
     if (decoding.shouldPause) yield
@@ -74,15 +76,15 @@ function* findNextMember(decoding: Decoding): Steps<boolean> {
 }
 
 /** For a member of version 0, returns the size that it would state in version 1. */
-function* decodeMember(decoding: Decoding): Steps<number | undefined> {
+function* decodeMember(decoding: Decoding, memory: Memory): Steps<number | undefined> {
   const version = (yield* decoding.extend(HEADER_SIZE - 1))[4]
   if (version > LATEST_VERSION) throw optionsError(`Version ${version} of the lzip format is not supported`)
   const dictSize = readDictSize((yield* decoding.extend(HEADER_SIZE))[5])
   if (!dictSize) throw dataError('an lzip member has an invalid dictionary size')
   const chain: DecoderChain = { prefilters: [], lzma: { id: 'lzma1', lc: 3, lp: 0, pb: 2, dictSize } }
   yield* decoding.admit(chain)
-  const crc = decoding.rules.ignoreCheck ? undefined : new Crc(32, decoding.memory.prefersWasm)
-  const data = new SizedDecoder(createChainDecoder(chain, decoding.memory), {}, crc)
+  const crc = decoding.rules.ignoreCheck ? undefined : new Crc(32, workbench(memory.prefersWasm))
+  const data = new SizedDecoder(createChainDecoder(chain, memory), {}, crc)
   yield* decoding.run(data)
 
   // The CRC32, the size of the data, and from version 1 on the size of the member.

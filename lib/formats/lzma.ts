@@ -2,6 +2,7 @@ import { LZMA_RUN } from '../actions.js'
 import { createChainDecoder } from '../filters/chain-decoder.js'
 import { type DecoderChain, fitDictionary } from '../filters/filter.js'
 import { LZMA1_PROPERTIES_SIZE, readProperties } from '../filters/filter-properties.js'
+import type { Memory } from '../memory/memory.js'
 import { Buffers } from '../stage.js'
 import type { Decoding, Steps } from './common/decoding.js'
 import { LZMA_HEAD_SIZE, LZMA_HEADER_SIZE, startsNextLzma, statedSize } from './lzma-header.js'
@@ -13,12 +14,12 @@ export function readLzma1Chain(bytes: Uint8Array, at: number): DecoderChain {
 }
 
 /** Decodes .lzma streams. The start of the first is in the field. Returns how many there were. */
-export function* decodeLzma(decoding: Decoding): Steps<number> {
+export function* decodeLzma(decoding: Decoding, memory: Memory): Steps<number> {
   // xz takes whatever follows a stream for trailing data, so the strict rule does too.
   const mayGoOn = decoding.rules.concatenated && decoding.rules.trailingData !== 'error'
   for (let count = 1; ; count++) {
     const head = (yield* decoding.extend(LZMA_HEAD_SIZE)).slice(0, LZMA_HEAD_SIZE)
-    yield* decodeStream(decoding, head)
+    yield* decodeStream(decoding, memory, head)
     if (!mayGoOn || !(yield* findNextStream(decoding, head))) return count
     decoding.streamEnd = undefined
     if (decoding.shouldPause) yield
@@ -44,12 +45,12 @@ function* findNextStream(decoding: Decoding, previous: Uint8Array): Steps<boolea
   return startsNextLzma(decoding.field.subarray(0, decoding.fill), previous)
 }
 
-function* decodeStream(decoding: Decoding, head: Uint8Array): Steps {
+function* decodeStream(decoding: Decoding, memory: Memory, head: Uint8Array): Steps {
   const size = statedSize(head)
   const chain = fitDictionary(readLzma1Chain(head, 0), size)
   decoding.check = 'none'
   yield* decoding.admit(chain)
-  const decoder = createChainDecoder(chain, decoding.memory, size)
+  const decoder = createChainDecoder(chain, memory, size)
   // Detection has read the range coder's first bytes, which make no output.
   const start = new Buffers()
   start.setInput(head, LZMA_HEADER_SIZE, LZMA_HEAD_SIZE)

@@ -13,14 +13,20 @@ export interface Script<Kernels> {
   bind(fields: Int32Array, arrays: ArrayBufferView[]): Kernels
 }
 
-/** Kernels in both their forms, and the layout of their state. The build makes one of each `program.source.ts`. */
-export interface Program<Kernels, Registers> {
+/** Kernels as JavaScript, and the layout of their state. Code that names only this is bundled without WebAssembly. */
+export interface ScriptProgram<Kernels, Registers> {
   /** The indexes of the fields that the coder reads and writes too. */
   registers: Registers
   fieldCount: number
   /** The types of a coder's arrays, up to the window. Those after it are tables of 32-bit integers. */
   types: readonly ViewClass[]
-  /** Where the same arrays lie in a WebAssembly memory. The window lies after everything of a fixed size. */
+  script(): Script<Kernels>
+}
+
+/** Kernels in both their forms. The build makes one of each `program.source.ts`. */
+export interface Program<Kernels, Registers> {
+  javascript: ScriptProgram<Kernels, Registers>
+  /** Where a coder's arrays lie in a WebAssembly memory. The window lies after everything of a fixed size. */
   addresses: readonly number[]
   /** Where the kernels look up the addresses of the tables. */
   tableList?: number
@@ -28,7 +34,6 @@ export interface Program<Kernels, Registers> {
   stagingAddress?: number
   /** The module, in base64. */
   wasm: string
-  script(): Script<Kernels>
 }
 
 const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'

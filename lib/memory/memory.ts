@@ -9,8 +9,22 @@ export type BackendChoice = Backend | 'auto'
 
 const SMALLEST_CAPACITY = 32 << 10
 
+/** @internal Where a stage gets its large arrays. */
+export interface Allocator {
+  /** The contents are arbitrary, and may be another stream's data: write before reading. */
+  bytes(length: number): Uint8Array<ArrayBuffer>
+  /** Gives back the buffer under `array`. Does nothing for one that is not held. */
+  release(array: ArrayBufferView): void
+}
+
+/** @internal Makes every array anew, counts nothing, and leaves the rest to the garbage collector. */
+export const PLAIN_ALLOCATOR: Allocator = {
+  bytes: (length) => new Uint8Array(newBuffer(length)),
+  release() {},
+}
+
 /** @internal One coder's large arrays: takes them from the cache, counts them, and gives them back. */
-export class Memory {
+export class Memory implements Allocator {
   /** Bytes held now. */
   used: number = 0
   /** The back end of the latest arena, which is where a coder's kernels run. */
@@ -36,7 +50,7 @@ export class Memory {
     return this.choice === 'auto' ? !this.cache || 'idleInstances' in this.cache : this.choice === 'wasm'
   }
 
-  /** The contents are arbitrary, and may be another stream's data: write before reading. */
+  /** {@link bytes}, as a buffer. */
   allocate(byteLength: number): ArrayBuffer {
     const cached = this.cache ? this.cache.take(byteLength) : undefined
     const buffer = cached?.byteLength === byteLength ? cached : newBuffer(byteLength)
@@ -45,12 +59,10 @@ export class Memory {
     return buffer
   }
 
-  /** {@link allocate}, as bytes. */
   bytes(length: number): Uint8Array<ArrayBuffer> {
     return new Uint8Array(this.allocate(length))
   }
 
-  /** Gives back the buffer under `array`. Does nothing for one that is not held. */
   release(array: ArrayBufferView): void {
     this.releaseBuffer(array.buffer)
   }

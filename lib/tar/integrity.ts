@@ -2,6 +2,7 @@
 import type { Check } from '../checks/check.js'
 import { Sha256 } from '../checks/sha256.js'
 import { Sha512 } from '../checks/sha512.js'
+import { workbench } from '../checks/workbench.js'
 import { XzError } from '../errors.js'
 import { systemSha } from '../system.js'
 import { badOption } from '../validate.js'
@@ -43,7 +44,8 @@ export async function* verified(
   { bits, digests }: Integrity,
   prefersWasm: boolean,
 ): AsyncGenerator<Uint8Array, void> {
-  const hash: Check = systemSha(bits) ?? (bits === 256 ? new Sha256(prefersWasm) : new Sha512(bits))
+  const hash: Check =
+    systemSha(bits) ?? (bits === 256 ? new Sha256(workbench(prefersWasm)) : new Sha512(bits))
   for await (const chunk of chunks) {
     for (let start = 0; start < chunk.length; start += PIECE_SIZE) {
       const piece = chunk.subarray(start, start + PIECE_SIZE)

@@ -54,20 +54,23 @@ async function moduleOf({ checker, layout, functions }: Entry, folder: string): 
   })
   const text = `// Generated from program.source.ts by \`npm run generate\`. Read and edit the *.source.ts files.
     // @ts-nocheck
-    import type { Program } from '${relative(folder, KERNELS).replaceAll('\\', '/')}/program.js'
+    import type { Program, ScriptProgram } from '${relative(folder, KERNELS).replaceAll('\\', '/')}/program.js'
     /** @keepNames The module exports them. */
     export interface Kernels {\n${signatures.join('\n')}\n}
     export interface Registers {\n${registers.map((name) => `${name}: number`).join('\n')}\n}
     export const enum Own { ${[...arrays, ...(tables ? [tables] : [])].map(({ name }) => name).join(', ')} }
-    export const program: Program<Kernels, Registers> = {
+    export const scriptProgram: ScriptProgram<Kernels, Registers> = {
       registers: { ${registers.map((name, index) => `${name}: ${index}`).join(', ')} },
       fieldCount: ${layout.fieldCount},
       types: [${arrays.map(({ type }) => type).join(', ')}],
+      ${scriptOf(kernels, functions.length, layout)},
+    }
+    export const program: Program<Kernels, Registers> = {
+      javascript: scriptProgram,
       addresses: [${arrays.map(({ address }) => address).join(', ')}],
       ${tables ? `tableList: ${tables.address},` : ''}
       ${staging ? `stagingAddress: ${staging.address},` : ''}
       wasm: "${wasm.toString('base64')}",
-      ${scriptOf(kernels, functions.length, layout)},
     }`
   // Only to indent it.
   return ts.createPrinter().printFile(ts.createSourceFile('program.ts', text, ts.ScriptTarget.Latest))

@@ -39,12 +39,31 @@ for (const backend of BACKENDS) {
     const inputs = lengths.map((length) => data.subarray(data.length - length))
     const sha256 = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest()
     t.equal(workbench(isWasm).isWasm, isWasm)
-    t.ok(inputs.every((bytes) => digest(new Crc(32, isWasm), bytes).readUInt32LE() === zlibCrc32(bytes)))
-    t.ok(inputs.every((bytes) => digest(new Crc(64, isWasm), bytes).readBigUInt64LE() === slowCrc64(bytes)))
-    t.ok(inputs.every((bytes) => digest(new Sha256(isWasm), bytes).equals(sha256(bytes))))
-    t.ok(inputs.every((bytes) => digest(createSha256(isWasm), bytes).equals(sha256(bytes))))
+    t.ok(
+      inputs.every(
+        (bytes) => digest(new Crc(32, workbench(isWasm)), bytes).readUInt32LE() === zlibCrc32(bytes),
+      ),
+    )
+    t.ok(
+      inputs.every(
+        (bytes) => digest(new Crc(64, workbench(isWasm)), bytes).readBigUInt64LE() === slowCrc64(bytes),
+      ),
+    )
+    t.ok(inputs.every((bytes) => digest(new Sha256(workbench(isWasm)), bytes).equals(sha256(bytes))))
+    t.ok(
+      inputs.every((bytes) =>
+        digest(
+          createSha256(() => workbench(isWasm)),
+          bytes,
+        ).equals(sha256(bytes)),
+      ),
+    )
 
-    const checks = [1, 2].flatMap(() => [new Crc(32, isWasm), new Crc(64, isWasm), new Sha256(isWasm)])
+    const checks = [1, 2].flatMap(() => [
+      new Crc(32, workbench(isWasm)),
+      new Crc(64, workbench(isWasm)),
+      new Sha256(workbench(isWasm)),
+    ])
     for (const [start, end] of [
       [0, 100],
       [100, 40_000],
@@ -67,11 +86,11 @@ t.test('WebAssembly shortens a long input before it divides, to the same remaind
     return Buffer.from(Array.from(check.digest()))
   }
   t.same(
-    inputs.map((bytes) => whole(new Crc(32, true), bytes).readUInt32LE()),
+    inputs.map((bytes) => whole(new Crc(32, workbench(true)), bytes).readUInt32LE()),
     inputs.map((bytes) => zlibCrc32(bytes)),
   )
   t.same(
-    inputs.map((bytes) => whole(new Crc(64, true), bytes).readBigUInt64LE()),
+    inputs.map((bytes) => whole(new Crc(64, workbench(true)), bytes).readBigUInt64LE()),
     inputs.map(slowCrc64),
   )
 })

@@ -55,7 +55,8 @@ for (const backend of BACKENDS) {
     new Memory(false, backend),
     [64, 64, 64],
   )
-  for (const own of arena.arrays.keys()) arena.reserve(own, 16 * (program.types[own]?.BYTES_PER_ELEMENT ?? 4))
+  for (const own of arena.arrays.keys())
+    arena.reserve(own, 16 * (program.javascript.types[own]?.BYTES_PER_ELEMENT ?? 4))
 
   t.test(`the sample kernels compute what is written: ${backend}`, async (t) => {
     t.equal(arena.isWasm, backend === 'wasm')

@@ -121,7 +121,7 @@ for (const preset of [1, 6]) {
         const encoder = new XzEncoder({ preset, backend, check: 'none' })
         const tablesAfter = (input: Uint8Array) => {
           feed(encoder, input, LZMA_RUN, [])
-          return arenas.at(-1)!.arrays.slice(program.types.length).map(sha256)
+          return arenas.at(-1)!.arrays.slice(program.javascript.types.length).map(sha256)
         }
         const before = tablesAfter(Buffer.alloc(400_000, byte))
         t.same(tablesAfter(Buffer.alloc(50_000, byte)), before)

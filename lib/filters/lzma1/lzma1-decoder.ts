@@ -1,6 +1,7 @@
 import { dataError } from '../../errors.js'
 import { LzmaDecoder } from '../../lzma/decoder/lzma-decoder.js'
-import { Window } from '../../lzma/decoder/window.js'
+import { openWindow } from '../../lzma/decoder/open-window.js'
+import type { Window } from '../../lzma/decoder/window.js'
 import type { LzmaProperties } from '../../lzma/properties.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Buffers, Stage } from '../../stage.js'
@@ -27,11 +28,10 @@ export class Lzma1Decoder implements Stage {
     private readonly settings: Lzma1DecoderSettings,
     memory: Memory,
   ) {
-    this.window = new Window(settings.dictSize, memory)
+    this.window = openWindow(settings, memory)
     this.lzma = new LzmaDecoder(this.window)
     this.lzma.reset(settings)
     this.sizeLeft = settings.size ?? Infinity
-    if (settings.presetDict?.length) this.window.preload(settings.presetDict)
   }
 
   code(io: Buffers): boolean {

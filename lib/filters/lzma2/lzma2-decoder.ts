@@ -1,33 +1,26 @@
 import { dataError } from '../../errors.js'
 import { LzmaDecoder } from '../../lzma/decoder/lzma-decoder.js'
-import { Window } from '../../lzma/decoder/window.js'
+import type { Window } from '../../lzma/decoder/window.js'
 import { LZMA2_MAX_LITERAL_BITS, type LzmaProperties, unpackProperties } from '../../lzma/properties.js'
-import type { Memory } from '../../memory/memory.js'
 import type { Buffers, Stage } from '../../stage.js'
 import { ChunkHeaderReader, Control } from './lzma2-chunk.js'
 
-export interface Lzma2DecoderSettings {
-  dictSize: number
-  presetDict?: Uint8Array
-}
-
 /** Decodes a sequence of LZMA2 chunks, up to its end byte. */
 export class Lzma2Decoder implements Stage {
-  private readonly window: Window
   private readonly lzma: LzmaDecoder
   private readonly header: ChunkHeaderReader = new ChunkHeaderReader()
   private part: 'header' | 'stored' | 'lzma' | 'end' = 'header'
   private packedLeft: number = 0
   private unpackedLeft: number = 0
-  private needsDictReset: boolean
   /** Absent until a chunk states them, and again after each dictionary reset. */
   private properties: LzmaProperties | undefined
 
-  constructor({ dictSize, presetDict }: Lzma2DecoderSettings, memory: Memory) {
-    this.window = new Window(dictSize, memory)
-    this.lzma = new LzmaDecoder(this.window)
-    this.needsDictReset = !presetDict?.length
-    if (presetDict?.length) this.window.preload(presetDict)
+  /** Only a window that has a preset dictionary does without a reset by the first chunk. */
+  constructor(
+    private readonly window: Window,
+    private needsDictReset: boolean = true,
+  ) {
+    this.lzma = new LzmaDecoder(window)
   }
 
   code(io: Buffers): boolean {

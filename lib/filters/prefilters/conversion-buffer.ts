@@ -1,5 +1,5 @@
 import { viewOf } from '../../bytes.js'
-import type { Memory } from '../../memory/memory.js'
+import type { Allocator } from '../../memory/memory.js'
 import type { Converter, Prefilter, Sign } from '../filter.js'
 import { createConverter } from './converters.js'
 
@@ -19,7 +19,7 @@ export class ConversionBuffer {
   constructor(
     filter: Prefilter,
     sign: Sign,
-    private readonly memory: Memory,
+    private readonly memory: Allocator,
   ) {
     this.bytes = memory.bytes(CONVERSION_BUFFER_SIZE)
     this.view = viewOf(this.bytes)

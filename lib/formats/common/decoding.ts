@@ -3,7 +3,6 @@ import type { FoundCheck } from '../../checks/check.js'
 import { memlimitError, truncationError, XzError } from '../../errors.js'
 import { chainDecoderMemory } from '../../filters/chain-decoder.js'
 import type { DecoderChain } from '../../filters/filter.js'
-import type { Memory } from '../../memory/memory.js'
 import { Buffers, type Stage } from '../../stage.js'
 
 /** The formats that a decompressor reads. */
@@ -53,10 +52,7 @@ export class Decoding {
   fill: number = 0
   private stage: Stage | undefined
 
-  constructor(
-    readonly rules: DecodingRules,
-    readonly memory: Memory,
-  ) {}
+  constructor(readonly rules: DecodingRules) {}
 
   get inputOffset(): number {
     return this.inputBase + this.io.inPos
@@ -102,6 +98,13 @@ export class Decoding {
     while (count < magic.length && (yield* this.tryExtend(count + 1)) && this.field[count] === magic[count])
       count++
     return count
+  }
+
+  /** Whether the field, once extended, starts with `magic`. Throws if the input ends within that. */
+  *startsWith(magic: readonly number[]): Steps<boolean> {
+    const matched = yield* this.match(magic)
+    if (matched < magic.length && matched === this.fill) throw this.truncated()
+    return matched === magic.length
   }
 
   /** Reads a new field. */

@@ -6,18 +6,18 @@
 import { checkName, isCheckSupported } from '../../checks/check.js'
 import { misuse, XzError } from '../../errors.js'
 import type { Decoding, DecodingRules, Steps } from '../common/decoding.js'
-import { BlockDecoder, type BlockStage } from './block-decoder.js'
 import { type BlockHeader, blockHeaderSize, parseBlockHeader } from './block-header.js'
 import { IndexDecoder } from './index-decoder.js'
 import { IndexVerifier } from './index-verifier.js'
 import { parseStreamFooter, parseStreamHeader, STREAM_HEADER_SIZE, verifyFooter } from './stream-flags.js'
 import { findNextStream } from './stream-padding.js'
+import type { BlockStage } from './verified-block.js'
 
-/** Makes the stage for a block whose header has been read. It stands in for a `BlockDecoder`. */
+/** Makes the stage for a block whose header has been read. So the caller chooses the filters, checks and back end. */
 export type BlockDecoderOpener = (header: BlockHeader, checkId: number) => BlockStage
 
 /** Decodes .xz streams. The start of the first header is in the field. */
-export function* decodeXz(decoding: Decoding, openBlock?: BlockDecoderOpener): Steps {
+export function* decodeXz(decoding: Decoding, openBlock: BlockDecoderOpener): Steps {
   do {
     yield* decodeStream(decoding, openBlock)
     decoding.endStream()
@@ -36,8 +36,8 @@ export function requireSupportedCheck(
   throw new XzError('LZMA_UNSUPPORTED_CHECK', message)
 }
 
-function* decodeStream(decoding: Decoding, openBlock?: BlockDecoderOpener): Steps {
-  const { ignoreCheck, onUnsupportedCheck } = decoding.rules
+function* decodeStream(decoding: Decoding, openBlock: BlockDecoderOpener): Steps {
+  const { onUnsupportedCheck } = decoding.rules
   const checkId = parseStreamHeader(yield* decoding.extend(STREAM_HEADER_SIZE))
   decoding.check = checkName(checkId)
   requireSupportedCheck(checkId, decoding.rules)
@@ -50,8 +50,7 @@ function* decodeStream(decoding: Decoding, openBlock?: BlockDecoderOpener): Step
     const headerSize = blockHeaderSize(decoding.io.input[decoding.io.inPos])
     const header = parseBlockHeader(yield* decoding.read(headerSize))
     yield* decoding.admit(header.chain)
-    const block =
-      openBlock?.(header, checkId) ?? new BlockDecoder(header, checkId, ignoreCheck, decoding.memory)
+    const block = openBlock(header, checkId)
     yield* decoding.run(block)
     verifier.addBlock(block.unpaddedSize, block.uncompressedSize)
     if (decoding.shouldPause) yield

@@ -115,9 +115,9 @@ export class Scan extends Decoding {
   constructor(
     readonly length: number,
     memlimit: number,
-    memory: Memory,
+    readonly memory: Memory,
   ) {
-    super({ memlimit, concatenated: true, trailingData: 'error', ignoreCheck: false }, memory)
+    super({ memlimit, concatenated: true, trailingData: 'error', ignoreCheck: false })
   }
 
   get unfinishedBlock(): ScannedBlock | undefined {

@@ -1,5 +1,5 @@
 import { dataError } from '../../errors.js'
-import type { Arena } from '../../kernels/arena.js'
+import type { AnyArena } from '../../kernels/script-arena.js'
 import { min } from '../../math.js'
 import { type Buffers, copyBytes } from '../../stage.js'
 import { Distance, Staged, SymbolSize, Trial } from '../constants.js'
@@ -20,7 +20,7 @@ const SCRIPT_CALL_INPUT = 192
 export class LzmaDecoder {
   /** The last symbol was the end marker. */
   metEndMarker: boolean = false
-  private readonly arena: Arena<Kernels, Registers>
+  private readonly arena: AnyArena<Kernels, Registers>
   private readonly registers: Registers
   private startBytesLeft: number = START_BYTES
   /** Input that has been read, and is the start of an incomplete symbol. */

@@ -1,11 +1,11 @@
 import { dataError, XzError } from '../../errors.js'
-import { Arena } from '../../kernels/arena.js'
+import type { AnyArena } from '../../kernels/script-arena.js'
 import { min } from '../../math.js'
-import { type Memory, nextCapacity } from '../../memory/memory.js'
+import { nextCapacity } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
 import { Overshoot } from '../constants.js'
 import { MIN_DICT_SIZE } from '../properties.js'
-import { type Kernels, Own, program, type Registers } from './program.generated.js'
+import { type Kernels, Own, type Registers } from './program.generated.js'
 
 /** Keeps positions within 31 bits. xz writes no dictionary above 1.5 GiB. */
 const MAX_HISTORY = 0x7f000000
@@ -28,17 +28,15 @@ export function windowSize(dictSize: number): number {
  * Decoding goes in runs: `beginRun` sets `limit`, bytes are put at `position`, `endRun` hands them out.
  */
 export class Window {
-  readonly arena: Arena<Kernels, Registers>
   private readonly registers: Registers
   private runStart: number = 0
   private isOutput: boolean = false
 
   constructor(
     private readonly dictSize: number,
-    memory: Memory,
+    readonly arena: AnyArena<Kernels, Registers>,
   ) {
-    this.arena = new Arena(program, memory, [windowSize(dictSize)])
-    this.registers = this.arena.registers
+    this.registers = arena.registers
     this.registers.reach = windowSize(dictSize) - Overshoot.Bytes
   }
 
