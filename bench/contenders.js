@@ -37,6 +37,13 @@ const ourBuilds = {
   'xz-streams': { title: '**xz-streams**', load: () => ours('xz-streams') },
   web: { title: 'xz-streams/web', load: () => ours('xz-streams/web') },
   js: { title: "xz-streams, `backend: 'js'`", load: () => ours('xz-streams', { backend: 'js' }) },
+  lite: {
+    title: 'xz-streams/lite',
+    async load() {
+      const { createXzDecompressor } = await import('xz-streams/lite')
+      return { decompress: () => createXzDecompressor() }
+    },
+  },
   release: { title: `xz-streams at ${RELEASE}`, load: () => ours(`xz-streams-${RELEASE}`) },
 }
 

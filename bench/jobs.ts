@@ -53,7 +53,7 @@ export const jobs = new Map<string, BenchJob>()
     inputs: (from) => from.corpus().map((file) => from.withPacked(file)),
     rounds: 2,
     passes: 2,
-    targets: [target.speedAgainstPeers(1.15)],
+    targets: [target.speedAgainstPeers(1.15), target.liteSpeedAgainstXzDecompress(1)],
   })
   .set('1', {
     title: 'preset 1',

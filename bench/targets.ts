@@ -43,6 +43,11 @@ export const speedAgainstPeers = (bound: number): Target =>
     results.liblzma ? speedRatio(results[OURS], fastestPeer(results)) : NaN,
   )
 
+export const liteSpeedAgainstXzDecompress = (bound: number): Target =>
+  atLeast(bound, 'lite: speed against xz-decompress', (results) =>
+    speedRatio(results.lite, results['xz-decompress']),
+  )
+
 export const speedAgainstRelease = (bound: number): Target =>
   atLeast(bound, `speed against ${RELEASE}`, (results) => speedRatio(results[OURS], results.release))
 

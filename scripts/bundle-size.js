@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib'
 import { build } from 'esbuild'
 
 const PROGRAMS = {
+  lite: "export * from 'xz-streams/lite'",
   decompressor: "export { createXzDecompressor } from 'xz-streams/web'",
   compressor: "export { createXzCompressor } from 'xz-streams/web'",
   'web entry': "export * from 'xz-streams/web'",

@@ -1,7 +1,7 @@
 // An ESLint rule: imports in lib/ point down the layers that docs/architecture.md describes.
 import { dirname, relative, resolve } from 'node:path'
 
-const ENTRIES = ['index', 'web', 'web-polyfill', 'core', 'fs', 'tar'].map((name) => `${name}.ts`)
+const ENTRIES = ['index', 'web', 'web-polyfill', 'lite', 'core', 'fs', 'tar'].map((name) => `${name}.ts`)
 
 /** From the top down. Each names folders or files directly in lib/. */
 const LAYERS = [

@@ -36,7 +36,7 @@ t.test('the README links to every page', async (t) => {
 })
 
 t.test('the API reference has every export', async (t) => {
-  for (const entry of ['', '/web', '/web/polyfill', '/core', '/fs', '/tar']) {
+  for (const entry of ['', '/web', '/web/polyfill', '/lite', '/core', '/fs', '/tar']) {
     const names = Object.keys(await import(`xz-streams${entry}`))
     t.same(
       names.filter((name) => !new RegExp(`\\b${name}[(\`]`).test(readPage('docs/api.md'))),

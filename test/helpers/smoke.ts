@@ -22,6 +22,7 @@ export function smokeRoutes(): Record<string, Uint8Array | RequestListener> {
     '/text.xz': answerWith(xz(text, '-1', '-T2', '--block-size=100000')),
     '/moved.xz': (_request, response) => void response.writeHead(302, { location: '/text.xz' }).end(),
     '/zeros.xz': xz(Buffer.alloc(16 << 20), '-0'),
+    '/sha256.xz': xz(text, '--check=sha256', '--x86', '--lzma2=preset=0'),
     '/bad-check.xz': withBadCheck(text),
     '/unxz': async (request, response) => {
       const { status, stdout, stderr } = tryRun('xz', ['-dc'], await buffer(request))
@@ -31,10 +32,16 @@ export function smokeRoutes(): Record<string, Uint8Array | RequestListener> {
 }
 
 /** One assertion for each check of the suite, on each of `entries`. */
-export function assertSmoke(t: Test, results, entries = ['web', 'polyfill', 'node'], backend = 'wasm') {
+export function assertSmoke(
+  t: Test,
+  results,
+  entries = ['web', 'lite', 'polyfill', 'node'],
+  backend = 'wasm',
+) {
   for (const entry of entries) {
     const { backend: used, ...checks } = results[entry]
-    t.equal(used, backend, `${entry} runs on ${backend}`)
+    // This one has no choice of back end, and reports none.
+    if (entry !== 'lite') t.equal(used, backend, `${entry} runs on ${backend}`)
     for (const [name, result] of Object.entries(checks)) t.equal(result, 'ok', `${entry} ${name}`)
   }
 }

@@ -1,5 +1,6 @@
 import { finished } from 'node:stream/promises'
 import * as nodeEntry from '../../lib/index.js'
+import * as liteEntry from '../../lib/lite.js'
 import * as polyfillEntry from '../../lib/web-polyfill.js'
 import * as webEntry from '../../lib/web.js'
 
@@ -67,6 +68,9 @@ export const kinds = [...kindsOf(nodeEntry, webEntry), kindOf('polyfill', polyfi
 
 /** For a suite that runs on JavaScript too. The kinds differ in nothing that a back end touches. */
 export const scriptKind = kindOf('node on JavaScript', nodeEntry, driveNode, { backend: 'js' })
+
+/** It has no compressor, and few options. */
+export const liteKind = kindOf('lite', liteEntry, driveWeb)
 
 /** Reads to the end, or to the error. */
 export async function readAll(driver: Driver) {

@@ -55,7 +55,7 @@ t.test("bundles in Chromium, under script-src 'self'", needs('chromium', 'xz'), 
   const browser = await launchChromium(t)
   const routes = smokeRoutes()
 
-  for (const { name, tool, command, threads, entries = ['web', 'node'] } of bundlers) {
+  for (const { name, tool, command, threads, entries = ['web', 'lite', 'node'] } of bundlers) {
     await t.test(name, tool ? needsToolbox(tool) : {}, async (t) => {
       const folder = appFolder(t, files, 'test/smoke')
       const { status, stdout, stderr } = await runIn(folder, command[0], ...command.slice(1))

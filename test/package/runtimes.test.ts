@@ -22,7 +22,7 @@ const worker = `
     fetch: async (request) => Response.json(await runAll('http://server', 1, await request.json())),
     async test(_controller, { self }) {
       const ask = async (...names) => (await self.fetch('http://self', { method: 'POST', body: JSON.stringify(names) })).json()
-      console.log(JSON.stringify([await ask('polyfill', 'node'), ...(await Promise.all([ask('web'), ask('web')]))]))
+      console.log(JSON.stringify([await ask('polyfill', 'node'), ...(await Promise.all([ask('web', 'lite'), ask('web', 'lite')]))]))
     },
   }`
 
@@ -74,7 +74,7 @@ t.test('the smoke suite, on the packed package', needs('xz'), async (t) => {
       // It compiles no WebAssembly at run time.
       const [others, ...web] = JSON.parse(stdout)
       assertSmoke(t, others, ['polyfill', 'node'], 'js')
-      for (const results of web) assertSmoke(t, results, ['web'], 'js')
+      for (const results of web) assertSmoke(t, results, ['web', 'lite'], 'js')
     })
   }
 })

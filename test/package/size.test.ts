@@ -5,6 +5,7 @@ import { project } from '../helpers/packed.js'
 
 /** Bytes, in one file and without the code for threads. Growth beyond them must be a decision. */
 const LIMITS = {
+  lite: { whole: 16_000 },
   decompressor: { whole: 35_000, eager: 31_000 },
   'web entry': { whole: 78_000, eager: 73_000 },
 }
@@ -35,4 +36,18 @@ t.test('the decompressor brings no encoder, no random access and no dependency',
     [],
   )
   t.notMatch(outputFiles[0].text, /class \w*Encoder|\w*Encoder = class|IndexReader|encodeSpans/)
+})
+
+t.test('lite brings no WebAssembly, no other format and no threads', async (t) => {
+  const bundleOf = (entry: string) =>
+    buildSync({
+      stdin: { contents: `export { createXzDecompressor } from '${entry}'`, resolveDir: project },
+      bundle: true,
+      format: 'esm',
+      write: false,
+    }).outputFiles[0].text
+  const [lite, web] = ['xz-streams/lite', 'xz-streams/web'].map(bundleOf)
+  // "AGFzbQ" starts a module in base64.
+  for (const part of ['new WebAssembly', 'AGFzbQ', 'Lzma1Decoder', 'decodeLzip', 'startDecoder'])
+    t.same([lite.includes(part), web.includes(part)], [false, true], part)
 })

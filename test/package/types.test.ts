@@ -21,6 +21,16 @@ const web = `
   export const text: string | undefined = (await plain.getReader().read()).value
 `
 
+const lite = `
+  import * as lite from 'xz-streams/lite'
+
+  const liteOptions: lite.XzLiteOptions = { maxOutputLength: 1, trailingData: 'error' }
+  response.body!.pipeThrough(lite.createXzDecompressor(liteOptions)).pipeThrough(new TextDecoderStream())
+  export const codeOf = (error: unknown): lite.XzErrorCode | false => error instanceof lite.XzError && error.code
+  // @ts-expect-error Only the other entries have threads.
+  lite.createXzDecompressor({ threads: 2 })
+`
+
 const node = `
   import { createReadStream, createWriteStream } from 'node:fs'
   import { Readable } from 'node:stream'
@@ -45,12 +55,13 @@ const commonJs = `
   import xz = require('xz-streams')
   import { XzDecoder } from 'xz-streams/core'
   import { compressFile } from 'xz-streams/fs'
+  import { createXzDecompressor } from 'xz-streams/lite'
   import { decompress } from 'xz-streams/web'
   import { createXzCompressor } from 'xz-streams/web/polyfill'
 
   export const text: string = xz.decompressSync(xz.compressSync('text')).toString('hex')
   export const decoder: Promise<XzDecoder> = import('xz-streams/core').then((core) => new core.XzDecoder())
-  void [compressFile('a', 'b'), decompress('')]
+  void [compressFile('a', 'b'), decompress(''), createXzDecompressor().readable]
   // @ts-expect-error There is no such check.
   createXzCompressor({ check: 'md5' })
 `
@@ -60,11 +71,11 @@ const lacks = (name: string) =>
 
 const projects = {
   'only the DOM library': [
-    web + polyfill + lacks('process'),
+    web + lite + polyfill + lacks('process'),
     { lib: ['es2022', 'dom'], types: [], module: 'esnext', moduleResolution: 'bundler' },
   ],
   "only Node's types": [
-    web + node + lacks('document'),
+    web + lite + node + lacks('document'),
     { lib: ['es2022'], types: ['node'], module: 'nodenext' },
   ],
   'node16, in a CommonJS project': [commonJs, { types: ['node'], module: 'node16' }],

@@ -1,5 +1,6 @@
 const entries = {
   web: () => import('./web.js'),
+  lite: () => import('./lite.js'),
   polyfill: () => import('./polyfill.js'),
   node: () => import('./node.js'),
 }

@@ -1,12 +1,12 @@
 // What every runtime and every bundle must be able to do. It uses only what they all have.
 
-const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
 
-function expectEqual(actual, expected) {
+export function expectEqual(actual, expected) {
   if (actual !== expected) throw new Error(`expected ${expected}, got ${actual}`.slice(0, 200))
 }
 
-async function readAll(readable, chunks = []) {
+export async function readAll(readable, chunks = []) {
   const reader = readable.getReader()
   for (let next; !(next = await reader.read()).done;) chunks.push(next.value)
   return new Blob(chunks)
@@ -157,7 +157,12 @@ export async function smoke(xz, kind, origin, threads) {
     ...kind,
     text: await (await get('/text')).text(),
   }
-  const results = { backend: await backendOf(context) }
+  return { backend: await backendOf(context), ...(await runChecks(checks, context)) }
+}
+
+/** Resolves to 'ok' or the error, for each check. */
+export async function runChecks(checks, context) {
+  const results = {}
   for (const [name, check] of Object.entries(checks)) {
     results[name] = await check(context).then(
       () => 'ok',

@@ -15,9 +15,9 @@ export interface StreamClasses {
 }
 
 /** Output made ahead of the reader, so that a small write and a close can be awaited before the first read. */
-const SLACK_BYTES = 256 << 10
+export const SLACK_BYTES = 256 << 10
 /** Counted for each chunk besides its length, so that tiny ones cannot pile up. */
-const CHUNK_OVERHEAD = 64
+export const CHUNK_OVERHEAD = 64
 
 /**
  * A pump between a `WritableStream` and a `ReadableStream`. A plain `TransformStream` would not do: it

@@ -3,12 +3,13 @@ import { cut, sha256 } from '../data.js'
 import { needsShared, readConformanceFile } from '../shared.js'
 import { feed, type Kind } from '../streams.js'
 
-/** Every conformance file gets its verdict through `kind`, whole and a byte at a time. */
-export function testConformance(t: Test, kind: Kind) {
+/** Every conformance file whose name ends in `suffix` gets its verdict through `kind`, whole and a byte at a time. */
+export function testConformance(t: Test, kind: Kind, suffix = '') {
   t.test(`${kind.name}: conformance files`, needsShared(), async (t) => {
     const rows = readConformanceFile('expected.tsv').toString().trim().split('\n').slice(1)
     t.ok(rows.length > 90)
     for (const [name, verdict, length, hash] of rows.map((row) => row.split('\t'))) {
+      if (!name.endsWith(suffix)) continue
       const file = readConformanceFile(name)
       const outcomes: string[] = []
       // Past 2 KiB the files hold only more LZMA data, which the core's tests cut at every byte.
