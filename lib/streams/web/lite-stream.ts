@@ -12,62 +12,94 @@ type Chunk = Uint8Array<ArrayBuffer>
 const CHUNK_SIZE = 64 << 10
 
 /**
- * Drives `decoder` between two WHATWG streams. It keeps the promises of a `StreamPair`, but needs no pump, because it has
- * no threads, flushes or signal to serve.
- *
- * A plain `TransformStream` cannot wait for its reader inside one chunk, so the one here only passes the output on. The
- * caller gets its readable side, and a `WritableStream` of ours in place of its writable side.
+ * Drives `decoder` between two WHATWG streams. It behaves as a `StreamPair` does, but needs no pump, because it has no
+ * threads, flushes or signal to serve.
  */
 export function createLiteStream(decoder: LiteDecoder): TransformStream<ByteInput, Chunk> {
   const { io } = decoder
   const slicer = timeSlicer()
   const output = new ChunkedOutput(CHUNK_SIZE)
-
-  let outlet!: TransformStreamDefaultController<Chunk>
-  // Output waits on the writable side. The readable side has no room, so a write there ends when its chunk is read.
-  const stream = new TransformStream<Chunk, Chunk>(
-    { start: (controller) => void (outlet = controller) },
-    { highWaterMark: SLACK_BYTES, size: (chunk) => chunk.length + CHUNK_OVERHEAD },
-  )
-  const writer = stream.writable.getWriter()
-  let allRead: Promise<void> = Promise.resolve()
-  const abort = (reason: unknown): void => outlet.error(reason)
+  let source: ReadableStreamDefaultController<Chunk>
+  let target: WritableStreamDefaultController
+  /** Output waits here and not in `readable`, where an error would overtake it. */
+  let chunks: Chunk[] = []
+  let queuedBytes = 0
+  /** Once no more output will come: closes or fails `readable`. */
+  let finish: (() => void) | undefined
+  let aborted: { reason: unknown } | undefined
+  let wakeReader: (() => void) | undefined
+  let wakeDecoder: (() => void) | undefined
 
   async function decode(input: Uint8Array | undefined, isLast: boolean): Promise<void> {
     try {
       if (!input) throw misuse('Input must be a Uint8Array, another view or an ArrayBuffer')
       decoder.setInput(input, isLast)
-      for (let hasMore = true; hasMore;) {
-        await writer.ready
+      do {
+        while (queuedBytes >= SLACK_BYTES) await new Promise<void>((resolve) => (wakeDecoder = resolve))
         while (slicer.isOver()) await new Promise<void>((resolve) => slicer.defer(resolve))
+        if (aborted) throw aborted.reason
         if (input.length < io.inEnd) throw detachedInputError()
-        output.open(io)
-        try {
-          hasMore = decoder.step(slicer.isOver)
-        } finally {
-          const chunk = output.close(io)
-          if (chunk) allRead = writer.write(chunk).catch(abort)
-        }
-      }
-      if (isLast) writer.close().catch(abort)
+      } while (step())
+      if (isLast) finish = () => source.close()
     } catch (error) {
-      // The writer learns of the error now, and the reader after the output that came before it.
-      void allRead.then(() => abort(error))
+      finish = () => source.error(error)
       throw error
+    } finally {
+      if (finish) wakeReader?.()
     }
   }
 
+  function step(): boolean {
+    output.open(io)
+    try {
+      return decoder.step(slicer.isOver)
+    } finally {
+      const chunk = output.close(io)
+      if (chunk) {
+        chunks.push(chunk)
+        queuedBytes += chunk.length + CHUNK_OVERHEAD
+        wakeReader?.()
+      }
+    }
+  }
+
+  async function pull(): Promise<void> {
+    if (chunks.length === 0 && !finish) await new Promise<void>((resolve) => (wakeReader = resolve))
+    const chunk = chunks.shift()
+    if (!chunk) return finish?.()
+    queuedBytes -= chunk.length + CHUNK_OVERHEAD
+    source.enqueue(chunk)
+    wakeDecoder?.()
+  }
+
+  function abort(reason: unknown): void {
+    aborted ??= { reason }
+    chunks = []
+    queuedBytes = 0
+    source.error(reason)
+    target.error(reason)
+    wakeDecoder?.()
+  }
+
+  const readable = new ReadableStream<Chunk>(
+    { start: (controller) => void (source = controller), pull, cancel: abort },
+    { highWaterMark: 0 },
+  )
   const writable = new WritableStream<ByteInput>({
     start(controller) {
-      // The reader has cancelled.
-      writer.closed.catch((reason: unknown) => controller.error(reason))
+      target = controller
       // `abort` below is called only after a pending write, which may be waiting for a reader for ever.
+      // Node 20 fails an assertion if the stream is errored from within this event.
       const { signal } = controller
-      signal?.addEventListener('abort', () => abort(signal.reason))
+      signal?.addEventListener('abort', () => void Promise.resolve().then(() => abort(signal.reason)))
     },
     write: (chunk) => decode(asBytes(chunk), false),
     close: () => decode(NO_BYTES, true),
     abort,
   })
-  return Object.defineProperty(stream, 'writable', { value: writable }) as TransformStream<ByteInput, Chunk>
+
+  const stream = new TransformStream<ByteInput, Chunk>()
+  // `postMessage` would transfer its own, unused sides. Locking one makes that throw instead.
+  stream.readable.getReader()
+  return Object.defineProperties(stream, { readable: { value: readable }, writable: { value: writable } })
 }
