@@ -3,6 +3,7 @@ const entries = {
   lite: () => import('./lite.js'),
   polyfill: () => import('./polyfill.js'),
   node: () => import('./node.js'),
+  tar: () => import('./tar.js'),
 }
 
 /** The results of the suite on each of the entries named. */
