@@ -4,12 +4,17 @@ import { describeValue } from './validate.js'
 /** Anything that counts as bytes. A string stands for its UTF-8. */
 export type ByteInput = ArrayBufferView | ArrayBufferLike | string
 
+/** @internal jsdom and QuickJS have no `TextEncoder`. A lone surrogate becomes U+FFFD either way. */
+export function encodeUtf8(text: string): Uint8Array<ArrayBuffer> {
+  if (globalThis.TextEncoder) return new TextEncoder().encode(text)
+  const letters = unescape(encodeURIComponent(text.replace(/[\ud800-\udfff]/gu, '\ufffd')))
+  return new Uint8Array(letters.length).map((_, at) => letters.charCodeAt(at))
+}
+
 /** @internal A view of `input`, or nothing if it is not bytes. Works for objects of other realms too. */
 export function asBytes(input: unknown): Uint8Array | undefined {
   if (input instanceof Uint8Array) return input
-  // Jest's jsdom has `Buffer`, but no `TextEncoder`.
-  if (typeof input === 'string')
-    return globalThis.TextEncoder ? new TextEncoder().encode(input) : Buffer.from(input)
+  if (typeof input === 'string') return encodeUtf8(input)
   if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
   const isBuffer = Object.prototype.toString.call(input).endsWith('ArrayBuffer]')
   return isBuffer ? new Uint8Array(input as ArrayBuffer) : undefined

@@ -1,5 +1,6 @@
 // A file's name is bytes, which need not be UTF-8. Here it is a string all the same: each byte that is not part of
 // a UTF-8 sequence is held as a lone surrogate, U+DC80 to U+DCFF. So two names are equal only if their bytes are.
+import { encodeUtf8 } from './bytes.js'
 
 const RAW_BYTE_BASE = 0xdc00
 const RAW_BYTE = /([\udc80-\udcff])/u
@@ -11,8 +12,9 @@ let decoder: TextDecoder | undefined
 
 /** The string that stands for `bytes`. */
 export function decodeName(bytes: Uint8Array): string {
-  const text = (decoder ??= new TextDecoder('utf-8', { ignoreBOM: true })).decode(bytes)
-  if (!text.includes('\ufffd')) return text
+  if (globalThis.TextDecoder) decoder ??= new TextDecoder('utf-8', { ignoreBOM: true })
+  const text = decoder?.decode(bytes)
+  if (text !== undefined && !text.includes('\ufffd')) return text
   const characters: string[] = []
   for (let at = 0; at < bytes.length;) {
     const leadingOnes = Math.clz32(~bytes[at] << 24)
@@ -37,10 +39,9 @@ function sequenceAt(bytes: Uint8Array, at: number, length: number): number | und
 
 /** The bytes that `name` stands for. */
 export function encodeName(name: string): Uint8Array<ArrayBuffer> {
-  const encoder = new TextEncoder()
-  if (isUtf8(name)) return encoder.encode(name)
+  if (isUtf8(name)) return encodeUtf8(name)
   const bytesOf = (part: string): number[] =>
-    isUtf8(part) ? [...encoder.encode(part)] : [part.charCodeAt(0) - RAW_BYTE_BASE]
+    isUtf8(part) ? [...encodeUtf8(part)] : [part.charCodeAt(0) - RAW_BYTE_BASE]
   return Uint8Array.from(name.split(RAW_BYTE).flatMap(bytesOf))
 }
 

@@ -22,6 +22,11 @@ export function refuseCallback(argument: unknown): void {
   if (typeof argument === 'function') throw misuse(NO_CALLBACK)
 }
 
+/** Throws where the runtime lacks a global of the web, as jsdom, Hermes and QuickJS lack many. */
+export function requireGlobal(name: keyof typeof globalThis): void {
+  if (!globalThis[name]) throw misuse(`This runtime has no ${name}; install a polyfill for it`)
+}
+
 /** Throws unless `options` is an object whose own, defined properties are all in `names`. It reads none of those. */
 export function checkNames(options: unknown, names: readonly string[], owner: string = ''): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {

@@ -1,5 +1,6 @@
 import { XzError } from '../errors.js'
 import type { Shelf } from '../memory/shelf.js'
+import { isWorkerd } from '../platform/runtime.js'
 import { bytesOf } from './program.js'
 
 /** The module of a program. */
@@ -39,6 +40,15 @@ export function compile(program: Compilable): WebAssembly.Module | undefined {
     unavailable = { cause }
   }
   return modules.get(program)
+}
+
+/**
+ * Each program passes through here as its module loads, because workerd compiles only while a worker starts. It does
+ * so from the compatibility date 2025-06-01 on, when it also has the weak references that instances need.
+ */
+export function compiledOnWorkerd<P extends Compilable>(program: P): P {
+  if (isWorkerd() && globalThis.FinalizationRegistry) compile(program)
+  return program
 }
 
 /** Takes a module that another thread has compiled. */

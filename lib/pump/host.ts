@@ -13,6 +13,9 @@ interface Extras {
 /** In workerd, a request may neither wait on another's timer nor enter its async context. */
 export const isolatesRequests: () => boolean = isWorkerd
 
+/** Milliseconds since some fixed time. A bare engine has only the wall clock. */
+export const now = (): number => (globalThis.performance ?? Date).now()
+
 /** Runs a task at once, in some async context. */
 export type ContextRunner = (task: () => void) => void
 
@@ -30,6 +33,8 @@ export function captureContext(): ContextRunner {
 
 /** What a callback throws is an uncaught exception, not the rejection of a promise that nobody sees. */
 export function throwUncaught(error: unknown): void {
+  // A bare engine, such as QuickJS, has no other way to report it.
+  if (!globalThis.queueMicrotask) return void Promise.reject(error)
   queueMicrotask(() => {
     throw error
   })
@@ -53,10 +58,10 @@ export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
 
 /**
  * For browsers, which delay nested `setTimeout` calls by 4 ms, but not messages. It would not do for Bun and Deno,
- * which deliver messages before timers.
+ * which deliver messages before timers. A bare engine has neither, and no event loop that could take a turn.
  */
 function postTask(task: () => void): void {
-  if (typeof MessageChannel === 'undefined') return void setTimeout(task)
+  if (typeof MessageChannel === 'undefined') return globalThis.setTimeout ? void setTimeout(task) : task()
   const { port1, port2 } = new MessageChannel()
   port1.onmessage = () => {
     // An open port would keep some runtimes alive.

@@ -1,4 +1,4 @@
-import { eventLoopTurn, isolatesRequests, throwUncaught } from './host.js'
+import { eventLoopTurn, isolatesRequests, now, throwUncaught } from './host.js'
 
 /** How long coders may run before timers and I/O get their turn. */
 const SLICE_MS = 10
@@ -22,7 +22,7 @@ export class TimeSlicer {
   /** Whether the slice is used up, after `work` more of it. Starts one if none is running. */
   readonly isOver: (work?: number) => boolean = (work = STEP_WORK) => {
     if (this.state === 'over') return true
-    const time = performance.now()
+    const time = now()
     if (this.state === 'idle') this.startSlice(time)
     else {
       this.untimedWork = time === this.lastTime ? this.untimedWork + work : 0

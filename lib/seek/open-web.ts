@@ -1,4 +1,4 @@
-import type { StreamClasses } from '../streams/web/stream-pair.js'
+import { noStreamsError, type StreamClasses } from '../streams/web/stream-pair.js'
 import type { XzFileOf, XzOpenOptions, XzSource } from './types.js'
 import { onAbort } from './waiting.js'
 import { ENDED, openFile, type RangeReader } from './xz-file.js'
@@ -12,8 +12,12 @@ export function openWithWebStreams(
   options: XzOpenOptions,
   callback: unknown,
 ): Promise<XzFileOf<ReadableStream<Bytes>>> {
-  const toStream = ({ next, cancel, signal }: RangeReader): ReadableStream<Bytes> =>
-    new classes.ReadableStream<Bytes>(
+  const toStream = ({ next, cancel, signal }: RangeReader): ReadableStream<Bytes> => {
+    if (!classes.ReadableStream) {
+      cancel()
+      throw noStreamsError()
+    }
+    return new classes.ReadableStream<Bytes>(
       {
         start(controller: ReadableStreamDefaultController<Bytes>): void {
           onAbort(signal, (reason) => {
@@ -34,5 +38,6 @@ export function openWithWebStreams(
       },
       { highWaterMark: 0 },
     )
+  }
   return openFile({ toStream, toBytes: (bytes) => bytes }, source, options, callback)
 }

@@ -1,7 +1,15 @@
 import { isCheckSupported } from '../checks/check.js'
 import { misuse } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
-import { badOption, checkInteger, checkLimit, readOptions, refuseCallback, Resolved } from '../validate.js'
+import {
+  badOption,
+  checkInteger,
+  checkLimit,
+  readOptions,
+  refuseCallback,
+  Resolved,
+  requireGlobal,
+} from '../validate.js'
 import { openSource } from './compressed-file.js'
 import { type Cursor, pieceAt } from './cursor.js'
 import { CursorPool } from './cursor-pool.js'
@@ -51,6 +59,7 @@ export async function openFile<Stream, Bytes>(
   options: XzOpenOptions | Resolved<FileSettings>,
   callback?: unknown,
 ): Promise<XzFileOf<Stream, Bytes>> {
+  requireGlobal('AbortController')
   /** How to fail each read and stream that is under way. As listeners on one signal, many would make Node warn. */
   const failers = new Set<(reason: unknown) => void>()
   const life = new AbortController()

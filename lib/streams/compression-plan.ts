@@ -3,7 +3,7 @@ import { CANNOT_FLUSH, XzEncoder } from '../core/xz-encoder.js'
 import { optionsError } from '../errors.js'
 import type { EncoderEngine } from '../pump/engine.js'
 import { encoderThreads, withThreadBlocks } from '../threads/encoder-sizing.js'
-import { checkInteger, type OptionValues, readOptions, Resolved } from '../validate.js'
+import { checkInteger, type OptionValues, readOptions, Resolved, requireGlobal } from '../validate.js'
 import { STREAM_OPTION_NAMES, type StreamPlan, streamSettings, type XzCompressorOptions } from './options.js'
 
 export interface CompressionPlan extends StreamPlan<EncoderEngine> {
@@ -37,6 +37,7 @@ export function planCompression(
 ): CompressionPlan {
   const { chunkSize, signal, onProgress, workers } = streamSettings(options)
   const flushTimeout = checkInteger('flushTimeout', options.flushTimeout, 0, MAX_TIMEOUT)
+  if (flushTimeout !== undefined) requireGlobal('setTimeout')
   const given = encoderSettings(options)
   const settings =
     workers || cutsAsThreads ? withThreadBlocks(given) : { ...given, omitsSizes: flushTimeout !== undefined }

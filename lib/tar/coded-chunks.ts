@@ -5,6 +5,7 @@ import type { Plan } from '../pump/engine.js'
 import { type Output, Pump, type Sink } from '../pump/pump.js'
 import { onAbort, sleep } from '../seek/waiting.js'
 import { type Buffers, NO_BYTES } from '../stage.js'
+import { requireGlobal } from '../validate.js'
 import type { Input } from './sources.js'
 
 type Bytes = Uint8Array<ArrayBuffer>
@@ -14,11 +15,14 @@ const LOOK_AHEAD_MS = 20
 
 /** The life of one call. It ends with an abort by the caller or with `end`, and all its parts heed `signal`. */
 export class Lifetime {
-  private readonly controller: AbortController = new AbortController()
-  readonly signal: AbortSignal = this.controller.signal
+  private readonly controller: AbortController
+  readonly signal: AbortSignal
   private readonly forget: () => void
 
   constructor(callersSignal: AbortSignal | undefined) {
+    requireGlobal('AbortController')
+    this.controller = new AbortController()
+    this.signal = this.controller.signal
     this.forget = onAbort(callersSignal, (reason) => this.controller.abort(reason))
   }
 

@@ -1,7 +1,7 @@
 import { XzError } from '../errors.js'
 import { encodeName, quoteName } from '../names.js'
 import { NO_BYTES } from '../stage.js'
-import { refuseCallback } from '../validate.js'
+import { refuseCallback, requireGlobal } from '../validate.js'
 import {
   ArchiveReader,
   archiveSettings,
@@ -143,6 +143,7 @@ class Content {
   ) {}
 
   stream(): ReadableStream<Bytes> {
+    requireGlobal('ReadableStream')
     this.take()
     const pull = async (controller: ReadableStreamDefaultController<Bytes>): Promise<void> => {
       const length = Math.min(this.chunkSize, this.member.size - this.position)
@@ -161,6 +162,7 @@ class Content {
   }
 
   async text(): Promise<string> {
+    requireGlobal('TextDecoder')
     const bytes = await this.bytes()
     return this.ifItFits(() => new TextDecoder().decode(bytes))
   }

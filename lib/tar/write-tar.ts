@@ -5,7 +5,7 @@ import { ChunkedOutput } from '../pump/chunked-output.js'
 import { onAbort } from '../seek/waiting.js'
 import { planCompression, readCompressorOptions } from '../streams/compression-plan.js'
 import type { XzCompressorOptions } from '../streams/options.js'
-import { describeValue, refuseCallback } from '../validate.js'
+import { describeValue, refuseCallback, requireGlobal } from '../validate.js'
 import { CodedChunks, Lifetime } from './coded-chunks.js'
 import { TYPE_FLAGS } from './header.js'
 import { type Member, memberError, NO_RECORDS, type PaxRecords, type TarEntryType, toTime } from './member.js'
@@ -81,6 +81,7 @@ export function writeTar(
   }
   const plan = planCompression(readCompressorOptions(options))
   // The streams in an array are open already. One may fail long before its turn, or never get one.
+  requireGlobal('ReadableStream')
   const openStreams = Array.isArray(entries) ? entries.map((entry?: Entry) => entry?.data) : []
   openStreams.forEach(keepErrors)
   const lifetime = new Lifetime(plan.signal)

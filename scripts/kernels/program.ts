@@ -52,13 +52,15 @@ async function moduleOf({ checker, layout, functions }: Entry, folder: string): 
     const list = parameters.map((parameter) => `${parameter.name}: number`)
     return `${name}(${list.join(', ')}): ${type}`
   })
+  const runtime = relative(folder, KERNELS).replaceAll('\\', '/')
   const text = `// Generated from program.source.ts by \`npm run generate\`. Read and edit the *.source.ts files.
     // @ts-nocheck
-    import type { Program } from '${relative(folder, KERNELS).replaceAll('\\', '/')}/program.js'
+    import { compiledOnWorkerd } from '${runtime}/instances.js'
+    import type { Program } from '${runtime}/program.js'
     export interface Kernels {\n${signatures.join('\n')}\n}
     export interface Registers {\n${registers.map((name) => `${name}: number`).join('\n')}\n}
     export const enum Own { ${[...arrays, ...(tables ? [tables] : [])].map(({ name }) => name).join(', ')} }
-    export const program: Program<Kernels, Registers> = {
+    export const program: Program<Kernels, Registers> = /* @__PURE__ */ compiledOnWorkerd({
       registers: { ${registers.map((name, index) => `${name}: ${index}`).join(', ')} },
       fieldCount: ${layout.fieldCount},
       types: [${arrays.map(({ type }) => type).join(', ')}],
@@ -67,7 +69,7 @@ async function moduleOf({ checker, layout, functions }: Entry, folder: string): 
       ${staging ? `stagingAddress: ${staging.address},` : ''}
       wasm: "${wasm.toString('hex')}",
       ${scriptOf(kernels, functions.length, layout)},
-    }`
+    })`
   // Only to indent it.
   return ts.createPrinter().printFile(ts.createSourceFile('program.ts', text, ts.ScriptTarget.Latest))
 }

@@ -3,7 +3,7 @@ import t from 'tap'
 import { launchChromium } from '../helpers/browser.js'
 import { appFolder, runIn } from '../helpers/packed.js'
 import { needsToolbox, toolbox } from '../helpers/toolbox.js'
-import { serve } from '../helpers/server.js'
+import { POLICY_WITH_WASM, serve } from '../helpers/server.js'
 import { root } from '../helpers/shared.js'
 import { assertSmoke, smokeRoutes } from '../helpers/smoke.js'
 import { needs } from '../helpers/tools.js'
@@ -11,6 +11,10 @@ import { needs } from '../helpers/tools.js'
 const html = (script: string) => `<!doctype html><script type="module" src="${script}"></script>`
 const files = {
   'src/index.js': "import { runAll } from '../all.js'\nglobalThis.runAll = runAll",
+  'required.cjs': `
+    const kind = { bodyOf: (response) => response.body, pairOf: (stream) => stream }
+    require('xz-streams').createXzCompressor().destroy()
+    globalThis.runAll = async (...args) => ({ web: await require('./suite.js').smoke(require('xz-streams/web'), kind, ...args) })`,
   'index.html': html('/src/index.js'),
   'dist/index.html': html('/main.js'),
   'webpack.js': `
@@ -38,6 +42,14 @@ const bundlers = [
     entries: ['web'],
   },
   {
+    // With conditions of its own, esbuild drops `module`, and so takes the CommonJS files for `require`.
+    name: 'esbuild, from CommonJS',
+    command: [...esbuild.with(1, 'main=required.cjs'), '--conditions=production'],
+    policy: `${POLICY_WITH_WASM}; worker-src blob:`,
+    threads: 2,
+    entries: ['web'],
+  },
+  {
     name: 'Vite',
     tool: 'vite',
     command: [process.execPath, toolbox('vite/bin/vite.js'), 'build'],
@@ -55,7 +67,7 @@ t.test("bundles in Chromium, under script-src 'self'", needs('chromium', 'xz'), 
   const browser = await launchChromium(t)
   const routes = smokeRoutes()
 
-  for (const { name, tool, command, threads, entries = ['web', 'node', 'tar'] } of bundlers) {
+  for (const { name, tool, command, policy, threads, entries = ['web', 'node', 'tar'] } of bundlers) {
     await t.test(name, tool ? needsToolbox(tool) : {}, async (t) => {
       const folder = appFolder(t, files, 'test/smoke')
       const { status, stdout, stderr } = await runIn(folder, command[0], ...command.slice(1))
@@ -67,7 +79,7 @@ t.test("bundles in Chromium, under script-src 'self'", needs('chromium', 'xz'), 
         const page = await browser.newPage()
         page.on('pageerror', (error) => t.fail(`uncaught: ${error.stack}`))
         if (entry === 'polyfill') await page.addInitScript(removeStreamClasses)
-        await page.goto(`${origin}/index.html`)
+        await page.goto(`${origin}/index.html?${new URLSearchParams(policy && { csp: policy })}`)
         t.equal(
           await page.evaluate('typeof TransformStream'),
           entry === 'polyfill' ? 'undefined' : 'function',

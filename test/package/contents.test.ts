@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join, relative } from 'node:path'
 import t from 'tap'
 import { project } from '../helpers/packed.js'
+import { root } from '../helpers/shared.js'
 
 const installed = join(project, 'node_modules/xz-streams')
 const read = (name: string) => readFileSync(join(installed, name), 'utf8')
@@ -18,25 +19,51 @@ function mentionedBy(name: string) {
   return paths.filter((path) => existsSync(join(installed, path)))
 }
 
-t.test('package.json leads to every file in dist/', async (t) => {
+t.test('package.json leads to every file that the build has joined, and to every declaration', async (t) => {
   const { bin } = JSON.parse(read('package.json'))
   // The second marks the declarations as CommonJS.
   const reached = new Set(['package.json', join('dist/types/package.json'), join(bin['xz-streams'])])
   for (const name of reached) for (const next of mentionedBy(name)) reached.add(next)
   t.same(
-    shipped.filter((name) => name.startsWith('dist') && !reached.has(name)),
+    shipped.filter((name) => /^dist.(node|cjs|types)\b/.test(name) && !reached.has(name)),
     [],
   )
 })
 
-t.test('the rest is the manual for users', async (t) => {
+t.test('the other modules are what the compiler makes of lib/', async (t) => {
+  const modules = shipped.filter((name) => /^dist.(?!node|cjs|types).*(?<!\.min)\.js$/.test(name))
+  t.ok(modules.includes(join('dist/core/xz-decoder.js')))
+  t.same(
+    modules.filter((name) => !existsSync(join(root, name.replace('dist', 'lib').replace(/js$/, 'ts')))),
+    [],
+  )
+})
+
+t.test('the rest is the manual and the examples', async (t) => {
   t.same(readdirSync(installed).sort(), [
     'CHANGELOG.md',
     'LICENSE',
     'README.md',
     'dist',
     'docs',
+    'examples',
     'package.json',
   ])
-  t.notOk(shipped.includes(join('docs/architecture.md')))
 })
+
+t.test(
+  'the manual links to nothing that the package lacks, and each example that it names is there',
+  async (t) => {
+    for (const page of shipped.filter((name) => name.endsWith('.md'))) {
+      const links = Array.from(read(page).matchAll(/\]\((?!https?:)([^)#]+)/g), ([, path]) =>
+        join(dirname(page), path),
+      )
+      const examples = read(page).match(/\bexamples\/[\w/-]+(\.\w+)?/g) ?? []
+      t.same(
+        [...links, ...examples].filter((path) => path.startsWith('..') || !existsSync(join(installed, path))),
+        [],
+        page,
+      )
+    }
+  },
+)

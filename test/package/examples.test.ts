@@ -2,11 +2,14 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
 import { sameBytes, textBytes } from '../helpers/data.js'
+import { project } from '../helpers/packed.js'
 import { root } from '../helpers/shared.js'
 import { needs, run, tryRun, unxz } from '../helpers/tools.js'
 
+/** The examples run where an install puts them. */
+const examples = join(project, 'node_modules/xz-streams/examples')
 const example = (name: string, cwd: string, ...args: string[]) =>
-  run(process.execPath, [join(root, 'examples', name), ...args], undefined, cwd).toString()
+  run(process.execPath, [join(examples, name), ...args], undefined, cwd).toString()
 const text = textBytes(200_000)
 
 t.test('pipe.js', needs('xz'), async (t) => {
@@ -15,7 +18,7 @@ t.test('pipe.js', needs('xz'), async (t) => {
   t.ok(sameBytes(unxz(readFileSync(join(folder, 'text.xz'))), text))
   example('pipe.js', folder, 'text.xz', 'again')
   t.ok(sameBytes(readFileSync(join(folder, 'again')), text))
-  t.equal(tryRun(process.execPath, [join(root, 'examples/pipe.js'), 'bad.xz', 'bad'], '', folder).status, 1)
+  t.equal(tryRun(process.execPath, [join(examples, 'pipe.js'), 'bad.xz', 'bad'], '', folder).status, 1)
 })
 
 t.test('fetch.js', async (t) => {

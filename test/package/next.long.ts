@@ -8,7 +8,7 @@ import t, { type Test } from 'tap'
 import { launchChromium } from '../helpers/browser.js'
 import { assertEveryEntry, everyEntry } from '../helpers/every-entry.js'
 import { emptyFolder, runIn, tarball } from '../helpers/packed.js'
-import { needs } from '../helpers/tools.js'
+import { needs, unxz, xz } from '../helpers/tools.js'
 
 const NEXT = 'node_modules/next/dist/bin/next'
 process.env.NEXT_TELEMETRY_DISABLED = '1'
@@ -17,6 +17,18 @@ const route = `
   export async function POST() {
     await useEveryEntry()
     return new Response('done')
+  }`
+
+const edgeRoute = `
+  import { compress, createXzDecompressor } from 'xz-streams/web'
+  import { decompress } from 'xz-streams'
+
+  export const runtime = 'edge'
+
+  export async function POST(request) {
+    const plain = await new Response(request.body.pipeThrough(createXzDecompressor({ threads: 2 }))).arrayBuffer()
+    const again = await decompress(await compress(plain, { check: 'sha256', threads: 'auto' }))
+    return new Response(await compress(again), { headers: { 'x-runtime': typeof EdgeRuntime } })
   }`
 
 const page = `
@@ -49,12 +61,13 @@ async function start(t: Test, cwd: string) {
   throw new Error('The server did not start')
 }
 
-t.test('a route handler and a page of Next.js', needs('xz', 'chromium'), async (t) => {
+t.test('route handlers and a page of Next.js', needs('xz', 'chromium'), async (t) => {
   const folder = emptyFolder(t)
   const files = {
     'package.json': '{ "private": true }',
     'app/layout.js': 'export default ({ children }) => <html><body>{children}</body></html>',
     'app/page.js': page,
+    'app/edge/route.js': edgeRoute,
     'app/run/route.js': everyEntry('import', route),
   }
   for (const [name, content] of Object.entries(files)) {
@@ -69,6 +82,7 @@ t.test('a route handler and a page of Next.js', needs('xz', 'chromium'), async (
     '--ignore-scripts',
     '--no-audit',
     '--no-fund',
+    '--prefer-offline',
     ...packages,
   )
   t.equal(install.status, 0, 'it installs', install)
@@ -79,12 +93,19 @@ t.test('a route handler and a page of Next.js', needs('xz', 'chromium'), async (
         rmSync(join(folder, name), { recursive: true, force: true })
       const { status, stdout, stderr } = await runIn(folder, process.execPath, NEXT, 'build', bundler)
       t.equal(status, 0, 'it builds', { stdout, stderr })
-      // In CI, it also warns that there is no build cache.
-      t.notMatch((stdout + stderr).replace(/.*build cache.*/, ''), /warn|⚠/i)
+      // In CI, it also warns that there is no build cache. And it has remarks on any use of the Edge runtime.
+      t.notMatch(
+        (stdout + stderr).replace(/.*(build cache|using edge runtime|edge runtime is deprecated).*/gi, ''),
+        /warn|⚠/i,
+      )
 
       const origin = await start(t, folder)
       t.equal(await (await fetch(`${origin}/run`, { method: 'POST' })).text(), 'done')
       assertEveryEntry(t, folder)
+
+      const edge = await fetch(`${origin}/edge`, { method: 'POST', body: xz('on the edge') })
+      t.equal(edge.headers.get('x-runtime'), 'string', 'the other handler is in the Edge runtime')
+      t.equal(unxz(Buffer.from(await edge.arrayBuffer())).toString(), 'on the edge')
 
       const tab = await (await launchChromium(t)).newPage()
       await tab.goto(origin)

@@ -1,7 +1,7 @@
 import type { ByteInput } from '../../bytes.js'
 import type { Engine } from '../../pump/engine.js'
 import type { XzStreamStatus } from '../status.js'
-import type { StreamClasses, StreamPair } from './stream-pair.js'
+import { noStreamsError, type StreamClasses, type StreamPair } from './stream-pair.js'
 
 /** A `TransformStream` whose two ends are those of a {@link StreamPair}. */
 export interface CodingStream<E extends Engine>
@@ -18,6 +18,7 @@ export type CodingStreamClass = new <E extends Engine>(pair: StreamPair<E>) => C
 export function subclassOnDemand<T>(define: (base: CodingStreamClass) => T): (classes: StreamClasses) => T {
   const made: WeakMap<object, T> = new WeakMap()
   return ({ TransformStream }) => {
+    if (!TransformStream) throw noStreamsError()
     if (!made.has(TransformStream)) made.set(TransformStream, define(defineCodingStream(TransformStream)))
     return made.get(TransformStream)!
   }

@@ -1,4 +1,5 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
+import { misuse, type XzError } from '../../errors.js'
 import type { Engine } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
 import { toBytes, type ByteInput } from '../../bytes.js'
@@ -12,6 +13,11 @@ export interface StreamClasses {
   ReadableStream: typeof ReadableStream
   WritableStream: typeof WritableStream
   TransformStream: typeof TransformStream
+}
+
+/** For a runtime that lacks those classes, as jsdom and React Native do. */
+export function noStreamsError(): XzError {
+  return misuse("This runtime has no web streams; import 'xz-streams/web/polyfill', which brings its own")
 }
 
 /** Output made ahead of the reader, so that a small write and a close can be awaited before the first read. */
