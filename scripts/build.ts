@@ -4,10 +4,11 @@ import { execFileSync } from 'node:child_process'
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { transform } from 'esbuild'
 import { type InputOption, type ManualChunkMeta, type OutputOptions, type Plugin, rollup } from 'rollup'
 import ts from 'typescript'
 import { writeDeclarations } from './declarations.js'
-import { alias, lookUpBuiltins, minify } from './rollup-plugins.js'
+import { alias, COMPACT, lookUpBuiltins, minify } from './rollup-plugins.js'
 
 interface Manifest {
   exports: Record<string, { module?: string }>
@@ -54,9 +55,11 @@ async function joinSingleFile(): Promise<void> {
 
 async function joinWorkerText(): Promise<void> {
   const bundle = await rollup({ input: 'dist/threads/xz-worker.js', plugins: [minify] })
-  const { output } = await bundle.generate({ format: 'iife', inlineDynamicImports: true })
+  const { output } = await bundle.generate({ inlineDynamicImports: true })
+  // It has no exports, so esbuild takes it for a script, and shortens only local names.
+  const { code } = await transform(output[0].code, { ...COMPACT, minifyIdentifiers: true })
   // The last line names the script in stack traces.
-  const text = `${output[0].code}//# sourceURL=xz-streams-worker.js`
+  const text = `(() => {'use strict';${code}})()\n//# sourceURL=xz-streams-worker.js`
   writeFileSync('dist/threads/worker-text.js', `export const workerText = ${JSON.stringify(text)}\n`)
 }
 

@@ -1,6 +1,6 @@
 // What the build adds to Rollup.
 import { dirname, resolve } from 'node:path'
-import { transform } from 'esbuild'
+import { transform, type TransformOptions } from 'esbuild'
 import type { Plugin } from 'rollup'
 
 /** Puts one module in the place of another. A key is a path, or a name of `imports` in package.json. */
@@ -21,14 +21,20 @@ export const lookUpBuiltins: Plugin = {
     id.startsWith('\0node:') ? `export default process.getBuiltinModule('${id.slice(1)}')` : null,
 }
 
+/** Node prints the line of an uncaught error, so lines stay short. */
+export const COMPACT: TransformOptions = {
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  target: 'es2022',
+}
+
 /** Node reads every character at each start. Only the generated kernels lose their names, so stack traces stay readable. */
 export const minify: Plugin = {
   name: 'minify',
   async transform(code, id) {
-    if (!id.endsWith('.generated.js') || process.env.KERNEL_NAMES) return null
-    return (await transform(code, { minify: true, target: 'es2022' })).code
-  },
-  async renderChunk(code) {
-    return (await transform(code, { minifyWhitespace: true, lineLimit: 200, target: 'es2022' })).code
+    if (id.endsWith('worker-text.js')) return null
+    const minifyIdentifiers = id.endsWith('.generated.js') && !process.env.KERNEL_NAMES
+    return (await transform(code, { ...COMPACT, minifyIdentifiers })).code
   },
 }

@@ -20,6 +20,9 @@ const runtimes = {
 // Then two requests at once, as one may not wait on the timers or promises of another.
 const worker = `
   import { runAll } from './all.js'
+  // The suite loads its entries during a request, which is too late to compile WebAssembly.
+  import * as xz from 'xz-streams/web'
+  globalThis.loadedAtStart = xz
   export default {
     fetch: async (request) => Response.json(await runAll('http://server', 1, await request.json())),
     async test(_controller, { self }) {
@@ -58,8 +61,9 @@ t.test('the smoke suite, on the packed package', needs('xz'), async (t) => {
     })
   }
 
-  // With the later date, workerd has `process` and stand-ins for Node's modules.
-  for (const date of ['2024-01-01', '2026-12-01']) {
+  // The second date is the first to allow WebAssembly. With the last, workerd has stand-ins for Node's modules.
+  const backends = { '2024-01-01': 'js', '2025-06-01': 'wasm', '2026-12-01': 'wasm' }
+  for (const [date, backend] of Object.entries(backends)) {
     await t.test(`workerd as of ${date}`, needsToolbox(WORKERD), async (t) => {
       const files = { 'main.js': worker, 'config.capnp': workerdConfig(new URL(origin).host, date) }
       const folder = appFolder(t, files, 'test/smoke')
@@ -73,10 +77,9 @@ t.test('the smoke suite, on the packed package', needs('xz'), async (t) => {
       })
       const { status, stdout, stderr } = await runIn(folder, toolbox(WORKERD), 'test', 'config.capnp', 'main')
       t.equal(status, 0, 'it passes', { stderr })
-      // It compiles no WebAssembly at run time.
       const [others, ...web] = JSON.parse(stdout)
-      assertSmoke(t, others, ['polyfill', 'node', 'tar'], 'js')
-      for (const results of web) assertSmoke(t, results, ['web'], 'js')
+      assertSmoke(t, others, ['polyfill', 'node', 'tar'], backend)
+      for (const results of web) assertSmoke(t, results, ['web'], backend)
     })
   }
 })

@@ -73,7 +73,8 @@ export class StreamPair<E extends Engine> implements Sink {
     )
     // `abort` above is called only after a pending write, which may be waiting for a reader for ever.
     // Node 20 fails an assertion if the stream is errored from within this event.
-    const { signal } = this.target
+    // The polyfill's getter throws in a runtime without `AbortController`.
+    const signal = globalThis.AbortController && this.target.signal
     signal?.addEventListener('abort', () => void Promise.resolve().then(() => this.abort(signal.reason)))
     this.pump.watchSignal()
   }
