@@ -1,5 +1,6 @@
 // Prints one member of a .tar.xz on a web server. It fetches only the blocks that hold the member and the tar
 // headers before it, so the archive should have many: make it with `xz --block-size=1MiB`.
+// It needs the package `tar`.
 //   node examples/remote-tar-member.js URL MEMBER
 import { createWriteStream, fstatSync } from 'node:fs'
 import { pipeline } from 'node:stream/promises'

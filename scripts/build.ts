@@ -1,8 +1,8 @@
-// Builds a fresh dist/: compiles each module of lib/, and then joins those modules for Node, for `require` and for
-// a CDN. "The build" in docs/architecture.md tells who gets which.
+// Builds a fresh dist/: compiles each module of lib/, and then joins those modules for a CDN, the worker, Node,
+// `require` and the command. "The build" in docs/architecture.md tells who gets which.
 import { execFileSync } from 'node:child_process'
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { resolve } from 'node:path'
+import { basename, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { transform } from 'esbuild'
 import { type InputOption, type ManualChunkMeta, type OutputOptions, type Plugin, rollup } from 'rollup'
@@ -16,14 +16,18 @@ interface Manifest {
   unpkg: string
 }
 
+const WORKER_TEXT = 'dist/threads/worker-text.js'
+/** Where the worker's text will do, no mention of its file is left for a bundler to follow. */
+const NO_WORKER_FILE = { 'dist/threads/worker-file.js': 'dist/threads/no-worker.js' }
+/** Jest runs `import()` only behind a flag. */
+const COMMON_JS: OutputOptions = { format: 'cjs', entryFileNames: '[name].cjs', dynamicImportInCjs: false }
+
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 const { exports, bin, unpkg }: Manifest = JSON.parse(readFileSync('package.json', 'utf8'))
-/** The names of the entries, such as `web` for dist/web.js. */
-const entries = Object.values(exports).flatMap(
-  ({ module }) => module?.slice('./dist/'.length, -'.js'.length) ?? [],
+/** The name and the module of each entry, such as `web` and dist/web.js. */
+const entries = Object.fromEntries(
+  Object.values(exports).flatMap(({ module }) => (module ? [[basename(module, '.js'), module]] : [])),
 )
-const entriesIn = (folder: string): Record<string, string> =>
-  Object.fromEntries(entries.map((name) => [`${folder}/${name}`, `dist/${name}.js`]))
 
 execFileSync(process.execPath, ['--import=tsx', 'scripts/generate-kernels.ts'], { stdio: 'inherit' })
 rmSync('dist', { recursive: true, force: true })
@@ -32,6 +36,7 @@ await joinSingleFile()
 await joinWorkerText()
 await joinForNode()
 await joinForRequire()
+await joinCommand()
 
 /** The compiler's output, as it is, is what bundlers and browsers get. All else is joined from it. */
 function compileModules(): void {
@@ -42,15 +47,15 @@ function compileModules(): void {
     if (path.endsWith('.d.ts')) declarations.set(resolve(path), text)
     else ts.sys.writeFile(path, text)
   })
-  writeDeclarations(declarations, entries)
+  writeDeclarations(declarations, Object.keys(entries))
 }
 
 async function joinSingleFile(): Promise<void> {
   const standIns = alias({
     'dist/threads/worker-file.js': 'dist/threads/worker-in-same-file.js',
-    'dist/threads/worker-text.js': 'dist/threads/no-worker.js',
+    [WORKER_TEXT]: 'dist/threads/no-worker.js',
   })
-  await join('dist/single-file.js', [standIns], { file: unpkg, inlineDynamicImports: true })
+  await join('dist/single-file.js', standIns, { file: unpkg, inlineDynamicImports: true })
 }
 
 async function joinWorkerText(): Promise<void> {
@@ -60,55 +65,58 @@ async function joinWorkerText(): Promise<void> {
   const { code } = await transform(output[0].code, { ...COMPACT, minifyIdentifiers: true })
   // The last line names the script in stack traces.
   const text = `(() => {'use strict';${code}})()\n//# sourceURL=xz-streams-worker.js`
-  writeFileSync('dist/threads/worker-text.js', `export const workerText = ${JSON.stringify(text)}\n`)
+  writeFileSync(WORKER_TEXT, `export const workerText = ${JSON.stringify(text)}\n`)
 }
 
 async function joinForNode(): Promise<void> {
-  const standIns = alias({
-    '#stream': 'dist/platform/stream-of-node.js',
-    'dist/threads/worker-file.js': 'dist/threads/no-worker.js',
-  })
-  await join(entriesIn('node'), [standIns, lookUpBuiltins], {
-    dir: 'dist',
-    chunkFileNames: 'node/[name].chunk.js',
+  const standIns = alias({ ...NO_WORKER_FILE, '#stream': 'dist/platform/stream-of-node.js' })
+  await join(entries, standIns, {
+    dir: 'dist/node',
+    chunkFileNames: '[name].chunk.js',
     manualChunks: fewestChunks,
   })
 }
 
-/** The command is one more entry here, which spares it the start of Node's loader for ES modules. */
 async function joinForRequire(): Promise<void> {
-  const standIns = alias({
-    '#stream': 'dist/platform/stream-of-either.js',
-    'dist/threads/worker-file.js': 'dist/threads/no-worker.js',
+  const standIns = alias({ ...NO_WORKER_FILE, '#stream': 'dist/platform/stream-of-either.js' })
+  await join(entries, standIns, {
+    ...COMMON_JS,
+    dir: 'dist/cjs',
+    chunkFileNames: '[name].chunk.cjs',
+    manualChunks: (id, meta) => (id === resolve(WORKER_TEXT) ? 'worker-text' : fewestChunks(id, meta)),
   })
-  await join({ ...entriesIn('cjs'), 'node/cli': 'dist/cli/main.js' }, [standIns, lookUpBuiltins], {
-    format: 'cjs',
-    dir: 'dist',
-    entryFileNames: '[name].cjs',
-    chunkFileNames: 'cjs/[name].chunk.cjs',
-    // Jest runs `import()` only behind a flag.
-    dynamicImportInCjs: false,
+}
+
+/** CommonJS spares it the start of Node's ES loader. With chunks of its own, it reads the encoder only to compress. */
+async function joinCommand(): Promise<void> {
+  const standIns = alias({
+    ...NO_WORKER_FILE,
+    '#stream': 'dist/platform/stream-of-node.js',
+    [WORKER_TEXT]: { external: '../cjs/worker-text.chunk.cjs' },
+  })
+  await join({ cli: 'dist/cli/main.js' }, standIns, {
+    ...COMMON_JS,
+    dir: 'dist/node',
+    chunkFileNames: 'cli-[name].cjs',
   })
   chmodSync(bin['xz-streams'], 0o755)
 }
 
 /** `input` is one module, or has the name of each file to make and its module. */
-async function join(input: InputOption, plugins: Plugin[], output: OutputOptions): Promise<void> {
+async function join(input: InputOption, standIns: Plugin, output: OutputOptions): Promise<void> {
   const bundle = await rollup({
     input,
-    plugins: [...plugins, minify],
+    plugins: [standIns, lookUpBuiltins, minify],
     external: ['web-streams-polyfill'],
+    makeAbsoluteExternalsRelative: false,
     treeshake: { moduleSideEffects: false },
   })
   await bundle.write({ minifyInternalExports: false, ...output })
 }
 
-/** Each further ES module costs a start about a millisecond, so all that the web entry needs is one file. */
+/** Each further file slows a start, so all that the web entry needs is one chunk. */
 function fewestChunks(id: string, { getModuleInfo }: ManualChunkMeta): string | undefined {
-  const isImportedBy = (entry: string): boolean => {
-    const ids = new Set(getModuleInfo(resolve(entry))!.importedIds)
-    for (const known of ids) for (const next of getModuleInfo(known)!.importedIds) ids.add(next)
-    return ids.has(id)
-  }
-  return isImportedBy('dist/web.js') ? 'library' : undefined
+  const needed = new Set(getModuleInfo(resolve('dist/web.js'))!.importedIds)
+  for (const known of needed) for (const next of getModuleInfo(known)!.importedIds) needed.add(next)
+  return needed.has(id) ? 'library' : undefined
 }

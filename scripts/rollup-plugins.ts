@@ -3,13 +3,18 @@ import { dirname, resolve } from 'node:path'
 import { transform, type TransformOptions } from 'esbuild'
 import type { Plugin } from 'rollup'
 
-/** Puts one module in the place of another. A key is a path, or a name of `imports` in package.json. */
-export function alias(standIns: Record<string, string>): Plugin {
-  const targets = new Map(Object.entries(standIns).map(([from, to]) => [resolve(from), resolve(to)]))
+/**
+ * Puts one module in the place of another. A key is a path, or a name of `imports` in package.json. An `external`
+ * stand-in is not joined, but loaded from that path at run time.
+ */
+export function alias(standIns: Record<string, string | { external: string }>): Plugin {
+  const targets = new Map(Object.entries(standIns).map(([from, to]) => [resolve(from), to]))
   return {
     name: 'alias',
-    resolveId: (name, importer = '') =>
-      targets.get(name.startsWith('.') ? resolve(dirname(importer), name) : resolve(name)),
+    resolveId(name, importer = '') {
+      const to = targets.get(name.startsWith('.') ? resolve(dirname(importer), name) : resolve(name))
+      return typeof to === 'string' ? resolve(to) : to && { id: to.external, external: true }
+    },
   }
 }
 

@@ -1,3 +1,6 @@
+/** `setTimeout` treats a longer delay as 1 ms. */
+export const MAX_TIMEOUT = 2 ** 31 - 1
+
 /**
  * A timeout that can be started again. It stays stopped even if a test framework has swapped the timers in
  * the meantime, so that `clearTimeout` does not know it.

@@ -2,6 +2,7 @@ import { ENCODER_OPTION_NAMES, encoderSettings } from '../core/encoder-options.j
 import { CANNOT_FLUSH, XzEncoder } from '../core/xz-encoder.js'
 import { optionsError } from '../errors.js'
 import type { EncoderEngine } from '../pump/engine.js'
+import { MAX_TIMEOUT } from '../pump/timer.js'
 import { encoderThreads, withThreadBlocks } from '../threads/encoder-sizing.js'
 import { checkInteger, type OptionValues, readOptions, Resolved, requireGlobal } from '../validate.js'
 import { STREAM_OPTION_NAMES, type StreamPlan, streamSettings, type XzCompressorOptions } from './options.js'
@@ -10,9 +11,6 @@ export interface CompressionPlan extends StreamPlan<EncoderEngine> {
   /** The calling thread's encoder. It validates flushes and new filters, also where threads do the work. */
   engine: XzEncoder
 }
-
-/** `setTimeout` treats a longer delay as 1 ms. */
-export const MAX_TIMEOUT = 2 ** 31 - 1
 
 /** Reads a compressor's options, and `otherNames` with them. */
 export function readCompressorOptions<Options extends XzCompressorOptions>(

@@ -27,7 +27,10 @@ const nodeStreams = `
       stream.on('end', () => resolve(bytes)).on('error', reject).end(input)
     })
   report.plain.node = await throughNode(createXzDecompressor(), theirs)
-  report.packed.node = await throughNode(createXzCompressor(options), text)`
+  report.packed.node = await throughNode(createXzCompressor(options), text)
+  const file = await web.openXz(theirs)
+  report.range = Array.from(await file.read(file.size - 4, 4))
+  await file.close()`
 
 const files = {
   'package.json': '{ "private": true }',
@@ -41,6 +44,7 @@ const files = {
   // What React Native has, and the engine from npm lacks.
   'globals.js': `
     globalThis.self = globalThis
+    Object.assign(globalThis, require('abort-controller/dist/abort-controller'))
     Array.prototype.at ??= function (index) { return this[index < 0 ? this.length + index : index] }`,
   'main.js': `
     import './globals.js'
@@ -67,5 +71,7 @@ t.test('Metro bundles the package, and Hermes runs it', needs('xz'), async (t) =
   t.notOk(/serveJobs|HostedJob/.test(readFileSync(join(folder, 'bundle.js'), 'utf8')), 'it has no worker')
 
   await succeeds('hermesc compiles', HERMESC, '-w', '-O', '-emit-binary', '-out=bundle.hbc', 'bundle.js')
-  assertBareProgram(t, (await succeeds('Hermes runs', HERMES, '-w', 'bundle.js')).stdout)
+  const run = await succeeds('Hermes runs', HERMES, '-w', 'bundle.js')
+  assertBareProgram(t, run.stdout)
+  t.equal(Buffer.from(JSON.parse(run.stdout).range).toString(), '😀', 'it reads the end of a file')
 })

@@ -27,11 +27,12 @@ const observed = (work: string) => `
   const called = scripts.flatMap(({ functions }) => functions).filter(({ ranges }) => ranges[0].count > 0)
   console.log(JSON.stringify({ urls: scripts.map(({ url }) => url), called: called.map(({ functionName }) => functionName) }))`
 
-for (const [entry, name] of [
-  ['xz-streams', 'index.js'],
-  ['xz-streams/web', 'web.js'],
+for (const [entry, ...files] of [
+  // It shares the classes of Node's streams with xz-streams/fs.
+  ['xz-streams', 'index.js', 'library.chunk.js', 'open-node.chunk.js'],
+  ['xz-streams/web', 'library.chunk.js', 'web.js'],
 ]) {
-  t.test(`to decompress, ${entry} loads two files and runs no encoder`, async (t) => {
+  t.test(`to decompress, ${entry} loads ${files.length} files and runs no encoder`, async (t) => {
     const main = observed(`await (await import('${entry}')).decompress(file)`)
     const { stdout, stderr } = await runIn(
       appFolder(t, { 'main.js': main, 'text.xz': file }),
@@ -41,7 +42,7 @@ for (const [entry, name] of [
     t.equal(stderr, '')
     const { urls, called } = JSON.parse(stdout)
     const names = urls.map((url: string) => basename(url))
-    t.same(names.toSorted(), [name, 'library.chunk.js'].sort())
+    t.same(names.toSorted(), files)
     t.ok(called.includes('XzDecoder'))
     t.same(
       called.filter((name: string) => /encode/i.test(name)),
