@@ -1,8 +1,8 @@
 // What the runtime offers for taking turns with the program that hosts us. Test frameworks replace the global
 // timers and `queueMicrotask`, and may never run what those were given, so no work waits on them.
-// workerd is the runtime of Cloudflare Workers.
 import type * as asyncHooks from 'node:async_hooks'
 import type * as timers from 'node:timers/promises'
+import { builtinModule, isWorkerd } from '../platform/runtime.js'
 
 /** Globals that only one runtime has: Bun, and workerd. A browser's `scheduler` has no `wait`. */
 interface Extras {
@@ -10,13 +10,11 @@ interface Extras {
   scheduler?: { wait?(milliseconds: number): Promise<void> }
 }
 
-/** A module of Node, Bun or Deno. No `import` names it, so bundlers for the web have nothing to resolve. */
-export function builtinModule<T>(name: string): T | undefined {
-  return globalThis.process?.getBuiltinModule?.(name) as T | undefined
-}
-
 /** In workerd, a request may neither wait on another's timer nor enter its async context. */
-export const isolatesRequests = (): boolean => globalThis.navigator?.userAgent === 'Cloudflare-Workers'
+export const isolatesRequests: () => boolean = isWorkerd
+
+/** Milliseconds since some fixed time. A bare engine has only the wall clock. */
+export const now = (): number => (globalThis.performance ?? Date).now()
 
 /** Runs a task at once, in some async context. */
 export type ContextRunner = (task: () => void) => void
@@ -35,6 +33,8 @@ export function captureContext(): ContextRunner {
 
 /** What a callback throws is an uncaught exception, not the rejection of a promise that nobody sees. */
 export function throwUncaught(error: unknown): void {
+  // A bare engine, such as QuickJS, has no other way to report it.
+  if (!globalThis.queueMicrotask) return void Promise.reject(error)
   queueMicrotask(() => {
     throw error
   })
@@ -58,10 +58,10 @@ export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
 
 /**
  * For browsers, which delay nested `setTimeout` calls by 4 ms, but not messages. It would not do for Bun and Deno,
- * which deliver messages before timers.
+ * which deliver messages before timers. A bare engine has neither, and no event loop that could take a turn.
  */
 function postTask(task: () => void): void {
-  if (typeof MessageChannel === 'undefined') return void setTimeout(task)
+  if (typeof MessageChannel === 'undefined') return globalThis.setTimeout ? void setTimeout(task) : task()
   const { port1, port2 } = new MessageChannel()
   port1.onmessage = () => {
     // An open port would keep some runtimes alive.

@@ -52,10 +52,11 @@ async function moduleOf({ checker, layout, functions }: Entry, folder: string): 
     const list = parameters.map((parameter) => `${parameter.name}: number`)
     return `${name}(${list.join(', ')}): ${type}`
   })
+  const runtime = relative(folder, KERNELS).replaceAll('\\', '/')
   const text = `// Generated from program.source.ts by \`npm run generate\`. Read and edit the *.source.ts files.
     // @ts-nocheck
-    import type { Program, ScriptProgram } from '${relative(folder, KERNELS).replaceAll('\\', '/')}/program.js'
-    /** @keepNames The module exports them. */
+    import { compiledOnWorkerd } from '${runtime}/instances.js'
+    import type { Program, ScriptProgram } from '${runtime}/program.js'
     export interface Kernels {\n${signatures.join('\n')}\n}
     export interface Registers {\n${registers.map((name) => `${name}: number`).join('\n')}\n}
     export const enum Own { ${[...arrays, ...(tables ? [tables] : [])].map(({ name }) => name).join(', ')} }
@@ -65,13 +66,13 @@ async function moduleOf({ checker, layout, functions }: Entry, folder: string): 
       types: [${arrays.map(({ type }) => type).join(', ')}],
       ${scriptOf(kernels, functions.length, layout)},
     }
-    export const program: Program<Kernels, Registers> = {
+    export const program: Program<Kernels, Registers> = /* @__PURE__ */ compiledOnWorkerd({
       javascript: scriptProgram,
       addresses: [${arrays.map(({ address }) => address).join(', ')}],
       ${tables ? `tableList: ${tables.address},` : ''}
       ${staging ? `stagingAddress: ${staging.address},` : ''}
-      wasm: "${wasm.toString('base64')}",
-    }`
+      wasm: "${wasm.toString('hex')}",
+    })`
   // Only to indent it.
   return ts.createPrinter().printFile(ts.createSourceFile('program.ts', text, ts.ScriptTarget.Latest))
 }

@@ -30,7 +30,7 @@ t.test('the decompressor brings no encoder, no random access and no dependency',
   })
   const { inputs } = Object.values(metafile.outputs)[0]
   const modules = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0)
-  t.ok(modules.includes('node_modules/xz-streams/dist/chunks/xz-decoder.js'))
+  t.ok(modules.includes('node_modules/xz-streams/dist/core/xz-decoder.js'))
   t.same(
     modules.filter((path) => /encoder|\/compress|xz-file|open-|node_modules\/(?!xz-streams)/.test(path)),
     [],
@@ -47,7 +47,7 @@ t.test('lite brings no WebAssembly, no other format and no threads', async (t) =
       write: false,
     }).outputFiles[0].text
   const [lite, web] = ['xz-streams/lite', 'xz-streams/web'].map(bundleOf)
-  // "AGFzbQ" starts a module in base64.
-  for (const part of ['new WebAssembly', 'AGFzbQ', 'Lzma1Decoder', 'decodeLzip', 'startDecoder'])
+  // The hex digits are those that start a module.
+  for (const part of ['new WebAssembly', '0061736d', 'Lzma1Decoder', 'decodeLzip', 'startDecoder'])
     t.same([lite.includes(part), web.includes(part)], [false, true], part)
 })
