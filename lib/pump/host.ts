@@ -48,7 +48,7 @@ export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
   const { Bun, scheduler } = globalThis as Extras
   // Either may be faked: `Bun.sleep` by Bun's test runner, and `setImmediate` by other frameworks. Bun's
   // `scheduler.yield` is no way out, because it calls `setImmediate`.
-  if (Bun) return Promise.race([Bun.sleep(0), new Promise<void>(setImmediate)])
+  if (Bun) return Promise.race([Bun.sleep(0), new Promise<void>(globalThis.setImmediate)])
   return (
     scheduler?.wait?.(mustMoveClock ? 1 : 0) ??
     (nodeTimers ??= builtinModule('node:timers/promises'))?.scheduler.yield() ??
@@ -61,12 +61,17 @@ export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
  * which deliver messages before timers. A bare engine has neither, and no event loop that could take a turn.
  */
 function postTask(task: () => void): void {
-  if (typeof MessageChannel === 'undefined') return globalThis.setTimeout ? void setTimeout(task) : task()
-  const { port1, port2 } = new MessageChannel()
-  port1.onmessage = () => {
-    // An open port would keep some runtimes alive.
-    port1.close()
-    task()
+  try {
+    const { port1, port2 } = new globalThis.MessageChannel()
+    port1.onmessage = () => {
+      // An open port would keep some runtimes alive.
+      port1.close()
+      task()
+    }
+    port2.postMessage(0)
+  } catch {
+    // The class is missing, or as in the Edge runtime of Next.js, it is there only to throw.
+    if ('setTimeout' in globalThis) setTimeout(task)
+    else task()
   }
-  port2.postMessage(0)
 }

@@ -64,10 +64,10 @@ t.test('jsdom, which has no web streams', { ...needs('xz', 'tar'), ...needsToolb
 })
 
 // next.long.ts has the real one.
-t.test('a runtime whose getBuiltinModule throws, as the Edge runtime of Next.js', needs('xz'), async (t) => {
+t.test('a runtime whose getBuiltinModule and MessageChannel throw, as the Edge runtime of Next.js', needs('xz'), async (t) => {
   const folder = appFolder(t, {
     'edge.cjs': `
-      process.getBuiltinModule = () => {
+      process.getBuiltinModule = globalThis.MessageChannel = function () {
         throw new Error('A Node.js API is used')
       }
       globalThis.print = console.log
