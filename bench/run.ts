@@ -120,7 +120,7 @@ function entrants(job: BenchJob): string[] {
     if (job.contenders)
       return job.contenders.includes(name) || (isPeer(name) && settings.full && job.group === 'main')
     // Both kinds of stream share their coder, so the slow jobs are run through one.
-    if (name === 'web') return job.preset === undefined
+    if (name === 'web' || name === 'lite') return job.preset === undefined
     return name !== 'threads' && name !== 'xz-threads'
   })
 }

@@ -60,7 +60,7 @@ t.test(
   'decoding is judged against xz by the median, and against the fastest peer in every round',
   async (t) => {
     const against = (others: Results) =>
-      verdicts(jobs.get('decode')!.targets, { 'xz-streams': taking(1, 2, 4), ...others })
+      verdicts(jobs.get('decode')!.targets.slice(0, 2), { 'xz-streams': taking(1, 2, 4), ...others })
     const liblzma = taking(1.6, 3.2, 6.4)
     t.same(
       against({ xz: taking(1.1, 1.2, 4.4), liblzma }),
@@ -71,6 +71,14 @@ t.test(
     t.same(against({ napi: taking(9, 9, 9) }), ['not measured', 'not measured'])
   },
 )
+
+t.test('lite is judged against xz-decompress', async (t) => {
+  const against = (others: Results) =>
+    verdicts(jobs.get('decode')!.targets, { lite: taking(2, 2, 2), ...others })[2]
+  t.equal(against({ 'xz-decompress': taking(3, 3) }), 'met', 'a slow peer runs only two rounds')
+  t.equal(against({ 'xz-decompress': taking(1, 1, 3) }), 'MISSED')
+  t.equal(against({}), 'not measured')
+})
 
 t.test('a gain above 2 on two threads never helps to meet a target', async (t) => {
   const gaining = (...gains: number[]) =>

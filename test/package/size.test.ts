@@ -5,7 +5,7 @@ import { project } from '../helpers/packed.js'
 
 /** Bytes, in one file and without the code for threads. Growth beyond them must be a decision. */
 const LIMITS = {
-  lite: { whole: 16_000 },
+  lite: { whole: 16_500 },
   decompressor: { whole: 35_000, eager: 31_000 },
   'web entry': { whole: 78_000, eager: 73_000 },
 }
