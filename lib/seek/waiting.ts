@@ -1,3 +1,4 @@
+import { misuse } from '../errors.js'
 import type { TimeSlicer } from '../pump/time-slicer.js'
 
 /** Settles as `work` does, or at once with the reason of `signal`, whether or not the work heeds that. */
@@ -27,4 +28,12 @@ export function sleep(ms: number, signal: AbortSignal): Promise<void> {
 export async function takeTurn(slicer: TimeSlicer, signal: AbortSignal): Promise<void> {
   if (slicer.isOver()) await new Promise<void>((resolve) => slicer.defer(resolve))
   signal.throwIfAborted()
+}
+
+/** Throws unless the runtime's signals carry a `reason`. QuickJS has none, and React Native's are too old. */
+export function requireSignals(): void {
+  if (!globalThis.AbortSignal?.prototype.throwIfAborted)
+    throw misuse(
+      'This runtime has no AbortController whose signals have throwIfAborted; install a polyfill for it',
+    )
 }

@@ -1,15 +1,7 @@
 import { isCheckSupported } from '../checks/check.js'
 import { misuse } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
-import {
-  badOption,
-  checkInteger,
-  checkLimit,
-  readOptions,
-  refuseCallback,
-  Resolved,
-  requireGlobal,
-} from '../validate.js'
+import { badOption, checkInteger, checkLimit, readOptions, refuseCallback, Resolved } from '../validate.js'
 import { openSource } from './compressed-file.js'
 import { type Cursor, pieceAt } from './cursor.js'
 import { CursorPool } from './cursor-pool.js'
@@ -32,7 +24,7 @@ import type {
   XzSource,
   XzStreamInfo,
 } from './types.js'
-import { onAbort } from './waiting.js'
+import { onAbort, requireSignals } from './waiting.js'
 
 /** A range of the plain data, for a readable stream to pull from. */
 export interface RangeReader {
@@ -59,7 +51,7 @@ export async function openFile<Stream, Bytes>(
   options: XzOpenOptions | Resolved<FileSettings>,
   callback?: unknown,
 ): Promise<XzFileOf<Stream, Bytes>> {
-  requireGlobal('AbortController')
+  requireSignals()
   /** How to fail each read and stream that is under way. As listeners on one signal, many would make Node warn. */
   const failers = new Set<(reason: unknown) => void>()
   const life = new AbortController()

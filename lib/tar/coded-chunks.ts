@@ -3,9 +3,8 @@
 import { LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import type { Plan } from '../pump/engine.js'
 import { type Output, Pump, type Sink } from '../pump/pump.js'
-import { onAbort, sleep } from '../seek/waiting.js'
+import { onAbort, requireSignals, sleep } from '../seek/waiting.js'
 import { type Buffers, NO_BYTES } from '../stage.js'
-import { requireGlobal } from '../validate.js'
 import type { Input } from './sources.js'
 
 type Bytes = Uint8Array<ArrayBuffer>
@@ -20,7 +19,7 @@ export class Lifetime {
   private readonly forget: () => void
 
   constructor(callersSignal: AbortSignal | undefined) {
-    requireGlobal('AbortController')
+    requireSignals()
     this.controller = new AbortController()
     this.signal = this.controller.signal
     this.forget = onAbort(callersSignal, (reason) => this.controller.abort(reason))

@@ -28,9 +28,7 @@ const nodeStreams = `
     })
   report.plain.node = await throughNode(createXzDecompressor(), theirs)
   report.packed.node = await throughNode(createXzCompressor(options), text)
-  const file = await web.openXz(theirs)
-  report.range = Array.from(await file.read(file.size - 4, 4))
-  await file.close()`
+  report.errors.open = await failureOf(() => web.openXz(theirs))`
 
 const files = {
   'package.json': '{ "private": true }',
@@ -72,6 +70,6 @@ t.test('Metro bundles the package, and Hermes runs it', needs('xz'), async (t) =
 
   await succeeds('hermesc compiles', HERMESC, '-w', '-O', '-emit-binary', '-out=bundle.hbc', 'bundle.js')
   const run = await succeeds('Hermes runs', HERMES, '-w', 'bundle.js')
-  assertBareProgram(t, run.stdout)
-  t.equal(Buffer.from(JSON.parse(run.stdout).range).toString(), '😀', 'it reads the end of a file')
+  const errors = assertBareProgram(t, run.stdout)
+  t.match(errors.open, /^LZMA_PROG_ERROR: .*throwIfAborted/, "React Native's signals are too old for openXz")
 })
