@@ -27,7 +27,7 @@ const worker = `
     fetch: async (request) => Response.json(await runAll('http://server', 1, await request.json())),
     async test(_controller, { self }) {
       const ask = async (...names) => (await self.fetch('http://self', { method: 'POST', body: JSON.stringify(names) })).json()
-      console.log(JSON.stringify([await ask('polyfill', 'node', 'tar'), ...(await Promise.all([ask('web'), ask('web')]))]))
+      console.log(JSON.stringify([await ask('polyfill', 'node', 'tar'), ...(await Promise.all([ask('web', 'lite'), ask('web', 'lite')]))]))
     },
   }`
 
@@ -79,7 +79,7 @@ t.test('the smoke suite, on the packed package', needs('xz'), async (t) => {
       t.equal(status, 0, 'it passes', { stderr })
       const [others, ...web] = JSON.parse(stdout)
       assertSmoke(t, others, ['polyfill', 'node', 'tar'], backend)
-      for (const results of web) assertSmoke(t, results, ['web'], backend)
+      for (const results of web) assertSmoke(t, results, ['web', 'lite'], backend)
     })
   }
 })
