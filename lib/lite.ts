@@ -4,7 +4,7 @@ import { LiteDecoder } from './core/lite-decoder.js'
 import { resolveMemlimit } from './core/shared-options.js'
 import { optionsError } from './errors.js'
 import { createLiteStream } from './streams/web/lite-stream.js'
-import { checkBoolean, checkChoice, checkLimit } from './validate.js'
+import { checkBoolean, checkChoice, checkLimit, requireGlobal } from './validate.js'
 
 export { XzError, type XzErrorCode } from './errors.js'
 
@@ -28,6 +28,7 @@ export interface XzLiteOptions {
 export function createXzDecompressor(
   options: XzLiteOptions = {},
 ): TransformStream<ByteInput, Uint8Array<ArrayBuffer>> {
+  requireGlobal('TransformStream')
   if (typeof options !== 'object' || options === null || Array.isArray(options))
     throw optionsError('Options must be an object')
   const { memlimit, maxOutputLength, concatenated, trailingData, ...others } = options

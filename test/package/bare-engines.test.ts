@@ -40,6 +40,7 @@ t.test('jsdom, which has no web streams', { ...needs('xz', 'tar'), ...needsToolb
   const archive = run('tar', ['-cJ', 'é.txt'], undefined, t.testdir({ 'é.txt': 'abc' }))
   const more = `
     report.errors.range = await failureOf(async () => (await web.openXz(theirs)).stream())
+    report.errors.lite = await failureOf(() => createXzDecompressor())
     report.errors.writeTar = await failureOf(() => writeTar([]))
     for await (const entry of readTar(Uint8Array.from(${JSON.stringify([...archive])}))) {
       report.errors.member = await failureOf(() => entry.stream())
@@ -52,13 +53,17 @@ t.test('jsdom, which has no web streams', { ...needs('xz', 'tar'), ...needsToolb
   const stdout = await new Promise<string>((print) => {
     // Jest's jsdom lacks these two as well.
     Object.assign(window, { print, TextEncoder: undefined, TextDecoder: undefined })
-    const source = `import { readTar, writeTar } from 'xz-streams/tar'\n${bareProgram(more)}`
+    const source = `
+      import { createXzDecompressor } from 'xz-streams/lite'
+      import { readTar, writeTar } from 'xz-streams/tar'
+      ${bareProgram(more)}`
     const stdin = { contents: source, resolveDir: project }
     window.eval(buildSync({ stdin, bundle: true, write: false, logLevel: 'error' }).outputFiles[0].text)
   })
   const errors = assertBareProgram(t, stdout)
   t.match(errors.range, /^LZMA_PROG_ERROR: .*polyfill/)
   for (const name of ['writeTar', 'member']) t.match(errors[name], /^LZMA_PROG_ERROR: .*ReadableStream/)
+  t.match(errors.lite, /^LZMA_PROG_ERROR: .*TransformStream/)
   t.match(errors.text, /^LZMA_PROG_ERROR: .*TextDecoder/)
   t.equal(JSON.parse(stdout).member, 'é.txt 97,98,99')
 })

@@ -48,6 +48,7 @@ const files = {
     import './globals.js'
     import { createXzCompressor, createXzDecompressor } from 'xz-streams'
     import 'xz-streams/core'
+    import 'xz-streams/lite'
     import 'xz-streams/tar'
     ${bareProgram(nodeStreams)}`,
 }
