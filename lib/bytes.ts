@@ -7,7 +7,10 @@ export type ByteInput = ArrayBufferView | ArrayBufferLike | string
 /** @internal jsdom and QuickJS have no `TextEncoder`. A lone surrogate becomes U+FFFD either way. */
 export function encodeUtf8(text: string): Uint8Array<ArrayBuffer> {
   if (globalThis.TextEncoder) return new TextEncoder().encode(text)
-  const letters = unescape(encodeURIComponent(text.replace(/[\ud800-\udfff]/gu, '\ufffd')))
+  // Not the flag `u`: what Babel makes of that for React Native also matches the character before.
+  const surrogates = /[\ud800-\udbff][\udc00-\udfff]|[\ud800-\udfff]/g
+  const wellFormed = text.replace(surrogates, (found) => (found.length === 2 ? found : '\ufffd'))
+  const letters = unescape(encodeURIComponent(wellFormed))
   return new Uint8Array(letters.length).map((_, at) => letters.charCodeAt(at))
 }
 

@@ -69,17 +69,21 @@ t.test('jsdom, which has no web streams', { ...needs('xz', 'tar'), ...needsToolb
 })
 
 // next.long.ts has the real one.
-t.test('a runtime whose getBuiltinModule and MessageChannel throw, as the Edge runtime of Next.js', needs('xz'), async (t) => {
-  const folder = appFolder(t, {
-    'edge.cjs': `
+t.test(
+  'a runtime whose getBuiltinModule and MessageChannel throw, as the Edge runtime of Next.js',
+  needs('xz'),
+  async (t) => {
+    const folder = appFolder(t, {
+      'edge.cjs': `
       process.getBuiltinModule = globalThis.MessageChannel = function () {
         throw new Error('A Node.js API is used')
       }
       globalThis.print = console.log
       delete globalThis.TransformStream`,
-    'main.js': bareProgram(),
-  })
-  const { stdout, stderr } = await runIn(folder, process.execPath, '-r', './edge.cjs', 'main.js')
-  t.equal(stderr, '')
-  assertBareProgram(t, stdout)
-})
+      'main.js': bareProgram(),
+    })
+    const { stdout, stderr } = await runIn(folder, process.execPath, '-r', './edge.cjs', 'main.js')
+    t.equal(stderr, '')
+    assertBareProgram(t, stdout)
+  },
+)

@@ -32,7 +32,7 @@ t.test('the decompressor brings no encoder, no random access and no dependency',
   const modules = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0)
   t.ok(modules.includes('node_modules/xz-streams/dist/core/xz-decoder.js'))
   t.same(
-    modules.filter((path) => /encoder|\/compress|xz-file|open-|node_modules\/(?!xz-streams)/.test(path)),
+    modules.filter((path) => /encoder|\/compress|\/seek\/|node_modules\/(?!xz-streams)/.test(path)),
     [],
   )
   t.notMatch(outputFiles[0].text, /class \w*Encoder|\w*Encoder = class|IndexReader|encodeSpans/)
