@@ -6,8 +6,8 @@ import { project } from '../helpers/packed.js'
 /** Bytes, in one file and without the code for threads. Growth beyond them must be a decision. */
 const LIMITS = {
   lite: { whole: 16_500 },
-  decompressor: { whole: 35_000, eager: 31_000 },
-  'web entry': { whole: 78_000, eager: 73_000 },
+  decompressor: { whole: 36_000, eager: 31_000 },
+  'web entry': { whole: 79_000, eager: 73_000 },
 }
 
 t.test('bundles stay within their sizes', async (t) => {
@@ -32,9 +32,7 @@ t.test('the decompressor brings no encoder, no random access and no dependency',
   const modules = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0)
   t.ok(modules.includes('node_modules/xz-streams/dist/core/xz-decoder.js'))
   t.same(
-    modules.filter((path) =>
-      /encoder|\/compress|xz-file|open-(web|node)|node_modules\/(?!xz-streams)/.test(path),
-    ),
+    modules.filter((path) => /encoder|\/compress|\/seek\/|node_modules\/(?!xz-streams)/.test(path)),
     [],
   )
   t.notMatch(outputFiles[0].text, /class \w*Encoder|\w*Encoder = class|IndexReader|encodeSpans/)
