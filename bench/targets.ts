@@ -73,6 +73,11 @@ export const speedAgainstPeers = (bound: number): Target =>
 export const speedAgainstXz = (bound: number): Target =>
   atLeast(bound, 'speed against xz', (results) => speedsByRound(results[OURS], results.xz))
 
+export const liteSpeedAgainstXzDecompress = (bound: number): Target =>
+  atLeast(bound, 'lite: speed against xz-decompress', (results) =>
+    speedsByRound(results.lite, results['xz-decompress']),
+  )
+
 export const slowestFileAgainstXz = (bound: number): Target =>
   atLeast(bound, 'speed against xz, worst file', (results) => [
     Math.min(...fileSpeedRatios(results[OURS], results.xz)),

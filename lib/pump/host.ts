@@ -13,6 +13,9 @@ interface Extras {
 /** In workerd, a request may neither wait on another's timer nor enter its async context. */
 export const isolatesRequests: () => boolean = isWorkerd
 
+/** Milliseconds since some fixed time. A bare engine has only the wall clock. */
+export const now = (): number => (globalThis.performance ?? Date).now()
+
 /** Runs a task at once, in some async context. */
 export type ContextRunner = (task: () => void) => void
 
@@ -30,6 +33,8 @@ export function captureContext(): ContextRunner {
 
 /** What a callback throws is an uncaught exception, not the rejection of a promise that nobody sees. */
 export function throwUncaught(error: unknown): void {
+  // A bare engine, such as QuickJS, has no other way to report it.
+  if (!globalThis.queueMicrotask) return void Promise.reject(error)
   queueMicrotask(() => {
     throw error
   })
@@ -43,7 +48,7 @@ export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
   const { Bun, scheduler } = globalThis as Extras
   // Either may be faked: `Bun.sleep` by Bun's test runner, and `setImmediate` by other frameworks. Bun's
   // `scheduler.yield` is no way out, because it calls `setImmediate`.
-  if (Bun) return Promise.race([Bun.sleep(0), new Promise<void>(setImmediate)])
+  if (Bun) return Promise.race([Bun.sleep(0), new Promise<void>(globalThis.setImmediate)])
   return (
     scheduler?.wait?.(mustMoveClock ? 1 : 0) ??
     (nodeTimers ??= builtinModule('node:timers/promises'))?.scheduler.yield() ??
@@ -53,15 +58,20 @@ export function eventLoopTurn(mustMoveClock: boolean): Promise<void> {
 
 /**
  * For browsers, which delay nested `setTimeout` calls by 4 ms, but not messages. It would not do for Bun and Deno,
- * which deliver messages before timers.
+ * which deliver messages before timers. A bare engine has neither, and no event loop that could take a turn.
  */
 function postTask(task: () => void): void {
-  if (typeof MessageChannel === 'undefined') return void setTimeout(task)
-  const { port1, port2 } = new MessageChannel()
-  port1.onmessage = () => {
-    // An open port would keep some runtimes alive.
-    port1.close()
-    task()
+  try {
+    const { port1, port2 } = new globalThis.MessageChannel()
+    port1.onmessage = () => {
+      // An open port would keep some runtimes alive.
+      port1.close()
+      task()
+    }
+    port2.postMessage(0)
+  } catch {
+    // The class is missing, or as in the Edge runtime of Next.js, it is there only to throw.
+    if ('setTimeout' in globalThis) setTimeout(task)
+    else task()
   }
-  port2.postMessage(0)
 }

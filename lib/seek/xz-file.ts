@@ -24,7 +24,7 @@ import type {
   XzSource,
   XzStreamInfo,
 } from './types.js'
-import { onAbort } from './waiting.js'
+import { onAbort, requireSignals } from './waiting.js'
 
 /** A range of the plain data, for a readable stream to pull from. */
 export interface RangeReader {
@@ -51,6 +51,7 @@ export async function openFile<Stream, Bytes>(
   options: XzOpenOptions | Resolved<FileSettings>,
   callback?: unknown,
 ): Promise<XzFileOf<Stream, Bytes>> {
+  requireSignals()
   /** How to fail each read and stream that is under way. As listeners on one signal, many would make Node warn. */
   const failers = new Set<(reason: unknown) => void>()
   const life = new AbortController()
