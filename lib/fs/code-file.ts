@@ -2,7 +2,7 @@
 // compressor or a decompressor. The output goes to a file that becomes final only when it is whole (new-file.ts), so a
 // failure or an abort leaves things as they were. One chunk of input and one write are under way at a time, so memory
 // does not grow with the file. compress-file.ts puts these together for two paths, and cli/coding/ for the command.
-import { finished, type Transform } from 'node:stream'
+import type { Transform } from 'node:stream'
 
 /**
  * Sends `input` through `coder`, and gives each chunk of output to `write`. A `write` that returns no promise gets all
@@ -38,7 +38,8 @@ export async function codeFile(
   }
 
   const failure = await new Promise<Error | null | undefined>((resolve) => {
-    finished(coder, resolve)
+    // An import would make the command load Node's streams in the modes that need none.
+    process.getBuiltinModule('node:stream').finished(coder, resolve)
     coder.on('data', pass)
     feedAll().catch(fail)
   })

@@ -1,7 +1,6 @@
 // What the command needs beyond fs/reader.ts: standard input, a look at the first bytes, and blocking reads of files,
 // which are faster and hold up nobody here.
 import { closeSync, readFileSync, readSync, type Stats } from 'node:fs'
-import { Readable } from 'node:stream'
 import {
   canWatch,
   CHUNK_SIZE,
@@ -111,6 +110,7 @@ export class InputReader {
 
 /** If `-` is given twice, the first has used up standard input. */
 function readStdin(): Reader {
+  const { Readable } = process.getBuiltinModule('node:stream')
   return readStream(process.stdin.destroyed ? Readable.from([]) : process.stdin)
 }
 
