@@ -377,7 +377,8 @@ t.test('from a URL and from streams', tools, async (t) => {
   await extractTar(server.url, at('a'), options)
   t.ok(server.requests.length >= 8)
   t.match(last, { bytesRead: archive.length, totalBytes: archive.length })
-  await extractTar(Readable.from(cut(archive, 100_000)), at('b'), options)
+  // With threads: 'auto', a stream this short may be read ahead to its end, which tells its length.
+  await extractTar(Readable.from(cut(archive, 100_000)), at('b'), { ...options, threads: 1 })
   t.same([last.bytesRead, last.totalBytes], [archive.length, undefined])
   for (const name of ['a', 'b']) t.ok(sameBytes(fs.readFileSync(at(`${name}/noise`)), noise))
 
