@@ -1,12 +1,24 @@
 // Preloaded in a coverage run: a test that imports a module of lib/ gets its compiled form in dist/.
 import { existsSync } from 'node:fs'
 import { register } from 'node:module'
-import { isMainThread } from 'node:worker_threads'
+import threads from 'node:worker_threads'
 
 const [lib, dist, scripts] = ['../lib/', '../dist/', './'].map((path) => new URL(path, import.meta.url).href)
 
 // Node loads this file a second time, on the thread that runs the hooks.
-if (isMainThread) register(import.meta.url)
+if (threads.isMainThread) register(import.meta.url)
+
+// The package gives its workers an empty environment, and without this variable they would report no counts.
+threads.Worker = class extends threads.Worker {
+  /**
+   * @param {string | URL} file
+   * @param {import('node:worker_threads').WorkerOptions} [options]
+   */
+  constructor(file, options) {
+    const { NODE_V8_COVERAGE } = process.env
+    super(file, options?.name === 'xz-streams' ? { ...options, env: { NODE_V8_COVERAGE } } : options)
+  }
+}
 
 /** @type {import('node:module').ResolveHook} */
 export function resolve(specifier, context, nextResolve) {

@@ -40,5 +40,7 @@ export interface Program<Kernels, Registers> {
 export function bytesOf(text: string): Uint8Array<ArrayBuffer> {
   // The loop below gets just hot enough to hold up the compiling of the kernels.
   if (globalThis.Buffer) return globalThis.Buffer.from(text, 'hex')
-  return new Uint8Array(text.length / 2).map((_, at) => parseInt(text.slice(2 * at, 2 * at + 2), 16))
+  // The code of a digit ends in its value. That of a letter is above 64, and ends in 9 less than its value.
+  const digit = (at: number): number => (text.charCodeAt(at) & 15) + 9 * (text.charCodeAt(at) >> 6)
+  return new Uint8Array(text.length / 2).map((_, at) => 16 * digit(2 * at) + digit(2 * at + 1))
 }
