@@ -13,7 +13,7 @@ const MAX_HEADER_SIZE = 1024
 /** The least that is read of a block that has this much left. */
 const MIN_READ = 128 << 10
 
-/** The compressed side of a cursor: a window on the file, which feeds `io` one block at a time. */
+/** The compressed side of a `SequentialReader`: a window on the file, which feeds `io` one block at a time. */
 export class BlockInput {
   /** Its input is the window, and ends no later than the block. */
   readonly io: Buffers = new Buffers()

@@ -1,12 +1,26 @@
+// Random access to an .xz file.
+//
+// Model. Each block can be decoded by itself, but only from its start. Opening a file reads the index of every stream,
+// from the end backwards (`IndexReader`), and so learns where each block lies in the file and in the plain data. A read
+// goes to a `SequentialReader`, which starts at the block that holds the offset and decodes forward in portions of 1 MiB,
+// on the calling thread or on workers (`PortionDecoder`). A block's check comes at its end, so only its last portion
+// is verified before it is given out. The compressed bytes come from a `CompressedFile`; the `http-*` files make one of a URL.
+//
+// Memory. An open file holds its index, and keeps up to four readers between reads, or one under a `memlimit`. A stream
+// has one more to itself. Each reader has a dictionary no larger than its block, 1.25 MiB of output, and up to 4 MiB of
+// input. With threads, the jobs that run ahead stay within `memlimit` or the workers' budget.
+//
+// Use. A read that goes on where another ended reuses that one's reader, and costs only its own bytes. Any other read
+// also costs the bytes from the start of its block, so seeking is quick only in a file of small blocks. Reads may
+// run at the same time, and one that fails or is aborted leaves the file usable.
 import { isCheckSupported } from '../checks/check.js'
 import { misuse } from '../errors.js'
 import { newBuffer } from '../memory/memory.js'
 import { badOption, checkInteger, checkLimit, readOptions, refuseCallback, Resolved } from '../validate.js'
 import { openSource } from './compressed-file.js'
-import { type Cursor, pieceAt } from './cursor.js'
-import { CursorPool } from './cursor-pool.js'
 import type { FileIndex } from './file-index.js'
 import { IndexReader } from './index-reader.js'
+import { portionAt, ReaderPool, type SequentialReader } from './sequential-reader.js'
 import {
   type FileSettings,
   HTTP_OPTION_NAMES,
@@ -44,7 +58,7 @@ export interface Flavour<Stream, Bytes> {
   toBytes(bytes: Uint8Array<ArrayBuffer>): Bytes
 }
 
-/** `openXz` for any entry. It reads the indexes, and serves each later read from a pool of cursors. */
+/** `openXz` for any entry. It reads the indexes, and serves each later read from a pool of readers. */
 export async function openFile<Stream, Bytes>(
   { toStream, toBytes }: Flavour<Stream, Bytes>,
   given: XzSource,
@@ -54,7 +68,7 @@ export async function openFile<Stream, Bytes>(
   /** How to fail each read and stream that is under way. As listeners on one signal, many would make Node warn. */
   const failers = new Set<(reason: unknown) => void>()
   const life = new AbortController()
-  let pool: CursorPool | undefined
+  let pool: ReaderPool | undefined
   let closing: Promise<void> | undefined
   let forgetSignal: (() => void) | undefined
 
@@ -65,7 +79,7 @@ export async function openFile<Stream, Bytes>(
     return (closing ??= Promise.all([pool?.close(), (given as XzByteSource)?.close?.()]).then(() => {}))
   }
 
-  /** Starts a piece of work, which the caller's signal and the closing of the file both abort. */
+  /** Starts a read or a stream, which the caller's signal and the closing of the file both abort. */
   function begin(outer: AbortSignal | undefined): [signal: AbortSignal, end: () => void] {
     const controller = new AbortController()
     const fail = (reason: unknown): void => controller.abort(reason)
@@ -95,12 +109,12 @@ export async function openFile<Stream, Bytes>(
       for (const { check } of index.list()) if (!isCheckSupported(check)) onUnsupportedCheck(check)
     }
     compressedSize = source.size
-    pool = new CursorPool(index, source)
+    pool = new ReaderPool(index, source)
   } catch (error) {
     await close(error).catch(() => {})
     throw error
   }
-  const cursors = pool
+  const readers = pool
   const { size } = index
   let streams: XzStreamInfo[] | undefined
 
@@ -127,9 +141,9 @@ export async function openFile<Stream, Bytes>(
         signal.throwIfAborted()
         const bytes = new Uint8Array(newBuffer(Math.max(0, Math.min(length, size - offset))))
         if (bytes.length > 0) {
-          const cursor = cursors.take(offset, settings)
-          const reading = cursor.read(bytes, offset, offset + bytes.length, settings, signal)
-          cursors.give(cursor, settings)
+          const reader = readers.take(offset, settings)
+          const reading = reader.read(bytes, offset, offset + bytes.length, settings, signal)
+          readers.give(reader, settings)
           await reading
         }
         return toBytes(bytes)
@@ -147,17 +161,17 @@ export async function openFile<Stream, Bytes>(
       if (end < offset) throw badOption('end', `at least start, which is ${offset}`, end)
       const goal = Math.min(end, size)
       const [signal, cancel] = begin(settings.signal)
-      // The stream keeps a cursor to itself, so that other reads cannot make it start over.
-      let cursor: Cursor | undefined
-      onAbort(signal, () => cursor && cursors.give(cursor, settings))
+      // The stream keeps a reader to itself, so that other reads cannot make it start over.
+      let reader: SequentialReader | undefined
+      onAbort(signal, () => reader && readers.give(reader, settings))
       async function next(): Promise<Uint8Array<ArrayBuffer> | undefined> {
         signal.throwIfAborted()
         if (offset >= goal) return undefined
-        // A chunk stays within one piece, so that all that comes before damage is delivered.
+        // A chunk stays within one portion, so that all that comes before damage is delivered.
         const chunk = new Uint8Array(
-          Math.min(settings.chunkSize, goal - offset, pieceAt(index, offset).end - offset),
+          Math.min(settings.chunkSize, goal - offset, portionAt(index, offset).end - offset),
         )
-        await (cursor ??= cursors.take(offset, settings)).read(chunk, offset, goal, settings, signal)
+        await (reader ??= readers.take(offset, settings)).read(chunk, offset, goal, settings, signal)
         offset += chunk.length
         return chunk
       }

@@ -10,25 +10,25 @@ import type { FileIndex } from './file-index.js'
 import type { ReadSettings } from './settings.js'
 import { abortable, takeTurn } from './waiting.js'
 
-/** A stretch of one block's plain data, which follows the piece before it. */
-export interface Piece {
+/** Up to 1 MiB of one block's plain data, which follows the portion before it. */
+export interface Portion {
   /** To be filled. */
   bytes: Uint8Array
   blockNumber: number
-  /** If so, the piece is complete only when the block has been verified. */
+  /** If so, the portion is complete only when the block has been verified. */
   endsBlock: boolean
   /** The last block that is known to be needed. */
   lastBlockNumber: number
 }
 
-/** Decodes consecutive blocks, piece by piece. After an error it can only be closed. */
-export interface BlockRun {
-  decode(piece: Piece, signal: AbortSignal): Promise<void>
+/** Decodes consecutive blocks, portion by portion. After an error it can only be closed. */
+export interface PortionDecoder {
+  decode(portion: Portion, signal: AbortSignal): Promise<void>
   close(): void
 }
 
 /** Decodes on the calling thread, in time slices. */
-export class LocalRun implements BlockRun {
+export class LocalPortionDecoder implements PortionDecoder {
   private readonly memory: Memory
   private decoder: BlockDecoder | undefined
 
@@ -40,7 +40,7 @@ export class LocalRun implements BlockRun {
     this.memory = new Memory(settings.cache, settings.backend)
   }
 
-  async decode({ bytes, blockNumber, endsBlock }: Piece, signal: AbortSignal): Promise<void> {
+  async decode({ bytes, blockNumber, endsBlock }: Portion, signal: AbortSignal): Promise<void> {
     const { input, settings } = this
     const { io } = input
     const slicer = timeSlicer(signal)
@@ -50,7 +50,7 @@ export class LocalRun implements BlockRun {
       const block = this.index.block(blockNumber)
       const header = await input.open(block, settings, signal)
       this.decoder = new BlockDecoder(header, block.checkId, settings.ignoreCheck, this.memory)
-      // A block of one piece needs no window of its own.
+      // A block of one portion needs no window of its own.
       io.keepsOutput = endsBlock
     }
     while (endsBlock || io.outputLeft > 0) {
@@ -68,7 +68,7 @@ export class LocalRun implements BlockRun {
 }
 
 /** Feeds the threads' scheduler, as far ahead as blocks are needed and it has room. */
-export class ScheduledRun implements BlockRun {
+export class ThreadedPortionDecoder implements PortionDecoder {
   private blocks!: BlockScheduler
   private wake: () => void = () => {}
   /** The block that is being fed. It has a `spec` once its header is read, and is open once the scheduler takes it. */
@@ -91,35 +91,35 @@ export class ScheduledRun implements BlockRun {
     input: BlockInput,
     settings: ReadSettings,
     firstNumber: number,
-  ): Promise<BlockRun | undefined> {
-    const run = new ScheduledRun(index, input, settings, firstNumber)
+  ): Promise<PortionDecoder | undefined> {
+    const decoder = new ThreadedPortionDecoder(index, input, settings, firstNumber)
     const threads = await import('../threads/block-scheduler.js').catch(() => undefined)
     const blocks = await threads?.startScheduler({ ...settings, threads: settings.workers! }, () =>
-      run.wake(),
+      decoder.wake(),
     )
-    if (blocks) run.blocks = blocks
-    return blocks && run
+    if (blocks) decoder.blocks = blocks
+    return blocks && decoder
   }
 
-  async decode(piece: Piece, signal: AbortSignal): Promise<void> {
+  async decode(portion: Portion, signal: AbortSignal): Promise<void> {
     const { blocks } = this
     const slicer = timeSlicer(signal)
     const output = new Buffers()
-    output.setOutput(piece.bytes)
+    output.setOutput(portion.bytes)
     const isComplete = (): boolean =>
       output.outputLeft === 0 &&
-      (!piece.endsBlock || this.firstNumber + blocks.blocksDone > piece.blockNumber)
+      (!portion.endsBlock || this.firstNumber + blocks.blocksDone > portion.blockNumber)
     while (!isComplete()) {
       const change = new Promise<void>((resolve) => void (this.wake = resolve))
       await takeTurn(slicer, signal)
       try {
         blocks.read(output)
       } catch (error) {
-        // The fault may be in a later piece, which will meet it again.
+        // The fault may be in a later portion, which will meet it again.
         if (isComplete()) return
         throw error
       }
-      const hasFed = await this.feed(piece.lastBlockNumber, signal).catch((error: unknown) => {
+      const hasFed = await this.feed(portion.lastBlockNumber, signal).catch((error: unknown) => {
         this.failure = { error: this.input.locate(error) }
         return true
       })
