@@ -66,6 +66,7 @@ export class BlockScheduler {
   private workers: 'unasked' | 'starting' | 'ready' | 'none' | { error: unknown } = 'unasked'
   /** The job that takes input, with the output of its whole blocks and the most that a block's decoder may need. */
   private batch: { job: BlockJob; size: number; coderMemory: number } | undefined
+  /** From the `open` of a block until the `write` of its last bytes. */
   private isInBlock: boolean = false
   private isFirstJob: boolean = true
   /** The blocks of the jobs that have left the queue. */

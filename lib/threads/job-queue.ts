@@ -3,10 +3,10 @@ import { compile } from '../kernels/instances.js'
 import type { Backend } from '../memory/memory.js'
 import type { Buffers } from '../stage.js'
 import type { JobLimits, JobOwner } from './job.js'
-import { totalLeasedMemory } from './lease.js'
 import { threadsWithin, WORKER_MEMORY, workerBudget } from './machine.js'
 import { nextPoolSize, poolLimit } from './pool.js'
 import type { MemorySpec } from './protocol.js'
+import { totalReservedMemory } from './reservation.js'
 
 /** The output that a job which is streamed may hold: enough to keep a worker busy between two reports. */
 const STREAMED_OUTPUT = 2 << 20
@@ -105,6 +105,6 @@ export class JobQueue<Job extends QueuedJob = QueuedJob> implements JobOwner {
       return false
     if (this.memlimit !== Infinity) return used <= this.memlimit
     const workers = nextPoolSize(this.maxThreads) * WORKER_MEMORY
-    return workers + totalLeasedMemory() + memory + this.sharedMemory <= workerBudget()
+    return workers + totalReservedMemory() + memory + this.sharedMemory <= workerBudget()
   }
 }

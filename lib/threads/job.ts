@@ -5,18 +5,21 @@ import type { Backend } from '../memory/memory.js'
 import { throwUncaught } from '../pump/host.js'
 import { type Buffers, copyBytes } from '../stage.js'
 import type { BlockSpec } from './batch-decoder.js'
-import { Lease } from './lease.js'
-import { isParcel, keepParcels, PARCEL_SIZE, takeParcel } from './parcels.js'
 import { chooseWorker, poolSize } from './pool.js'
-import type { PoolWorker, Tenant } from './pool-worker.js'
+import type { JobListener, PoolWorker } from './pool-worker.js'
 import {
   type Command,
+  isMessageBuffer,
   type JobSpec,
   type JobStatus,
+  keepMessageBuffers,
   type MemorySpec,
+  MESSAGE_BUFFER_SIZE,
   type Report,
+  takeMessageBuffer,
   workerError,
 } from './protocol.js'
+import { Reservation } from './reservation.js'
 
 /** On a worker with so many busy jobs, a new one takes no input before it has had its first turn. */
 const CROWD = 2
@@ -40,14 +43,24 @@ export interface JobOwner {
   readonly wake: () => void
 }
 
+/**
+ * Whether a job takes input. An `error`, which the worker's report or its loss brings, ends the job in any state.
+ *
+ *     held    its worker is crowded; the worker's first report opens it
+ *     open    the stream ends it, by a write with `LZMA_FINISH` or by `endInput`
+ *     ended   the job is finished once the worker has reported all its inputs done
+ */
+type InputState = 'held' | 'open' | 'ended'
+
 /** A coder on a worker, with bounded queues both ways. Input is copied, so the caller's is never detached. */
-export class Job implements Tenant {
+export class Job implements JobListener {
   status: JobStatus = { totalIn: 0 }
   /** Comes after the output that is still to be read. */
   error: XzError | undefined
   /** Input that has been written, but not used up by the worker. */
   queuedInput: number = 0
-  private readonly lease: Lease
+  private inputState: InputState = 'open'
+  private readonly reservation: Reservation
   /** Commands that wait for the worker to start. */
   private readonly outbox: Command[] = []
   /** The length of each input that the worker has not used up. */
@@ -57,13 +70,11 @@ export class Job implements Tenant {
   private gatheredLength: number = 0
   /** The blocks that start in the input which is sent next. */
   private readonly newBlocks: BlockSpec[] = []
-  private hasLastInput: boolean = false
-  private waitsForTurn: boolean = false
   private readonly chunks: Uint8Array<ArrayBuffer>[] = []
   private chunkPosition: number = 0
   /** The worker's credit, once all reports and commands now under way have arrived. */
   private credit: number
-  /** Where the output came from. Its parcels go back there, also after the job has left. */
+  /** Where the output came from. Its buffers go back there, also after the job has left. */
   private sender: PoolWorker | undefined
 
   constructor(
@@ -71,23 +82,25 @@ export class Job implements Tenant {
     readonly limits: JobLimits,
     private readonly owner: JobOwner,
   ) {
-    this.lease = new Lease(this, limits.memory)
+    this.reservation = new Reservation(this, limits.memory)
     this.credit = limits.output
     this.outbox.push({ type: 'open', id: this.id, spec, credit: this.credit, memorySpec: owner.memorySpec })
     this.findWorker('it could not be started')
     // Otherwise writers could start streams faster than the workers code them, each with a coder of its own.
-    this.waitsForTurn = (this.lease.worker?.busyJobs.size ?? 0) >= CROWD
-    if (this.waitsForTurn) this.sendBytes(new Uint8Array(0), LZMA_RUN)
+    if ((this.reservation.worker?.busyJobs.size ?? 0) >= CROWD) {
+      this.inputState = 'held'
+      this.sendBytes(new Uint8Array(0), LZMA_RUN)
+    }
   }
 
   get id(): number {
-    return this.lease.id
+    return this.reservation.id
   }
 
   /** How much input the next {@link write} may have. */
   get room(): number {
-    if (this.error || this.waitsForTurn) return 0
-    return Math.min(PARCEL_SIZE - this.gatheredLength, this.limits.input - this.queuedInput)
+    if (this.error || this.inputState === 'held') return 0
+    return Math.min(MESSAGE_BUFFER_SIZE - this.gatheredLength, this.limits.input - this.queuedInput)
   }
 
   /** All input so far has been coded, and its output has arrived. */
@@ -97,7 +110,7 @@ export class Job implements Tenant {
 
   /** The worker has nothing more to do for this job, though its output may still be unread. */
   get isFinished(): boolean {
-    return this.hasLastInput && this.isIdle
+    return this.inputState === 'ended' && this.isIdle
   }
 
   get hasOutput(): boolean {
@@ -115,18 +128,18 @@ export class Job implements Tenant {
 
   /** Takes `count` bytes, at most {@link room}, from the input of `io`. */
   write(io: Buffers, count: number, action: Action = LZMA_RUN): void {
-    copyBytes(io.input, io.inPos, (this.gathered ??= takeParcel()), this.gatheredLength, count)
+    copyBytes(io.input, io.inPos, (this.gathered ??= takeMessageBuffer()), this.gatheredLength, count)
     io.inPos += count
     this.queuedInput += count
     this.gatheredLength += count
-    if (action !== LZMA_RUN || this.gatheredLength === PARCEL_SIZE || this.inputs.length <= 1)
+    if (action !== LZMA_RUN || this.gatheredLength === MESSAGE_BUFFER_SIZE || this.inputs.length <= 1)
       this.sendInput(action)
   }
 
   /** Says that no input follows the flush that was written last. */
   endInput(): void {
-    this.hasLastInput = true
-    if (this.isIdle) this.lease.leaveWorker()
+    this.inputState = 'ended'
+    if (this.isIdle) this.reservation.leaveWorker()
   }
 
   /** Sends a command that applies to the input after this call. */
@@ -137,7 +150,7 @@ export class Job implements Tenant {
 
   /** Moves output into `io`, as far as there is any and it fits. */
   read(io: Buffers): void {
-    const parcels: ArrayBuffer[] = []
+    const emptyBuffers: ArrayBuffer[] = []
     let freed = 0
     while (this.hasOutput && io.outputLeft > 0) {
       const [chunk] = this.chunks
@@ -146,16 +159,16 @@ export class Job implements Tenant {
       this.chunks.shift()
       this.chunkPosition = 0
       freed += chunk.length
-      if (isParcel(chunk.buffer)) parcels.push(chunk.buffer)
+      if (isMessageBuffer(chunk.buffer)) emptyBuffers.push(chunk.buffer)
     }
     if (freed === 0) return
     this.credit += freed
-    this.sender!.post({ type: 'credit', id: this.id, credit: freed, parcels })
+    this.sender!.post({ type: 'credit', id: this.id, credit: freed, emptyBuffers })
     this.updateBusy()
   }
 
   close(): void {
-    this.lease.end()
+    this.reservation.end()
     this.outbox.length = this.chunks.length = 0
   }
 
@@ -163,10 +176,10 @@ export class Job implements Tenant {
     for (const command of this.outbox.splice(0)) this.send(command)
   }
 
-  onReport({ chunks, inputsDone, parcels, status, error }: Report): void {
-    this.sender = this.lease.worker
-    this.waitsForTurn = false
-    keepParcels(parcels)
+  onReport({ chunks, inputsDone, emptyBuffers, status, error }: Report): void {
+    this.sender = this.reservation.worker
+    if (this.inputState === 'held') this.inputState = 'open'
+    keepMessageBuffers(emptyBuffers)
     for (const chunk of chunks) {
       this.chunks.push(chunk)
       this.credit -= chunk.length
@@ -178,14 +191,14 @@ export class Job implements Tenant {
       const { code, message, ...details } = error
       this.error = new XzError(code, message, details)
     }
-    if (error || this.isFinished) this.lease.leaveWorker()
+    if (error || this.isFinished) this.reservation.leaveWorker()
     else if (this.inputs.length <= 1) this.sendGathered()
     this.updateBusy()
     this.owner.wake()
   }
 
   onLost(cause: unknown, wasReady: boolean): void {
-    this.lease.worker = undefined
+    this.reservation.worker = undefined
     if (wasReady || poolSize() === 0) this.fail(cause)
     else this.findWorker(cause)
   }
@@ -197,7 +210,7 @@ export class Job implements Tenant {
   }
 
   private findWorker(cause: unknown): void {
-    const worker = (this.lease.worker = chooseWorker(this.owner.maxThreads))
+    const worker = (this.reservation.worker = chooseWorker(this.owner.maxThreads))
     if (!worker) return this.fail(cause)
     worker.add(this)
     this.updateBusy()
@@ -210,10 +223,10 @@ export class Job implements Tenant {
 
   private sendInput(action: Action): void {
     let bytes = this.gathered!.subarray(0, this.gatheredLength)
-    // Parcels that are mostly empty would take more memory than the limit on input allows for.
-    if (bytes.length < PARCEL_SIZE / 2) {
+    // Buffers that are mostly empty would take more memory than the limit on input allows for.
+    if (bytes.length < MESSAGE_BUFFER_SIZE / 2) {
       bytes = bytes.slice()
-      keepParcels([this.gathered!.buffer])
+      keepMessageBuffers([this.gathered!.buffer])
     }
     this.gathered = undefined
     this.gatheredLength = 0
@@ -222,19 +235,19 @@ export class Job implements Tenant {
 
   private sendBytes(bytes: Uint8Array<ArrayBuffer>, action: Action): void {
     this.inputs.push(bytes.length)
-    this.hasLastInput = action === LZMA_FINISH
+    if (action === LZMA_FINISH) this.inputState = 'ended'
     this.send({ type: 'input', id: this.id, bytes, action, blocks: this.newBlocks.splice(0) })
   }
 
   private send(command: Command): void {
-    const { worker } = this.lease
+    const { worker } = this.reservation
     if (worker?.isReady) worker.post(command)
     else if (worker) this.outbox.push(command)
     this.updateBusy()
   }
 
   private updateBusy(): void {
-    this.lease.worker?.setBusy(this, !this.isIdle && this.credit > 0)
+    this.reservation.worker?.setBusy(this, !this.isIdle && this.credit > 0)
   }
 }
 

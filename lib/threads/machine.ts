@@ -7,7 +7,7 @@ const DEFAULT_MEMORY = 4 * 2 ** 30
 
 /** What a worker costs besides its jobs: its heap, its code and its stack. That is 10 to 14 MiB in Node and Deno. */
 export const WORKER_MEMORY = 16 << 20
-/** What the calling thread needs to have workers at all: mostly parcels that are spare or await collection. */
+/** What the calling thread needs to have workers at all: mostly message buffers that are spare or await collection. */
 const CALLER_MEMORY = 16 << 20
 
 export function coreCount(): number {

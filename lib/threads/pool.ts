@@ -1,9 +1,13 @@
-// The one pool of workers that all streams share. A worker takes turns among its jobs, so no job waits for
+// Coding on workers. A stream cuts its work into jobs: blocks to decode, a segment to encode, or all the data of a format
+// that has no parts. A `Job` has a bounded queue each way, and the stream's `JobQueue` admits as many as `threads` and
+// memory allow, and gives out their output in order. `protocol.ts` has the messages, and `worker/` the other end.
+//
+// This is the one pool of workers that all streams share. A worker takes turns among its jobs, so no job waits for
 // another to end, and one whose reader has stalled costs only its memory.
-import { noteWaitingJobs } from './dropped-jobs.js'
 import { addressSpaceLeft, coreCount, mostWorkers } from './machine.js'
 import { PoolWorker } from './pool-worker.js'
 import { workerError } from './protocol.js'
+import { noteWaitingJobs } from './reservation.js'
 
 /** Node aborts the process if a worker finds no address space. One takes about half of this. */
 const WORKER_ADDRESS_SPACE = 256 << 20
@@ -73,7 +77,7 @@ function grow(): PoolWorker | undefined {
   return worker
 }
 
-function forget(worker: PoolWorker): void {
+function forget(worker: PoolWorker, wasReady: boolean): void {
   workers.delete(worker)
-  if (!worker.isReady) mayGrow = false
+  if (!wasReady) mayGrow = false
 }

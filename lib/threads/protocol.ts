@@ -1,9 +1,11 @@
+// The messages between the calling thread and a worker, and the buffers that carry their data.
 import type { Action } from '../actions.js'
 import type { DecoderSettings } from '../core/decoder-options.js'
 import { XzError, type XzErrorCode, type XzErrorDetails } from '../errors.js'
 import type { EncoderChain } from '../filters/filter.js'
 import type { EncoderSettings } from '../formats/common/encoder-settings.js'
 import type { LzmaProperties } from '../lzma/properties.js'
+import { Shelf } from '../memory/shelf.js'
 import type { DecoderEngine } from '../pump/engine.js'
 import type { BlockSpec } from './batch-decoder.js'
 
@@ -33,7 +35,7 @@ export type Command =
   | { type: 'open'; id: number; spec: JobSpec; credit: number; memorySpec: MemorySpec }
   | { type: 'input'; id: number; bytes: Uint8Array<ArrayBuffer>; action: Action; blocks: BlockSpec[] }
   | { type: 'properties'; id: number; properties: LzmaProperties }
-  | { type: 'credit'; id: number; credit: number; parcels: ArrayBuffer[] }
+  | { type: 'credit'; id: number; credit: number; emptyBuffers: ArrayBuffer[] }
   | { type: 'close'; id: number }
 
 /** What a job's coder knows. Each kind of job fills in its own part. */
@@ -50,8 +52,8 @@ export interface Report {
   chunks: Uint8Array<ArrayBuffer>[]
   /** How many inputs it has used up. All their output is in this report or an earlier one. */
   inputsDone: number
-  /** Those that the inputs came in. */
-  parcels: ArrayBuffer[]
+  /** The buffers that those inputs came in. */
+  emptyBuffers: ArrayBuffer[]
   status: JobStatus
   /** An `XzError` in parts, as cloning would lose its class and its fields. It ends the job. */
   error?: { code: XzErrorCode; message: string } & XzErrorDetails
@@ -67,4 +69,24 @@ export function workerError(cause: unknown): XzError {
     `A worker thread failed: ${text}`,
     cause instanceof Error ? { cause } : {},
   )
+}
+
+// Data goes between threads in buffers of one size, which are sent back empty and used again. New ones for each message
+// would pile up on both sides, as a thread that makes little other garbage seldom collects it.
+
+/** Each message costs both threads time, and many of them have the engine optimise the code that handles them. */
+export const MESSAGE_BUFFER_SIZE = 256 << 10
+const MAX_SPARE = 64
+
+const spare: Shelf<ArrayBuffer> = /* @__PURE__ */ new Shelf(Infinity)
+
+/** Its contents are old data. */
+export function takeMessageBuffer(): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(spare.take(() => true) ?? new ArrayBuffer(MESSAGE_BUFFER_SIZE))
+}
+
+export const isMessageBuffer = (buffer: ArrayBuffer): boolean => buffer.byteLength === MESSAGE_BUFFER_SIZE
+
+export function keepMessageBuffers(buffers: readonly ArrayBuffer[]): void {
+  for (const buffer of buffers) spare.put(buffer, MAX_SPARE)
 }

@@ -4,8 +4,14 @@ import type { LzmaProperties } from '../../lzma/properties.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
 import { Pump, type Sink } from '../../pump/pump.js'
 import { NO_BYTES } from '../../stage.js'
-import { isParcel, PARCEL_SIZE, takeParcel } from '../parcels.js'
-import { type Command, type Report, workerError } from '../protocol.js'
+import {
+  type Command,
+  isMessageBuffer,
+  MESSAGE_BUFFER_SIZE,
+  type Report,
+  takeMessageBuffer,
+  workerError,
+} from '../protocol.js'
 import { createJobCoder, type JobCoder } from './job-coder.js'
 
 /** A job as its worker runs it: a pump whose reader is the other thread. Pumps take turns by time slices. */
@@ -24,7 +30,11 @@ export class HostedJob implements Sink {
     this.id = id
     this.credit = credit
     this.coder = createJobCoder(spec, memorySpec)
-    this.pump = new Pump({ engine: this.coder.engine }, new ChunkedOutput(PARCEL_SIZE, takeParcel), this)
+    this.pump = new Pump(
+      { engine: this.coder.engine },
+      new ChunkedOutput(MESSAGE_BUFFER_SIZE, takeMessageBuffer),
+      this,
+    )
   }
 
   write({ bytes: input, action, blocks }: Extract<Command, { type: 'input' }>): void {
@@ -33,7 +43,7 @@ export class HostedJob implements Sink {
       if (!completed) return
       const report = this.report()
       report.inputsDone++
-      if (isParcel(input.buffer)) report.parcels.push(input.buffer)
+      if (isMessageBuffer(input.buffer)) report.emptyBuffers.push(input.buffer)
     })
   }
 
@@ -71,6 +81,6 @@ export class HostedJob implements Sink {
       this.send({ ...this.pending!, status: this.coder.status() })
       this.pending = undefined
     })
-    return (this.pending = { id: this.id, chunks: [], inputsDone: 0, parcels: [] })
+    return (this.pending = { id: this.id, chunks: [], inputsDone: 0, emptyBuffers: [] })
   }
 }

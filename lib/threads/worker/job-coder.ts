@@ -1,3 +1,4 @@
+import type { Action } from '../../actions.js'
 import { XzDecoder } from '../../core/xz-decoder.js'
 import { XzEncoder } from '../../core/xz-encoder.js'
 import { type ChainEncoder, createLzma2Encoder } from '../../filters/chain-encoder.js'
@@ -8,10 +9,10 @@ import type { LzmaProperties } from '../../lzma/properties.js'
 import { type BufferCache, createPackageCache } from '../../memory/buffer-cache.js'
 import { Memory } from '../../memory/memory.js'
 import type { Engine } from '../../pump/engine.js'
+import type { Buffers, Stage } from '../../stage.js'
 import { Resolved } from '../../validate.js'
 import { BatchDecoder, type BlockSpec } from '../batch-decoder.js'
 import type { JobSpec, JobStatus, MemorySpec } from '../protocol.js'
-import { StageEngine } from './stage-engine.js'
 
 /** An engine, and what to report of it. */
 export interface JobCoder {
@@ -64,4 +65,36 @@ export function createJobCoder(spec: JobSpec, { usesCache, backend = 'auto', mod
 
 function withStatus(engine: Engine, setProperties?: JobCoder['setProperties']): JobCoder {
   return { engine, setProperties, status: () => ({ totalIn: engine.totalIn, backend: engine.backend }) }
+}
+
+/** One stage of the core as an engine of its own. */
+class StageEngine implements Engine {
+  totalIn: number = 0
+  totalOut: number = 0
+  private stage: Stage | undefined
+
+  /** The stage is made in the first call, so that a refused allocation fails the job like any other error. */
+  constructor(
+    private readonly createStage: () => Stage,
+    private readonly memory: Memory,
+  ) {}
+
+  get backend(): Engine['backend'] {
+    return this.memory.backend
+  }
+
+  run(io: Buffers, action: Action): boolean {
+    const { inPos, outPos } = io
+    try {
+      return (this.stage ??= this.createStage()).code(io, action)
+    } finally {
+      this.totalIn += io.inPos - inPos
+      this.totalOut += io.outPos - outPos
+    }
+  }
+
+  close(): void {
+    this.stage?.close()
+    this.memory.releaseAll()
+  }
 }

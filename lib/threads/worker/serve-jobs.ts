@@ -1,7 +1,6 @@
 import type * as workerThreads from 'node:worker_threads'
 import { builtinModule } from '../../platform/runtime.js'
-import { keepParcels } from '../parcels.js'
-import type { Command, Reply, Report } from '../protocol.js'
+import { type Command, keepMessageBuffers, type Reply, type Report } from '../protocol.js'
 import { HostedJob } from './hosted-job.js'
 
 /** What a port of Node and the scope of a web worker have in common. */
@@ -20,8 +19,8 @@ export function serveJobs(): void {
    * kernels in JavaScript more than a copy of their output does.
    */
   function reply(report: Report): void {
-    if (report.status.backend !== 'wasm') port.postMessage({ ...report, parcels: [] })
-    else port.postMessage(report, [...report.parcels, ...report.chunks.map(({ buffer }) => buffer)])
+    if (report.status.backend !== 'wasm') port.postMessage({ ...report, emptyBuffers: [] })
+    else port.postMessage(report, [...report.emptyBuffers, ...report.chunks.map(({ buffer }) => buffer)])
   }
 
   function obey(command: Command): void {
@@ -30,7 +29,7 @@ export function serveJobs(): void {
     else if (command.type === 'input') job?.write(command)
     else if (command.type === 'properties') job?.setProperties(command.properties)
     else if (command.type === 'credit') {
-      keepParcels(command.parcels)
+      keepMessageBuffers(command.emptyBuffers)
       job?.addCredit(command.credit)
     } else {
       job?.close()
