@@ -1,3 +1,7 @@
+// The loop behind every stream and asynchronous call. A pump takes writes from a queue, runs an `Engine` on them a step at
+// a time, and pushes each step's output to a `Sink`. It works only while the sink has room and the time slice lasts, and
+// a write stays pending until the engine has used it up: that is all the backpressure. It knows no kind of stream, so
+// Node's streams, web streams, tar and the workers all use it.
 import { type Action, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
 import { misuse, type XzError } from '../errors.js'
 import { Buffers, NO_BYTES } from '../stage.js'
@@ -48,9 +52,29 @@ interface Task {
 }
 
 /**
- * Drives an engine from a queue of writes into a sink. It works only while the sink has room and the time
- * slice lasts, and a write stays pending until the engine has used it up: that is all the backpressure.
+ * A pump without threads starts open.
+ *
+ *     new       the write of the first byte makes it loading; an end without any input opens it
+ *     loading   `startThreads` opens it once it is known which engine will run
+ *     open      the last write, a failure or `stop` closes it, as the latter two do in any state
+ *     closed    the engine is freed
  */
+type PumpState = 'new' | 'loading' | 'open' | 'closed'
+
+/**
+ *     ready   a `push` that returns false makes it full
+ *     full    the sink's call of `resume` makes it ready
+ *     ended   set by the step that finds the output complete; the rest of the input need not wait for the reader
+ */
+type SinkState = 'ready' | 'full' | 'ended'
+
+/**
+ *     runnable   a step can get somewhere; the step that goes as far as it can makes it waiting
+ *     waiting    a write, or the engine's call of `wake` when a worker has reported, makes it runnable
+ */
+type EngineState = 'runnable' | 'waiting'
+
+/** Drives an engine from a queue of writes into a sink. It steps while it is open, the sink not full and the engine runnable. */
 export class Pump<E extends Engine = Engine> {
   engine: E
   /**
@@ -61,14 +85,13 @@ export class Pump<E extends Engine = Engine> {
   private readonly io: Buffers = new Buffers()
   private readonly slicer: TimeSlicer = timeSlicer()
   private readonly tasks: Task[] = []
-  /** With threads, the pump is 'new' until the first byte, and then 'loading' until a worker is up. */
-  private state: 'new' | 'loading' | 'open' | 'closed'
-  private hasRoom: boolean = true
+  private state: PumpState
+  private sinkState: SinkState = 'ready'
+  private engineState: EngineState = 'waiting'
+  /** `work` is on the stack. */
   private isWorking: boolean = false
-  /** Whether a step can get anywhere. False once the engine has gone as far as it can without its workers. */
-  private canAdvance: boolean = false
+  /** The time slice ran out during the current step. */
   private wasPaused: boolean = false
-  private hasEndedEarly: boolean = false
   private readonly flushTimer: Timer = new Timer(() => this.write(NO_BYTES, LZMA_SYNC_FLUSH))
   /** The sum of the two counts that `onProgress` was last told. */
   private reported: number = 0
@@ -115,7 +138,7 @@ export class Pump<E extends Engine = Engine> {
 
   /** The sink has room again. */
   resume(): void {
-    this.hasRoom = true
+    if (this.sinkState === 'full') this.sinkState = 'ready'
     this.work()
   }
 
@@ -130,13 +153,13 @@ export class Pump<E extends Engine = Engine> {
     this.inContext(() => this.sink.abort!(this.plan.signal!.reason))
 
   private readonly wake: () => void = () => {
-    this.canAdvance = true
+    this.engineState = 'runnable'
     this.work()
   }
 
   /** The sink and the writers are called from here, and may call back in. The loop that is running then does their work. */
   private readonly work: () => void = () => {
-    if (this.isWorking || !this.canAdvance) return
+    if (this.isWorking || this.engineState === 'waiting') return
     this.isWorking = true
     try {
       this.inContext(this.takeSteps)
@@ -146,7 +169,7 @@ export class Pump<E extends Engine = Engine> {
   }
 
   private readonly takeSteps: () => void = () => {
-    while (this.state === 'open' && this.hasRoom && this.canAdvance) {
+    while (this.state === 'open' && this.sinkState !== 'full' && this.engineState === 'runnable') {
       if (this.slicer.isOver(STEP_OVERHEAD)) return this.slicer.defer(this.work)
       const hadWrite = this.tasks.length > 0
       this.step()
@@ -183,17 +206,18 @@ export class Pump<E extends Engine = Engine> {
     const wasCutShort = io.outputLeft === 0 || this.wasPaused
     const isComplete = action === LZMA_RUN ? io.inputLeft === 0 && (!wasCutShort || readsAhead) : done
     if (task) task.position = io.inPos
-    this.canAdvance = isComplete ? tasks.length > 1 || (wasCutShort && readsAhead) : wasCutShort
+    const hasMore = isComplete ? tasks.length > 1 || (wasCutShort && readsAhead) : wasCutShort
+    this.engineState = hasMore ? 'runnable' : 'waiting'
     // An idle stream should not hold on to either buffer.
     io.input = io.output = NO_BYTES
 
     if (chunk && this.state === 'open') {
-      this.hasRoom = false
-      if (this.sink.push(chunk)) this.hasRoom = true
+      // Set first, because the sink may call `resume` from within `push`.
+      this.sinkState = 'full'
+      if (this.sink.push(chunk)) this.sinkState = 'ready'
     }
-    if (this.state === 'open' && !failure && !this.hasEndedEarly && this.engine.endsEarly) {
-      // The rest of the input makes no output, so it need not wait for the reader.
-      this.hasEndedEarly = this.hasRoom = true
+    if (this.state === 'open' && !failure && this.sinkState !== 'ended' && this.engine.endsEarly) {
+      this.sinkState = 'ended'
       this.sink.endEarly?.()
     }
     if (this.state !== 'open') return

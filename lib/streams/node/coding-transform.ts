@@ -19,16 +19,27 @@ const READER_GRACE_MS = 1000
 type Destination = NodeJS.WritableStream & { writableNeedDrain?: boolean }
 
 /**
+ * What is known of the reader. It only moves down this list.
+ *
+ *     absent      nobody has asked for bytes
+ *     reading     set by `read`; such a reader may go away without a word
+ *     iterating   set by `iterator`; leaving a `for await` loop destroys the stream, so until then it is sure to read on
+ */
+type ReaderState = 'absent' | 'reading' | 'iterating'
+
+/**
  * A pump as a Node `Transform`. It replaces `_write` and `_read`, because the pump keeps its own
  * backpressure, which also holds inside one chunk.
+ *
+ * Node keeps the stream's own state. This class adds one step between working and destroyed: the pump has failed, and
+ * `failure` waits behind the output. The stream is destroyed by the `read` that takes the last byte, or by the grace
+ * timer if no reader is sure to come.
  */
 export class CodingTransform<E extends Engine> extends Transform {
   protected readonly pump: Pump<E>
   /** Destroying discards buffered output, so an error waits here until that has been read. */
   private failure: Error | undefined
-  private hasReader: boolean = false
-  /** A `for await` loop is reading. Leaving the loop destroys the stream, so until then it is sure to read on. */
-  private isIterated: boolean = false
+  private reader: ReaderState = 'absent'
   private destinations: Destination[] = []
   private readonly graceTimer: Timer = new Timer(() => {
     if (!this.willBeRead()) this.failNow()
@@ -96,7 +107,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   override read(size?: number): unknown {
-    if (size !== 0) this.hasReader = true
+    if (size !== 0 && this.reader === 'absent') this.reader = 'reading'
     // No more is coming, so a reader that asks for more than is left gets what is left.
     const chunk: unknown = super.read(this.failure && size ? Math.min(size, this.readableLength) : size)
     if (this.failure && this.readableLength === 0) this.failNow()
@@ -117,7 +128,7 @@ export class CodingTransform<E extends Engine> extends Transform {
 
   override iterator(options?: { destroyOnReturn?: boolean }): ReturnType<Transform['iterator']> {
     if (options?.destroyOnReturn === false) return super.iterator(options)
-    this.isIterated = true
+    this.reader = 'iterating'
     // Node reads `destroyOnReturn` when the loop is left. After an early end, destroying would cut off trailing data.
     const takesMoreInput = (): boolean => this.readableEnded && !!this.pump.engine.endsEarly
     return super.iterator({
@@ -181,7 +192,7 @@ export class CodingTransform<E extends Engine> extends Transform {
     if (this.readableLength === 0) return this.failNow()
     this.awaitReader()
     // Wakes a reader that waits for more bytes than there will be.
-    if (this.hasReader && !this.readableFlowing) this.emit('readable')
+    if (this.reader !== 'absent' && !this.readableFlowing) this.emit('readable')
   }
 
   /** Gives the reader a new period of grace, if an error waits for it. */
@@ -192,7 +203,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   /** Whether the reader is only slow: a pipe whose target is full, or a loop that is in its body. */
   private willBeRead(): boolean {
     const isFull = ({ writableNeedDrain }: Destination): boolean => writableNeedDrain !== false
-    return this.isIterated || this.destinations.some(isFull)
+    return this.reader === 'iterating' || this.destinations.some(isFull)
   }
 
   private failNow(): void {
