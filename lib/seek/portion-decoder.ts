@@ -120,6 +120,8 @@ export class ThreadedPortionDecoder implements PortionDecoder {
         throw error
       }
       const hasFed = await this.feed(portion.lastBlockNumber, signal).catch((error: unknown) => {
+        // An abort is this read's alone. Kept as a fault, it would fail the next read as well.
+        signal.throwIfAborted()
         this.failure = { error: this.input.locate(error) }
         return true
       })

@@ -1,7 +1,8 @@
+import { setTimeout } from 'node:timers/promises'
 import t from 'tap'
 // The built package: a worker cannot run TypeScript.
 import { compressSync, openXz } from 'xz-streams'
-import { sameBytes, seeded, textBytes } from '../helpers/data.js'
+import { randomBytes, sameBytes, seeded, textBytes } from '../helpers/data.js'
 import { collect, damaged } from '../helpers/seek.js'
 import { watchWorkers } from '../helpers/threads.js'
 
@@ -66,4 +67,32 @@ t.test('an abort leaves the file usable', async (t) => {
   )
   t.ok(sameBytes(await file.read(70_000, 900_000), plain.subarray(70_000, 970_000)))
   await file.close()
+})
+
+t.test('an abort while the source is read ahead does not fail the next read', async (t) => {
+  const MIB = 1 << 20
+  const noise = randomBytes(8 * MIB)
+  const packed = compressSync(noise, { preset: 0 })
+  const controller = new AbortController()
+  let isArmed = false
+  const read = (offset: number, length: number) => {
+    if (isArmed) controller.abort(new Error('enough'))
+    return packed.subarray(offset, offset + length)
+  }
+  const file = await openXz({ size: packed.length, read }, { threads: 2 })
+  t.teardown(() => file.close())
+  await file.read(0, MIB)
+  isArmed = true
+  let offset = MIB
+  await t.rejects(
+    async () => {
+      for (; offset < noise.length; offset += MIB) {
+        // The worker gets ahead, so the read has all its output by the time that it turns to the source.
+        await setTimeout(100)
+        await file.read(offset, MIB, { signal: controller.signal })
+      }
+    },
+    { message: 'enough' },
+  )
+  t.ok(sameBytes(await file.read(offset, Infinity), noise.subarray(offset)))
 })
