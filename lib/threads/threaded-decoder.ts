@@ -47,9 +47,8 @@ class ThreadedDecoder implements DecoderEngine {
   private readonly containerIo: Buffers = new Buffers()
   /** What to add to `containerIo.inPos` to get a position in the whole input. */
   private inputBase: number = 0
-  private isDone: boolean = false
-  /** A fault in the container, which waits for the output of the blocks before it. */
-  private failure: unknown
+  /** Changed by `readAhead`. The end of the container, or a fault in it, waits for the output of the blocks before. */
+  private containerState: 'reading' | 'done' | { error: unknown } = 'reading'
 
   constructor(
     settings: DecoderSettings,
@@ -104,10 +103,11 @@ class ThreadedDecoder implements DecoderEngine {
     do {
       // Output first, because that makes room for jobs.
       this.read(io)
-      if (!this.isDone && !this.failure) this.readAhead(io, action)
+      if (this.containerState === 'reading') this.readAhead(io, action)
     } while (blocks.canRead && io.outputLeft > 0 && !io.shouldPause())
-    if (this.failure && blocks.isCaughtUp) throw this.failure
-    return this.isDone && blocks.isCaughtUp
+    if (!blocks.isCaughtUp) return false
+    if (typeof this.containerState === 'object') throw this.containerState.error
+    return this.containerState === 'done'
   }
 
   close(): void {
@@ -130,9 +130,9 @@ class ThreadedDecoder implements DecoderEngine {
     containerIo.shouldPause = io.shouldPause
     this.inputBase -= io.inPos
     try {
-      this.isDone = this.container.run(containerIo, action)
+      if (this.container.run(containerIo, action)) this.containerState = 'done'
     } catch (error) {
-      this.failure = error
+      this.containerState = { error }
     }
     io.inPos = containerIo.inPos
     this.inputBase += io.inPos

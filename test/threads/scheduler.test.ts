@@ -79,3 +79,12 @@ t.test('the command decodes the first block itself', async (t) => {
     t.ok(threaded.workers > 0 && threaded.outcome.every((part, at) => part === single.outcome[at]), name)
   }
 })
+
+t.test('a callback that throws a falsy value fails the call', async (t) => {
+  const file = Buffer.concat([compressSync('hello'), Buffer.from('and some trailing data')])
+  const onTrailingData = () => {
+    throw null
+  }
+  const call = decompress(file, { threads: 2, trailingData: 'ignore', onTrailingData })
+  t.equal(await call.catch((error) => error), null)
+})
