@@ -1,6 +1,6 @@
 // What every runtime and every bundle must be able to do. It uses only what they all have.
 
-const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
 
 export function expectEqual(actual, expected) {
   if (actual !== expected) throw new Error(`expected ${expected}, got ${actual}`.slice(0, 200))

@@ -1,4 +1,5 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
+import { misuse, type XzError } from '../../errors.js'
 import type { Engine } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
 import { toBytes, type ByteInput } from '../../bytes.js'
@@ -14,10 +15,15 @@ export interface StreamClasses {
   TransformStream: typeof TransformStream
 }
 
+/** For a runtime that lacks those classes, as jsdom and React Native do. */
+export function noStreamsError(): XzError {
+  return misuse("This runtime has no web streams; import 'xz-streams/web/polyfill', which brings its own")
+}
+
 /** Output made ahead of the reader, so that a small write and a close can be awaited before the first read. */
-const SLACK_BYTES = 256 << 10
+export const SLACK_BYTES = 256 << 10
 /** Counted for each chunk besides its length, so that tiny ones cannot pile up. */
-const CHUNK_OVERHEAD = 64
+export const CHUNK_OVERHEAD = 64
 
 /**
  * A pump between a `WritableStream` and a `ReadableStream`. A plain `TransformStream` would not do: it
@@ -67,7 +73,8 @@ export class StreamPair<E extends Engine> implements Sink {
     )
     // `abort` above is called only after a pending write, which may be waiting for a reader for ever.
     // Node 20 fails an assertion if the stream is errored from within this event.
-    const { signal } = this.target
+    // The polyfill's getter throws in a runtime without `AbortController`.
+    const signal = globalThis.AbortController && this.target.signal
     signal?.addEventListener('abort', () => void Promise.resolve().then(() => this.abort(signal.reason)))
     this.pump.watchSignal()
   }
