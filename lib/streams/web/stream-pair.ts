@@ -26,6 +26,20 @@ export const SLACK_BYTES = 256 << 10
 export const CHUNK_OVERHEAD = 64
 
 /**
+ *     running   the pump's `end` makes it ended
+ *     ended     all input is coded; an abort can still come before the output has been read
+ *     failed    set by `fail`, for the pump's error, a bad chunk, a cancel or an abort; the first reason counts
+ */
+type CodingState = 'running' | 'ended' | 'failed'
+
+/**
+ *     open       the pump's `end` or `endEarly` makes it complete
+ *     complete   all output has been pushed; `deliver` closes `readable` once that has been read
+ *     closed     the reader has been told
+ */
+type OutputState = 'open' | 'complete' | 'closed'
+
+/**
  * A pump between a `WritableStream` and a `ReadableStream`. A plain `TransformStream` would not do: it
  * cannot wait for its reader inside one chunk, and it drops queued output on an error.
  */
@@ -38,17 +52,19 @@ export class StreamPair<E extends Engine> implements Sink {
   /** Output waits here and not in `readable`, where an error would overtake it. */
   private chunks: Uint8Array<ArrayBuffer>[] = []
   private queuedBytes: number = 0
+  /** From a `pull` until `deliver` answers it. */
   private isPulled: boolean = false
-  /** At 'complete' all output has been pushed, and `readable` closes once that has been read. */
-  private output: 'open' | 'complete' | 'closed' = 'open'
-  private hasEnded: boolean = false
-  private failure: { reason: unknown } | undefined
+  private state: CodingState = 'running'
+  private output: OutputState = 'open'
+  /** Why it failed. */
+  private reason: unknown
   /** How many writes were made on `writable`, and how many of them it has passed on. */
   private writesMade: number = 0
   private writesSeen: number = 0
   /** Flushes and changes of filters that wait for earlier writes which are still inside `writable`. */
   private readonly held: { afterWrite: number; start: () => void }[] = []
   private readonly text: SurrogateJoiner = new SurrogateJoiner()
+  /** Set when `writable` closes. It settles with the last write. */
   private finished: Promise<void> | undefined
 
   constructor(classes: StreamClasses, plan: StreamPlan<E>) {
@@ -88,7 +104,7 @@ export class StreamPair<E extends Engine> implements Sink {
   ): void {
     const start = (): void =>
       void (this.finished ?? this.submit(NO_BYTES, action, onComplete)).then(resolve, reject)
-    if (this.failure || this.finished || this.writesSeen === this.writesMade) start()
+    if (this.state === 'failed' || this.finished || this.writesSeen === this.writesMade) start()
     else this.held.push({ afterWrite: this.writesMade, start })
   }
 
@@ -100,7 +116,7 @@ export class StreamPair<E extends Engine> implements Sink {
   }
 
   end(): void {
-    this.hasEnded = true
+    if (this.state === 'running') this.state = 'ended'
     this.endEarly()
   }
 
@@ -110,9 +126,10 @@ export class StreamPair<E extends Engine> implements Sink {
   }
 
   fail(reason: unknown): void {
-    this.failure ??= { reason }
+    if (this.state !== 'failed') this.reason = reason
+    this.state = 'failed'
     this.pump.stop()
-    this.target.error(this.failure.reason)
+    this.target.error(this.reason)
     this.startHeld()
     this.deliver()
   }
@@ -157,7 +174,7 @@ export class StreamPair<E extends Engine> implements Sink {
   private submit(input: Uint8Array, action: Action, onComplete?: () => void): Promise<void> {
     return new Promise((resolve, reject) => {
       this.pump.write(input, action, (completed) => {
-        if (!completed) return reject(this.failure?.reason)
+        if (!completed) return reject(this.reason)
         onComplete?.()
         resolve()
       })
@@ -179,12 +196,12 @@ export class StreamPair<E extends Engine> implements Sink {
       this.source.enqueue(chunk)
     }
     if (this.chunks.length > 0) return
-    if (this.failure) {
+    if (this.state === 'failed') {
       // A reader that let go in mid-read has left a chunk in `readable`: fail at the pull after it.
-      if (this.source.desiredSize === 0) this.source.error(this.failure.reason)
+      if (this.source.desiredSize === 0) this.source.error(this.reason)
       return
     }
-    if (this.hasEnded) this.pump.stop()
+    if (this.state === 'ended') this.pump.stop()
     if (this.output === 'complete') {
       this.output = 'closed'
       this.source.close()
