@@ -37,9 +37,12 @@ export interface DecoderEngine extends Engine {
   readonly trailingBytes: number
 }
 
-/** An engine for the calling thread, and how a pump is to drive it. */
-export interface Plan<E extends Engine = Engine> {
-  engine: E
+/** What a caller's options come to: an engine, and how a pump is to drive it. */
+export interface Plan<E extends Engine = Engine, Local extends E = E> {
+  /** The calling thread's. A compressor's also validates flushes and new filters where threads do the work. */
+  engine: Local
+  /** The largest chunk that the reader is to get. */
+  chunkSize: number
   signal?: AbortSignal
   onProgress?: (progress: { bytesRead: number; bytesWritten: number }) => void
   flushTimeout?: number

@@ -6,9 +6,8 @@ import { type Action, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.
 import { misuse, type XzError } from '../errors.js'
 import { Buffers, NO_BYTES } from '../stage.js'
 import type { Engine, Plan } from './engine.js'
-import { captureContext, type ContextRunner } from './host.js'
+import { captureContext, type ContextRunner, Timer } from './host.js'
 import { type TimeSlicer, timeSlicer } from './time-slicer.js'
-import { Timer } from './timer.js'
 
 /** Where a pump has its engine write. */
 export interface Output {
@@ -98,7 +97,7 @@ export class Pump<E extends Engine = Engine> {
   private threadCount: number
 
   constructor(
-    private readonly plan: Plan<E>,
+    private readonly plan: Omit<Plan<E>, 'chunkSize'>,
     private readonly output: Output,
     private readonly sink: Sink,
   ) {

@@ -1,18 +1,9 @@
 import { DECODER_OPTION_NAMES, type DecoderSettings, decoderSettings } from '../core/decoder-options.js'
 import { XzDecoder } from '../core/xz-decoder.js'
-import type { DecoderEngine } from '../pump/engine.js'
+import type { DecoderEngine, Plan } from '../pump/engine.js'
 import type { ReaderHints } from '../threads/block-scheduler.js'
 import { type OptionValues, readOptions, Resolved } from '../validate.js'
-import {
-  STREAM_OPTION_NAMES,
-  type StreamPlan,
-  streamSettings,
-  type XzDecompressorOptions,
-} from './options.js'
-
-export interface DecompressionPlan extends StreamPlan<DecoderEngine> {
-  settings: DecoderSettings
-}
+import { STREAM_OPTION_NAMES, streamSettings, type XzDecompressorOptions } from './options.js'
 
 /** Reads a decompressor's options, and `otherNames` with them. */
 export function readDecompressorOptions<Options extends XzDecompressorOptions>(
@@ -26,11 +17,11 @@ export function readDecompressorOptions<Options extends XzDecompressorOptions>(
 export function planDecompression(
   options: OptionValues<XzDecompressorOptions>,
   hints: ReaderHints = {},
-): DecompressionPlan {
+): Plan<DecoderEngine> & { settings: DecoderSettings } {
   const { chunkSize, signal, onProgress, workers } = streamSettings(options)
   const settings = decoderSettings(options)
   const engine = new XzDecoder(new Resolved(settings))
-  const plan: DecompressionPlan = { engine, settings, chunkSize, signal, onProgress }
+  const plan: ReturnType<typeof planDecompression> = { engine, settings, chunkSize, signal, onProgress }
   if (workers) {
     plan.threading = {
       count: workers,

@@ -1,6 +1,9 @@
+// Streams and one-shot functions. Each of them reads the caller's options into a `Plan` (`compression-plan.ts` and
+// `decompression-plan.ts`), and hands that to a pump. `node/` and `web/` adapt the pump to the two kinds of stream, and
+// `one-shot.ts` to a promise. The two directions keep to separate files, so that a bundle which only decompresses has no
+// encoder. This file has the options that they share.
 import type { XzDecoderOptions } from '../core/decoder-options.js'
 import type { XzEncoderOptions } from '../core/encoder-options.js'
-import type { Engine, Plan } from '../pump/engine.js'
 import { coreCount } from '../threads/machine.js'
 import { badOption, checkFunction, checkInteger, type OptionValues } from '../validate.js'
 
@@ -32,11 +35,6 @@ export interface XzCompressorOptions extends XzEncoderOptions, XzStreamOptions {
 
 /** Options of a decompressor, and of `decompress` and `decompressSync`. */
 export interface XzDecompressorOptions extends XzDecoderOptions, XzStreamOptions {}
-
-/** @internal */
-export interface StreamPlan<E extends Engine> extends Plan<E> {
-  chunkSize: number
-}
 
 /** @internal */
 export interface StreamSettings extends Pick<XzStreamOptions, 'signal' | 'onProgress'> {

@@ -1,4 +1,4 @@
-import { Timer } from '../pump/timer.js'
+import { Timer } from '../pump/host.js'
 import type { Command, Reply, Report } from './protocol.js'
 import { spawn, type Thread, type ThreadListener } from './spawn.js'
 

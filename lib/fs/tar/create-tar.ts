@@ -3,7 +3,8 @@ import { stat } from 'node:fs/promises'
 import { basename } from 'node:path'
 import { ENCODER_OPTION_NAMES } from '../../core/encoder-options.js'
 import { optionsError } from '../../errors.js'
-import { type CompressionPlan, planCompression } from '../../streams/compression-plan.js'
+import type { Plan } from '../../pump/engine.js'
+import { planCompression } from '../../streams/compression-plan.js'
 import { STREAM_OPTION_NAMES, type XzCompressorOptions } from '../../streams/options.js'
 import { CodedChunks, Lifetime, ReusedOutput } from '../../tar/coded-chunks.js'
 import { toTime } from '../../tar/member.js'
@@ -47,7 +48,7 @@ export interface CreateTarResult extends TarCounts {
 }
 
 interface Settings extends WalkSettings {
-  plan: CompressionPlan
+  plan: Plan
   overwrite: boolean
   hasAutoThreads: boolean
 }

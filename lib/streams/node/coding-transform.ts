@@ -1,11 +1,10 @@
 import { finished, Transform } from '#stream'
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
-import type { Engine } from '../../pump/engine.js'
+import { SurrogateJoiner } from '../../bytes.js'
+import type { Engine, Plan } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
 import { Pump } from '../../pump/pump.js'
-import { Timer } from '../../pump/timer.js'
-import type { StreamPlan } from '../options.js'
-import { SurrogateJoiner } from '../surrogate-joiner.js'
+import { Timer } from '../../pump/host.js'
 import { NO_BYTES } from '../../stage.js'
 import { allocateChunk, toFailure, toWritable } from './conversions.js'
 import type { TransformSettings } from './types.js'
@@ -47,7 +46,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   private readonly text: SurrogateJoiner = new SurrogateJoiner()
   private textEncoding: string
 
-  constructor(plan: StreamPlan<E>, settings: TransformSettings) {
+  constructor(plan: Plan<E>, settings: TransformSettings) {
     super(settings)
     this.textEncoding = settings.defaultEncoding ?? 'utf8'
     this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize, allocateChunk), {

@@ -1,18 +1,19 @@
 import { finished } from '#stream'
 import { type FlushAction, LZMA_RUN, LZMA_SYNC_FLUSH } from '../../actions.js'
+import type { XzEncoder } from '../../core/xz-encoder.js'
 import type { FilterChain } from '../../filters/filter.js'
-import type { EncoderEngine } from '../../pump/engine.js'
+import type { EncoderEngine, Plan } from '../../pump/engine.js'
 import { type OptionValues, refuseCallback } from '../../validate.js'
-import { type CompressionPlan, planCompression, readCompressorOptions } from '../compression-plan.js'
 import {
   type CompressorRequest,
   filtersRequest,
   flushRequest,
+  planCompression,
+  readCompressorOptions,
   requestPromise,
-} from '../compressor-requests.js'
+} from '../compression-plan.js'
 import { type Callback, CodingTransform } from './coding-transform.js'
-import { withCallback } from './conversions.js'
-import { TRANSFORM_OPTION_NAMES, transformSettings } from './transform-settings.js'
+import { TRANSFORM_OPTION_NAMES, transformSettings, withCallback } from './conversions.js'
 import type { TransformSettings, XzCompressor, XzCompressorTransformOptions } from './types.js'
 
 class CompressorTransform extends CodingTransform<EncoderEngine> implements XzCompressor {
@@ -20,7 +21,7 @@ class CompressorTransform extends CodingTransform<EncoderEngine> implements XzCo
   private readonly requests: WeakMap<ArrayBufferLike, CompressorRequest> = new WeakMap()
 
   constructor(
-    private readonly plan: CompressionPlan,
+    private readonly plan: Plan<EncoderEngine, XzEncoder>,
     settings: TransformSettings,
   ) {
     super(plan, settings)

@@ -3,8 +3,7 @@ import type { ReaderHints } from '../../threads/block-scheduler.js'
 import { type OptionValues, refuseCallback } from '../../validate.js'
 import { planDecompression, readDecompressorOptions } from '../decompression-plan.js'
 import { CodingTransform } from './coding-transform.js'
-import { withBufferChunks } from './conversions.js'
-import { TRANSFORM_OPTION_NAMES, transformSettings } from './transform-settings.js'
+import { TRANSFORM_OPTION_NAMES, transformSettings, withBufferChunks } from './conversions.js'
 import type { XzDecompressor, XzDecompressorTransformOptions } from './types.js'
 
 class DecompressorTransform extends CodingTransform<DecoderEngine> implements XzDecompressor {

@@ -1,9 +1,9 @@
 import * as compression from '../compress.js'
 import { decompressWhole, decompressWholeSync } from '../decompress.js'
-import { type DecompressionPlan, planDecompression, readDecompressorOptions } from '../decompression-plan.js'
+import { readDecompressorOptions } from '../decompression-plan.js'
 import { type ByteInput, toBytes } from '../../bytes.js'
 import { setPartialOutput, XzError } from '../../errors.js'
-import { refuseCallback } from '../../validate.js'
+import { type OptionValues, refuseCallback } from '../../validate.js'
 import type { XzCompressorOptions, XzDecompressorOptions } from '../options.js'
 import { asBuffer, withBufferChunks, withCallback } from './conversions.js'
 
@@ -61,7 +61,7 @@ export function decompress(
 ): Promise<Buffer<ArrayBuffer>> {
   if (typeof options === 'function') return decompress(input, undefined, options)
   const run = async (): Promise<Buffer<ArrayBuffer>> =>
-    asBuffer(await decompressWhole(toBytes(input), planWithBuffers(options)))
+    asBuffer(await decompressWhole(toBytes(input), readWithBuffers(options)))
   return withCallback(run().catch(failWithBuffer), callback)
 }
 
@@ -74,14 +74,14 @@ export function decompressSync(
 ): Buffer<ArrayBuffer> {
   refuseCallback(callback)
   try {
-    return asBuffer(decompressWholeSync(toBytes(input), planWithBuffers(options)))
+    return asBuffer(decompressWholeSync(toBytes(input), readWithBuffers(options)))
   } catch (error) {
     failWithBuffer(error)
   }
 }
 
-function planWithBuffers(options: XzDecompressorOptions = {}): DecompressionPlan {
-  return planDecompression(withBufferChunks(readDecompressorOptions(options)))
+function readWithBuffers(options: XzDecompressorOptions = {}): OptionValues<XzDecompressorOptions> {
+  return withBufferChunks(readDecompressorOptions(options))
 }
 
 function failWithBuffer(error: unknown): never {

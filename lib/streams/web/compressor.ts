@@ -1,28 +1,30 @@
 import { type FlushAction, LZMA_SYNC_FLUSH } from '../../actions.js'
+import type { XzEncoder } from '../../core/xz-encoder.js'
 import type { FilterChain } from '../../filters/filter.js'
-import type { EncoderEngine } from '../../pump/engine.js'
+import type { EncoderEngine, Plan } from '../../pump/engine.js'
 import { refuseCallback } from '../../validate.js'
-import { type CompressionPlan, planCompression, readCompressorOptions } from '../compression-plan.js'
 import {
   type CompressorRequest,
   filtersRequest,
   flushRequest,
+  planCompression,
+  readCompressorOptions,
   requestPromise,
-} from '../compressor-requests.js'
+} from '../compression-plan.js'
 import type { XzCompressorOptions } from '../options.js'
 import type { XzCompressorControls } from '../status.js'
 import { type CodingStream, type CodingStreamClass, subclassOnDemand } from './coding-stream.js'
 import { type StreamClasses, StreamPair } from './stream-pair.js'
 
 type Compressor = CodingStream<EncoderEngine> & XzCompressorControls
-type CompressorClass = new (classes: StreamClasses, plan: CompressionPlan) => Compressor
+type CompressorClass = new (classes: StreamClasses, plan: Plan<EncoderEngine, XzEncoder>) => Compressor
 
 const compressorClass = /* @__PURE__ */ subclassOnDemand(
   (Base: CodingStreamClass): CompressorClass =>
     class XzCompressorStream extends Base<EncoderEngine> {
       constructor(
         classes: StreamClasses,
-        private readonly plan: CompressionPlan,
+        private readonly plan: Plan<EncoderEngine, XzEncoder>,
       ) {
         super(new StreamPair<EncoderEngine>(classes, plan))
       }

@@ -1,11 +1,9 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import { misuse, type XzError } from '../../errors.js'
-import type { Engine } from '../../pump/engine.js'
+import type { Engine, Plan } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
-import { toBytes, type ByteInput } from '../../bytes.js'
+import { type ByteInput, SurrogateJoiner, toBytes } from '../../bytes.js'
 import { Pump, type Sink } from '../../pump/pump.js'
-import type { StreamPlan } from '../options.js'
-import { SurrogateJoiner } from '../surrogate-joiner.js'
 import { NO_BYTES } from '../../stage.js'
 
 /** The three classes of one implementation of WHATWG streams. */
@@ -67,7 +65,7 @@ export class StreamPair<E extends Engine> implements Sink {
   /** Set when `writable` closes. It settles with the last write. */
   private finished: Promise<void> | undefined
 
-  constructor(classes: StreamClasses, plan: StreamPlan<E>) {
+  constructor(classes: StreamClasses, plan: Plan<E>) {
     this.pump = new Pump(plan, new ChunkedOutput(plan.chunkSize), this)
     this.readable = new classes.ReadableStream<Uint8Array<ArrayBuffer>>(
       {
