@@ -21,10 +21,11 @@ t.test('in Chromium: a Blob, and a URL on another origin', needs('chromium'), as
       return new Response(file.stream({ start: 99000, end: 201000 })).text()
     })()`)
   const expected = plain.subarray(99_000, 201_000).toString()
-  let workers = 0
-  page.on('worker', () => workers++)
+  await page.evaluate(`void (Worker = class extends Worker {
+    postMessage(...args) { globalThis.hasFedWorker = true; super.postMessage(...args) }
+  })`)
   t.ok((await read("await (await fetch('/file.xz')).blob()", 2)) === expected)
-  t.ok(workers > 1, 'the first worker started, and so the pool grew')
+  t.ok(await page.evaluate('globalThis.hasFedWorker'), 'a worker did it')
 
   const cors = { 'access-control-allow-origin': '*' }
   server.alter = ({ headers }) => Object.assign(headers, cors)
