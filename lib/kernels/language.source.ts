@@ -2,7 +2,10 @@
 // the build translates to fast JavaScript and to WebAssembly. docs/kernels.md has the rules. The first is that
 // every number is a signed 32-bit integer.
 
-/** Chooses between the two bodies of a primitive. Only the WebAssembly one may use `builtins.d.ts`. */
+/**
+ * Chooses between the two bodies of a primitive. Only the WebAssembly one may use `builtins.d.ts`. Where a whole loop
+ * differs, write two functions. Within a kernel, `const name = WASM ? tuned : plain` gives them one name.
+ */
 export const WASM: boolean = false
 
 type Elements = Uint8Array | Uint16Array | Int32Array

@@ -49,7 +49,16 @@ export class ExpressionReader {
   /** The function of a source that `node` calls, if it is such a call. */
   callee(node: ts.Node): ts.FunctionDeclaration | undefined {
     const declaration = ts.isCallExpression(node) ? declarationOf(this.checker, node.expression) : undefined
-    return declaration && ts.isFunctionDeclaration(declaration) && declaration.body ? declaration : undefined
+    return declaration && (withBody(declaration) ?? this.chosenFunction(declaration))
+  }
+
+  /** This back end's function, if `declaration` is `const name = WASM ? tuned : plain`. */
+  chosenFunction(declaration: ts.Declaration): ts.FunctionDeclaration | undefined {
+    if (!ts.isVariableDeclaration(declaration) || !(declaration.parent.flags & ts.NodeFlags.Const))
+      return undefined
+    const value = declaration.initializer
+    if (!value || !ts.isConditionalExpression(value) || !this.isWasmFlag(value.condition)) return undefined
+    return withBody(declarationOf(this.checker, this.isWasm ? value.whenTrue : value.whenFalse))
   }
 
   /** Whether `node` calls a step: a function of several statements that is nested, or is tagged `@inline`. */
@@ -148,8 +157,9 @@ export class ExpressionReader {
       return left.kind === 'constant' ? right : { kind: 'binary', operator: isOr ? '||' : '&&', left, right }
     }
     const operator = operatorOf(token)
+    // A division that both back ends reach is refused when the JavaScript is read.
     const isDivision =
-      token === SyntaxKind.SlashToken && this.isInPrimitive(node) && (this.isWasm || isTruncated(node))
+      token === SyntaxKind.SlashToken && (this.isWasm || (this.isInPrimitive(node) && isTruncated(node)))
     if (!operator && !isDivision) refuse(node, `Cannot translate ${ts.tokenToString(token)} in an expression`)
     const [left, right] = [node.left, node.right].map((side) => this.value(side, names))
     if (!operator) return { kind: 'binary', operator: '/', left, right }
@@ -265,4 +275,8 @@ function isTruncated(division: ts.Node): boolean {
 function formulaOf(declaration: ts.FunctionDeclaration): ts.Expression | undefined {
   const [first] = declaration.body!.statements
   return first && ts.isReturnStatement(first) ? first.expression : undefined
+}
+
+function withBody(declaration: ts.Declaration | undefined): ts.FunctionDeclaration | undefined {
+  return declaration && ts.isFunctionDeclaration(declaration) && declaration.body ? declaration : undefined
 }

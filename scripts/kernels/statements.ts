@@ -119,6 +119,7 @@ class StatementReader {
     if (!initializer || list.declarations.length > 1 || !(list.flags & ts.NodeFlags.BlockScoped)) {
       refuse(list, 'Declare one variable at a time, with let or const and a value')
     }
+    if (expressions.chosenFunction(declaration)) return []
     if (expressions.isStepCall(initializer)) {
       const type = expressions.type(expressions.callee(initializer)!.type, declaration)
       const local = declare(declaration, type, scope)

@@ -13,6 +13,7 @@ import {
   growingTables,
   owned,
   scratch as shared,
+  WASM,
 } from '../../lib/kernels/language.source.js'
 import { byteAt, pairAt, window, wordAt } from '../../lib/kernels/window.source.js'
 
@@ -211,4 +212,21 @@ export function namesakes(a: number, b: number): number {
     for (let i = 0; i < 2; i++) low ^= value << i
   }
   return low
+}
+
+/** One name for a plain step and a tuned one. */
+export function chosenStep(a: number, b: number): number {
+  function plainMean(x: number, y: number): number {
+    const sum = x + y
+    return sum >> 1
+  }
+
+  function tunedMean(x: number, y: number): number {
+    const sum = x + y
+    return i32(u32(sum) / 2)
+  }
+
+  const mean = WASM ? tunedMean : plainMean
+  const first = mean(a & 0xffff, b & 0xffff)
+  return mean(first, b & 0xff)
 }

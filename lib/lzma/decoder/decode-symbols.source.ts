@@ -6,7 +6,7 @@ import { lengthState } from '../distance-slot.source.js'
 import { lostInHalving } from '../even-bits.source.js'
 import { adapted, literalTable, model, probabilities } from '../model.source.js'
 import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.source.js'
-import { copyMatch, isSlowCopy } from './copy-match.source.js'
+import { isSlowCopy, plainCopy, tunedCopy } from './copy-match.source.js'
 import { lastByte, registers, stagedInput } from './registers.source.js'
 
 const enum Queue {
@@ -60,32 +60,88 @@ export function decodeSymbols(inLimit: number): void {
     }
   }
 
+  // The bits of data, plainly. This is what JavaScript runs.
+
   /**
    * The same as `isZero(index) ? -1 : 0` for an index that has `probability`, but without a branch: bits of
-   * data are too random for one. WebAssembly counts `place` in bytes, JavaScript in elements.
+   * data are too random for one.
    */
-  function decodeMask(place: number, probability: number): number {
+  function plainMask(index: number, probability: number): number {
     const bound = Math.imul(range >>> Probability.Bits, probability)
-    if (WASM) {
-      // V8 makes a conditional move only of a comparison that nothing else uses, so each is put differently.
-      const rest = u64(u32(code)) - u64(u32(bound))
-      const ifZero = i32(rest >> 32)
-      range = select<number>(bound, range - bound, isBelow(code, bound))
-      code = i32(rest) + (bound & ifZero)
-      write<u16>(probabilities, place, adapted(probability, ifZero))
-      return ifZero
-    } else {
-      const ifZero = -+isBelow(code, bound)
-      range = range - bound + ((bound + bound - range) & ifZero)
-      code = code - bound + (bound & ifZero)
-      probabilities[place] = adapted(probability, ifZero)
-      return ifZero
-    }
+    const ifZero = -+isBelow(code, bound)
+    range = range - bound + ((bound + bound - range) & ifZero)
+    code = code - bound + (bound & ifZero)
+    probabilities[index] = adapted(probability, ifZero)
+    return ifZero
   }
 
-  function decodeBit(index: number): number {
+  function plainBit(index: number): number {
     normalize()
-    const ifZero = decodeMask(WASM ? 2 * index : index, probabilities[index])
+    const ifZero = plainMask(index, probabilities[index])
+    return ifZero + 1
+  }
+
+  /** Decodes a number, highest bit first. The bits so far, after a leading 1, are the offset in the table. */
+  function plainTree(table: number, bitCount: number): number {
+    let index = table + 1
+    do {
+      // Worked out ahead, so that the next load waits for just one addition after the bit.
+      const oneChild = index + index - table + 1
+      normalize()
+      const ifZero = plainMask(index, probabilities[index])
+      index = oneChild + ifZero
+    } while (index < table + (1 << bitCount))
+    return index - table - (1 << bitCount)
+  }
+
+  /** After a match, the byte that would have continued it selects the probabilities, until a bit differs. */
+  function plainLiteralAfterMatch(table: number): number {
+    const source = position - model.rep0 - 1
+    let predicted = byteAt(source + ((source >> 31) & registers.wrapLength))
+    let agreeing = 0x100
+    let node = 1
+    do {
+      predicted <<= 1
+      const predictedBit = predicted & agreeing
+      const index = table + agreeing + predictedBit + node
+      normalize()
+      const ifZero = plainMask(index, probabilities[index])
+      node += node + ifZero + 1
+      agreeing &= predictedBit ^ ifZero // 0 unless the bit is as predicted
+    } while (node < 0x100)
+    return node & 0xff
+  }
+
+  /** Appends bits that have no probability: 0 and 1 each take half of the range. */
+  function plainEvenBits(bitsSoFar: number, count: number): number {
+    let bits = bitsSoFar
+    for (let left = count; left > 0; left--) {
+      normalize()
+      range >>>= 1
+      code -= range
+      const ifZero = code >> 31
+      code += range & ifZero
+      bits = (bits << 1) + ifZero + 1
+    }
+    return bits
+  }
+
+  // The same five, tuned for WebAssembly. A `place` is an index into the probabilities, counted in bytes.
+
+  function tunedMask(place: number, probability: number): number {
+    const bound = Math.imul(range >>> Probability.Bits, probability)
+    // V8 makes a conditional move only of a comparison that nothing else uses, so each is put differently.
+    const rest = u64(u32(code)) - u64(u32(bound))
+    const ifZero = i32(rest >> 32)
+    range = select<number>(bound, range - bound, isBelow(code, bound))
+    code = i32(rest) + (bound & ifZero)
+    write<u16>(probabilities, place, adapted(probability, ifZero))
+    return ifZero
+  }
+
+  function tunedBit(index: number): number {
+    normalize()
+    const ifZero = tunedMask(2 * index, probabilities[index])
     return ifZero + 1
   }
 
@@ -94,82 +150,85 @@ export function decodeSymbols(inLimit: number): void {
     return select<number>(afterOne, afterZero, u32(code) >= u32((range >>> Probability.Bits) * probability))
   }
 
-  /** Decodes a number, highest bit first. The bits so far, after a leading 1, are the offset in the table. */
-  function decodeTree(table: number, bitCount: number): number {
-    if (WASM) {
-      const back = -2 * table
-      let place = 2 - back
-      let probability = read<u16>(probabilities, place)
-      do {
-        const children = back + 2 * place
-        const pair = read<number>(probabilities, children)
-        normalize()
-        const next = following(probability, pair, pair >>> 16) & 0xffff
-        const ifZero = decodeMask(place, probability)
-        probability = next
-        place = children + 2 * ifZero + 2
-      } while (place + back < 1 << bitCount)
+  function tunedTree(table: number, bitCount: number): number {
+    const back = -2 * table
+    let place = 2 - back
+    let probability = read<u16>(probabilities, place)
+    do {
+      const children = back + 2 * place
+      const pair = read<number>(probabilities, children)
       normalize()
-      const ifZero = decodeMask(place, probability)
-      return place + back + ifZero + (1 - (1 << bitCount))
-    } else {
-      let index = table + 1
-      do {
-        // Worked out ahead, so that the next load waits for just one addition after the bit.
-        const oneChild = index + index - table + 1
-        normalize()
-        const ifZero = decodeMask(index, probabilities[index])
-        index = oneChild + ifZero
-      } while (index < table + (1 << bitCount))
-      return index - table - (1 << bitCount)
-    }
+      const next = following(probability, pair, pair >>> 16) & 0xffff
+      const ifZero = tunedMask(place, probability)
+      probability = next
+      place = children + 2 * ifZero + 2
+    } while (place + back < 1 << bitCount)
+    normalize()
+    const ifZero = tunedMask(place, probability)
+    return place + back + ifZero + (1 - (1 << bitCount))
   }
 
-  /** After a match, the byte that would have continued it selects the probabilities, until a bit differs. */
-  function decodeLiteralAfterMatch(table: number): number {
+  function tunedLiteralAfterMatch(table: number): number {
     const source = position - model.rep0 - 1
     let predicted = byteAt(source + ((source >> 31) & registers.wrapLength))
-    if (WASM) {
-      // As below, but counted in bytes.
-      let agreeing = 0x200
-      let node = 2
-      predicted <<= 2
-      let place = 2 * table + agreeing + (predicted & agreeing) + node
-      let probability = read<u16>(probabilities, place)
-      do {
-        const agreeingIfOne = agreeing & predicted
-        const agreeingIfZero = agreeing ^ agreeingIfOne
-        predicted <<= 1
-        node <<= 1
-        const children = 2 * table + node
-        const afterZero = read<u16>(probabilities, children + agreeingIfZero + (agreeingIfZero & predicted))
-        const afterOne = read<u16>(probabilities, children + agreeingIfOne + (agreeingIfOne & predicted) + 2)
-        normalize()
-        const next = following(probability, afterZero, afterOne)
-        const ifZero = decodeMask(place, probability)
-        probability = next
-        agreeing = agreeingIfOne ^ (agreeing & ifZero)
-        node += 2 * ifZero + 2
-        place = 2 * table + agreeing + (predicted & agreeing) + node
-      } while (node < 0x100)
+    let agreeing = 0x200
+    let node = 2
+    predicted <<= 2
+    let place = 2 * table + agreeing + (predicted & agreeing) + node
+    let probability = read<u16>(probabilities, place)
+    do {
+      const agreeingIfOne = agreeing & predicted
+      const agreeingIfZero = agreeing ^ agreeingIfOne
+      predicted <<= 1
+      node <<= 1
+      const children = 2 * table + node
+      const afterZero = read<u16>(probabilities, children + agreeingIfZero + (agreeingIfZero & predicted))
+      const afterOne = read<u16>(probabilities, children + agreeingIfOne + (agreeingIfOne & predicted) + 2)
       normalize()
-      const ifZero = decodeMask(place, probability)
-      return (node + ifZero + 1) & 0xff
-    } else {
-      let agreeing = 0x100
-      let node = 1
-      do {
-        predicted <<= 1
-        const predictedBit = predicted & agreeing
-        const index = table + agreeing + predictedBit + node
-        normalize()
-        const ifZero = decodeMask(index, probabilities[index])
-        node += node + ifZero + 1
-        agreeing &= predictedBit ^ ifZero // 0 unless the bit is as predicted
-      } while (node < 0x100)
-      return node & 0xff
-    }
+      const next = following(probability, afterZero, afterOne)
+      const ifZero = tunedMask(place, probability)
+      probability = next
+      agreeing = agreeingIfOne ^ (agreeing & ifZero)
+      node += 2 * ifZero + 2
+      place = 2 * table + agreeing + (predicted & agreeing) + node
+    } while (node < 0x100)
+    normalize()
+    const ifZero = tunedMask(place, probability)
+    return (node + ifZero + 1) & 0xff
   }
+
+  /**
+   * A loop's end is hard to predict, so two divisions stand in for it. The first yields the bits up to the next
+   * byte. The range then has 8 zeros at its end, and no later half is rounded.
+   */
+  function tunedEvenBits(count: number): number {
+    let bits = 0
+    let left = count
+    normalize()
+    const headCount = Math.min(count, 8 - Math.clz32(range))
+    const unit = range >>> headCount
+    const head = i32(u32(code) / u32(unit))
+    const lost = lostInHalving(range, head, headCount)
+    const rest = code - head * unit - lost
+    // About once in 100,000 times the rounding makes the quotient too large.
+    if ((rest >>> 31) + (head >>> headCount) === 0) {
+      const tailCount = count - headCount
+      const inBits = (tailCount + 7) & ~7
+      const next = u32(bswap<number>(read<number>(stagedInput, registers.inPos)))
+      const wide = ((u64(u32(rest)) << 32) | u64(next)) >> u64(32 - inBits)
+      range = unit << (inBits - tailCount)
+      const tail = i32(wide / u64(u32(range)))
+      code = i32(wide) - tail * range
+      registers.inPos += inBits >> 3
+      bits = (head << tailCount) | tail
+      left = 0
+    }
+    return plainEvenBits(bits, left)
+  }
+
+  const decodeBit = WASM ? tunedBit : plainBit
+  const decodeTree = WASM ? tunedTree : plainTree
+  const decodeLiteralAfterMatch = WASM ? tunedLiteralAfterMatch : plainLiteralAfterMatch
 
   function decodeLength(table: number, positionState: number): number {
     let tree = 0
@@ -191,44 +250,6 @@ export function decodeSymbols(inLimit: number): void {
     return length
   }
 
-  /** Decodes bits that have no probability: 0 and 1 each take half of the range. */
-  function decodeEvenBits(count: number): number {
-    let bits = 0
-    let left = count
-    if (WASM) {
-      // A loop's end is hard to predict, so two divisions stand in for it. The first yields the bits up to the next
-      // byte. The range then has 8 zeros at its end, and no later half is rounded.
-      normalize()
-      const headCount = Math.min(count, 8 - Math.clz32(range))
-      const unit = range >>> headCount
-      const head = i32(u32(code) / u32(unit))
-      const lost = lostInHalving(range, head, headCount)
-      const rest = code - head * unit - lost
-      // About once in 100,000 times the rounding makes the quotient too large.
-      if ((rest >>> 31) + (head >>> headCount) === 0) {
-        const tailCount = count - headCount
-        const inBits = (tailCount + 7) & ~7
-        const next = u32(bswap<number>(read<number>(stagedInput, registers.inPos)))
-        const wide = ((u64(u32(rest)) << 32) | u64(next)) >> u64(32 - inBits)
-        range = unit << (inBits - tailCount)
-        const tail = i32(wide / u64(u32(range)))
-        code = i32(wide) - tail * range
-        registers.inPos += inBits >> 3
-        bits = (head << tailCount) | tail
-        left = 0
-      }
-    }
-    for (; left > 0; left--) {
-      normalize()
-      range >>>= 1
-      code -= range
-      const ifZero = code >> 31
-      code += range & ifZero
-      bits = (bits << 1) + ifZero + 1
-    }
-    return bits
-  }
-
   function decodeDistance(length: number): number {
     const slot = decodeTree(Table.DistanceSlot + (lengthState(length) << 6), 6)
     let distance = slot
@@ -245,7 +266,9 @@ export function decodeSymbols(inLimit: number): void {
           distance |= bit << place
         }
       } else {
-        const middle = decodeEvenBits(bitCount - 4)
+        let middle = 0
+        if (WASM) middle = tunedEvenBits(bitCount - 4)
+        else middle = plainEvenBits(0, bitCount - 4)
         const mirrored = decodeTree(Table.DistanceAlign, 4)
         distance |=
           (middle << 4) |
@@ -346,6 +369,7 @@ export function decodeSymbols(inLimit: number): void {
 /** Only a literal needs the bytes before it, so matches wait until then, and their cache misses overlap. */
 function copyQueued(queued: number): void {
   for (let entry = 0; entry < queued; entry += Queue.EntrySize) {
-    copyMatch(queue[entry], queue[entry + 1], queue[entry + 2])
+    if (WASM) tunedCopy(queue[entry], queue[entry + 1], queue[entry + 2])
+    else plainCopy(queue[entry], queue[entry + 1], queue[entry + 2])
   }
 }
