@@ -6,8 +6,8 @@ import { finished } from 'node:stream/promises'
 import { tsImport } from 'tsx/esm/api'
 import { compressSync, createXzDecompressor, openXz } from 'xz-streams'
 
-/** @type {typeof import('../lib/formats/xz/index-encoder.js')} */
-const { IndexEncoder } = await tsImport('../lib/formats/xz/index-encoder.ts', import.meta.url)
+/** @type {typeof import('../lib/formats/xz/stream-index.js')} */
+const { IndexEncoder } = await tsImport('../lib/formats/xz/stream-index.ts', import.meta.url)
 
 const peakMiB = () => process.resourceUsage().maxRSS / 1024
 

@@ -11,7 +11,7 @@ export type { ByteInput } from './bytes.js'
 export { type CheckName, type FoundCheck, isCheckSupported } from './checks/check.js'
 export { crc32, crc64 } from './core/checksums.js'
 export type { CodeResult } from './core/coder.js'
-export { compressBound } from './core/compress-bound.js'
+export { compressBound } from './core/bounds.js'
 export type { XzDecoderOptions } from './core/decoder-options.js'
 export { detectFormat } from './core/detect-format.js'
 export type { XzEncoderOptions } from './core/encoder-options.js'
@@ -21,7 +21,7 @@ export {
   formatFilters,
   parseFilters,
 } from './core/filter-helpers.js'
-export { decoderMemoryUsage, encoderMemoryUsage } from './core/memory-usage.js'
+export { decoderMemoryUsage, encoderMemoryUsage } from './core/bounds.js'
 export {
   decodeMicroLzma,
   encodeMicroLzma,

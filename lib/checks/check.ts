@@ -1,3 +1,5 @@
+// A check is a CRC32, CRC64 or SHA-256 of a block's plain data, and a stream's header says which by a number. This file
+// has their names, numbers and sizes. compute.ts computes them, with the kernels in this folder.
 /** The integrity checks that an .xz stream can carry. */
 export type CheckName = 'none' | 'crc32' | 'crc64' | 'sha256'
 /** A check as found in a file. The format reserves twelve more types, which read as `'unknown-2'` and so on. */
@@ -31,7 +33,7 @@ export function checkSize(id: number): number {
 }
 
 /** What a kernel gets in one call. */
-export const enum Piece {
+export const enum Feed {
   /** Small enough that a copy is still in the processor's cache when it is read. A multiple of SHA-256's blocks. */
   Size = 32 << 10,
 }

@@ -1,6 +1,6 @@
 import { fields, scratch, WASM } from '../kernels/language.source.js'
 import { byteAt, window, wordAt } from '../kernels/window.source.js'
-import { Piece } from './check.js'
+import { Feed } from './check.js'
 
 /** The remainder so far. CRC32 has only the low half. */
 export const remainder = fields({ low: 0, high: 0 })
@@ -23,7 +23,7 @@ const enum Fold {
 }
 
 /** `Fold.Reach` zeros, and then the bytes that {@link fold} has taken away. */
-const folded: Uint8Array = scratch(Uint8Array, Fold.Reach + Piece.Size)
+const folded: Uint8Array = scratch(Uint8Array, Fold.Reach + Feed.Size)
 
 /** Entry `256 * n + byte` is the remainder of `byte` followed by `n` zero bytes. */
 const table32: Int32Array = scratch(Int32Array, 16 * 256)
@@ -92,55 +92,9 @@ function wordRemainder32(word: number, following: number): number {
   )
 }
 
-/** @inline */
-function foldedBefore(at: number, gap: number): v128 {
-  return read<v128>(folded, at + (Fold.Reach - gap))
-}
-
-/**
- * Shortens the first `length` bytes of the window to about `Fold.Reach` that have the same remainder, and returns
- * where those start. This takes only XOR, 16 bytes at a time, so it is for WebAssembly only.
- *
- * A byte, together with copies of it at certain gaps after it, is a multiple of the polynomial. So the byte can be
- * taken away, if it is added to the bytes at those gaps. The gaps are from a search for multiples with few terms.
- */
-function fold(length: number, isCrc64: number): number {
-  let start = 0
-  if (WASM) {
-    if (length >= 2 * Fold.Reach) {
-      const end = length & ~15
-      start = end - Fold.Reach
-      window.setInt32(0, wordAt(0) ^ remainder.low, true)
-      window.setInt32(4, wordAt(4) ^ remainder.high, true)
-      remainder.low = 0
-      remainder.high = 0
-      for (let at = 0; at < end; at += 16) {
-        let sum: v128 = read<v128>(window, at)
-        if (isCrc64 !== 0) {
-          sum = v128.xor(sum, v128.xor(foldedBefore(at, 974), foldedBefore(at, 925)))
-          sum = v128.xor(sum, v128.xor(foldedBefore(at, 780), foldedBefore(at, 754)))
-          sum = v128.xor(sum, v128.xor(foldedBefore(at, 720), foldedBefore(at, 692)))
-          sum = v128.xor(sum, v128.xor(foldedBefore(at, 384), foldedBefore(at, 283)))
-          sum = v128.xor(sum, foldedBefore(at, 272))
-        } else {
-          sum = v128.xor(sum, v128.xor(foldedBefore(at, 307), foldedBefore(at, 252)))
-          sum = v128.xor(sum, v128.xor(foldedBefore(at, 214), foldedBefore(at, 197)))
-          sum = v128.xor(sum, foldedBefore(at, 163))
-        }
-        if (at < start) write<v128>(folded, at + Fold.Reach, sum)
-        else {
-          write<v128>(window, at, sum)
-          write<v128>(folded, at + Fold.Reach, i32x4.splat(0))
-        }
-      }
-    }
-  }
-  return start
-}
-
 /** Goes on with the CRC32 over the first `length` bytes of the window, which it may overwrite. */
 export function updateCrc32(length: number): void {
-  let at = fold(length, 0)
+  let at = WASM ? fold(length, 0) : 0
   if (length >= Sliced.MinLength) {
     if (isFilled[0] === 0) fillTable(table32, 0, Polynomial.Crc32, 0)
     let low = remainder.low
@@ -161,7 +115,7 @@ export function updateCrc32(length: number): void {
 
 /** The same for CRC64. With two halves to look up for each byte, it does best with 8 bytes a round. */
 export function updateCrc64(length: number): void {
-  let at = fold(length, 1)
+  let at = WASM ? fold(length, 1) : 0
   if (length >= Sliced.MinLength) {
     if (isFilled[1] === 0) fillTable(table64, 1, Polynomial.Crc64Low, Polynomial.Crc64High)
     let low = remainder.low
@@ -183,4 +137,48 @@ export function updateCrc64(length: number): void {
     remainder.high = high
   }
   for (; at < length; at++) divideByte(byteAt(at), Polynomial.Crc64Low, Polynomial.Crc64High)
+}
+
+/** @inline */
+function foldedBefore(at: number, gap: number): v128 {
+  return read<v128>(folded, at + (Fold.Reach - gap))
+}
+
+/**
+ * Shortens the first `length` bytes of the window to about `Fold.Reach` that have the same remainder, and returns
+ * where those start. This takes only XOR, 16 bytes at a time, so it is for WebAssembly only.
+ *
+ * A byte, together with copies of it at certain gaps after it, is a multiple of the polynomial. So the byte can be
+ * taken away, if it is added to the bytes at those gaps. The gaps are from a search for multiples with few terms.
+ */
+function fold(length: number, isCrc64: number): number {
+  let start = 0
+  if (length >= 2 * Fold.Reach) {
+    const end = length & ~15
+    start = end - Fold.Reach
+    window.setInt32(0, wordAt(0) ^ remainder.low, true)
+    window.setInt32(4, wordAt(4) ^ remainder.high, true)
+    remainder.low = 0
+    remainder.high = 0
+    for (let at = 0; at < end; at += 16) {
+      let sum: v128 = read<v128>(window, at)
+      if (isCrc64 !== 0) {
+        sum = v128.xor(sum, v128.xor(foldedBefore(at, 974), foldedBefore(at, 925)))
+        sum = v128.xor(sum, v128.xor(foldedBefore(at, 780), foldedBefore(at, 754)))
+        sum = v128.xor(sum, v128.xor(foldedBefore(at, 720), foldedBefore(at, 692)))
+        sum = v128.xor(sum, v128.xor(foldedBefore(at, 384), foldedBefore(at, 283)))
+        sum = v128.xor(sum, foldedBefore(at, 272))
+      } else {
+        sum = v128.xor(sum, v128.xor(foldedBefore(at, 307), foldedBefore(at, 252)))
+        sum = v128.xor(sum, v128.xor(foldedBefore(at, 214), foldedBefore(at, 197)))
+        sum = v128.xor(sum, foldedBefore(at, 163))
+      }
+      if (at < start) write<v128>(folded, at + Fold.Reach, sum)
+      else {
+        write<v128>(window, at, sum)
+        write<v128>(folded, at + Fold.Reach, i32x4.splat(0))
+      }
+    }
+  }
+  return start
 }

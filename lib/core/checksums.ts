@@ -1,6 +1,5 @@
 import { type ByteInput, toBytes, viewOf } from '../bytes.js'
-import { Crc } from '../checks/crc.js'
-import { workbench } from '../checks/workbench.js'
+import { Crc, checkArena } from '../checks/compute.js'
 import { badOption, checkInteger } from '../validate.js'
 
 /** Shorter input is not worth starting WebAssembly for. */
@@ -22,7 +21,7 @@ export function crc64(input: ByteInput, previous: bigint = 0n): bigint {
 
 function digest(bits: 32 | 64, input: ByteInput, previousLow: number, previousHigh: number): DataView {
   const bytes = toBytes(input)
-  const crc = new Crc(bits, workbench(bytes.length >= MIN_WASM_LENGTH))
+  const crc = new Crc(bits, checkArena(bytes.length >= MIN_WASM_LENGTH))
   crc.low ^= previousLow
   crc.high ^= previousHigh
   crc.update(bytes, 0, bytes.length)

@@ -1,3 +1,7 @@
+// The synchronous core. A coder is an `XzEncoder` or an `XzDecoder`: it checks its options, builds the stages of a
+// format, and runs them between the caller's two buffers. It does no I/O and never waits, so every stream, worker and
+// file function above is only a way to call it. A coder is usable until it fails or is closed, and `reset()` makes it
+// usable again.
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import { asBytes, type ByteInput, toBytes } from '../bytes.js'
 import { misuse, type XzError } from '../errors.js'

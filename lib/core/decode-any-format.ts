@@ -44,7 +44,7 @@ export function* decodeAnyFormat(
   }
 
   yield* decoding.tryExtend(Math.max(LZMA_HEAD_SIZE, TELLING_LENGTH))
-  const head = decoding.field.slice(0, decoding.fill)
+  const head = decoding.held.slice(0, decoding.heldLength)
   const resemblance = isAuto ? resemblesLzma(head) : format === 'lzma' && couldBeLzma(head) ? 'yes' : 'no'
   if (resemblance !== 'no') {
     decoding.format = 'lzma'

@@ -1,13 +1,12 @@
-import { createCheckOn } from '../checks/create-check.js'
-import { scriptWorkbench } from '../checks/workbench.js'
+import { createCheckOn, scriptCheckArena } from '../checks/compute.js'
 import { XzError } from '../errors.js'
 import { Lzma2Decoder } from '../filters/lzma2/lzma2-decoder.js'
-import { undoPrefilters } from '../filters/prefilters/prefilter-decoder.js'
+import { undoPrefilters } from '../filters/chain-decoder.js'
 import { Decoding, type DecodingRules, type Steps } from '../formats/common/decoding.js'
 import type { BlockHeader } from '../formats/xz/block-header.js'
 import { decodeXz } from '../formats/xz/stream-decoder.js'
 import { XZ_MAGIC } from '../formats/xz/stream-flags.js'
-import { type BlockStage, VerifiedBlock } from '../formats/xz/verified-block.js'
+import { type BlockStage, VerifiedBlock } from '../formats/xz/block-decoder.js'
 import { ScriptArena } from '../kernels/script-arena.js'
 import { scriptProgram } from '../lzma/decoder/program.generated.js'
 import { Window } from '../lzma/decoder/window.js'
@@ -77,5 +76,5 @@ function openBlock(header: BlockHeader, checkId: number): BlockStage {
   const { prefilters, lzma } = header.chain
   const window = new Window(lzma.dictSize, new ScriptArena(scriptProgram, PLAIN_ALLOCATOR))
   const filters = undoPrefilters(prefilters, new Lzma2Decoder(window), PLAIN_ALLOCATOR)
-  return new VerifiedBlock(header, checkId, filters, createCheckOn(scriptWorkbench, checkId))
+  return new VerifiedBlock(header, checkId, filters, createCheckOn(scriptCheckArena, checkId))
 }

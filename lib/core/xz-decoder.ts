@@ -32,12 +32,11 @@ export interface DecoderDelegate {
 export class XzDecoder extends Coder {
   private readonly settings: DecoderSettings
   private readonly delegate: DecoderDelegate | undefined
+  /** Its `state` is the state of this decoder. `reset()` makes a new one. */
   private decoding!: Decoding
   /** Only kept for `onTrailingData`. */
   private trailingRecord: TrailingRecord | undefined
   private steps: Steps | undefined
-  /** The compressed data has ended, and all further input is trailing data. */
-  private hasEnded: boolean = false
   /** A call that throws `LZMA_MEMLIMIT_ERROR` counts as having read nothing. This much of its input comes again. */
   private inputToSkip: number = 0
 
@@ -100,7 +99,6 @@ export class XzDecoder extends Coder {
   protected start(): void {
     this.decoding = new Decoding(this.settings)
     this.trailingRecord = this.settings.onTrailingData && new TrailingRecord()
-    this.hasEnded = false
     this.inputToSkip = 0
   }
 
@@ -121,7 +119,7 @@ export class XzDecoder extends Coder {
     io.inPos += skipped
     this.inputToSkip -= skipped
     try {
-      if (this.hasEnded) return this.takeTrailingData(io)
+      if (decoding.state === 'ended') return this.takeTrailingData(io)
       if (this.inputToSkip > 0 && !decoding.isLastInput) return false
       const outcome = this.decode(io)
       if (typeof outcome === 'boolean') return outcome
@@ -148,7 +146,7 @@ export class XzDecoder extends Coder {
       this.trailingRecord?.add(io.input.subarray(Math.max(inPos, streamEnd - inputBase), io.inPos), streamEnd)
     }
     if (done) {
-      this.hasEnded = decoding.isPastLastStream = true
+      decoding.state = 'ended'
       this.release()
       // If the parser stopped exactly at the end, the rest stays unread, so that the caller learns where it starts.
       // That is no use if some of it has been read already, or if the options say what to do with it.
@@ -158,7 +156,7 @@ export class XzDecoder extends Coder {
         : true
     }
     if (decoding.isPastLastStream) this.reportTrailingRecord()
-    if (decoding.seemsDone || (this.endsEarly && io.inputLeft === 0)) return true
+    if (decoding.state === 'seemsDone' || (this.endsEarly && io.inputLeft === 0)) return true
     if (decoding.isLastInput && io.inputLeft === 0 && io.outputLeft > 0) {
       // With no input to come and room to spare, only a pause can excuse a decoder that is not done.
       const isStuck = io.inPos === inPos && io.outPos === outPos

@@ -1,4 +1,4 @@
-import { type Action, type FlushAction, LZMA_FINISH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
+import { type Action, LZMA_FINISH, LZMA_FULL_FLUSH, LZMA_RUN, LZMA_SYNC_FLUSH } from '../actions.js'
 import { memlimitError, misuse, optionsError, type XzError } from '../errors.js'
 import { canSyncFlush, type FilterChain } from '../filters/filter.js'
 import {
@@ -22,6 +22,14 @@ import { resolveEncoderOptions, withFilters, type XzEncoderOptions } from './enc
 export const CANNOT_FLUSH = 'only .xz can be flushed, and raw LZMA2 without a branch filter'
 
 /**
+ * - `encoding`: it takes input. This is the first state, and the one after `reset()`.
+ * - `syncFlush`, `fullFlush`: a flush has all its input, but has not written all its output. `step` starts one for its
+ *   caller, and `applySettings` for new filters. `completeFlush` goes back to `encoding`.
+ * - `finished`: `step` has written the end of the stream.
+ */
+type EncoderState = 'encoding' | 'syncFlush' | 'fullFlush' | 'finished'
+
+/**
  * Compresses between two buffers, synchronously. It writes .xz, .lzma, raw streams and zip payloads. The
  * output depends on the options, the data and the flushes, never on how the buffers were cut.
  */
@@ -35,9 +43,7 @@ export class XzEncoder extends Coder {
   /** What the latest input was encoded with. */
   private settingsInUse: EncoderSettings
   private encoder: FormatEncoder | undefined
-  /** A flush that has all its input, but has not written all its output. */
-  private openFlush: FlushAction | undefined
-  private isFinished: boolean = false
+  private state: EncoderState = 'encoding'
 
   constructor(options?: XzEncoderOptions)
   /** @internal */
@@ -59,7 +65,7 @@ export class XzEncoder extends Coder {
    */
   updateFilters(filters: FilterChain | 'auto'): void {
     this.checkUsable()
-    if (this.isFinished) throw misuse('The filters cannot change after the end')
+    if (this.state === 'finished') throw misuse('The filters cannot change after the end')
     this.useSettings(this.settingsWith(filters))
   }
 
@@ -83,8 +89,7 @@ export class XzEncoder extends Coder {
   /** @internal */
   protected start(): void {
     this.settings = this.settingsInUse = this.firstSettings
-    this.openFlush = undefined
-    this.isFinished = false
+    this.state = 'encoding'
   }
 
   /** @internal */
@@ -95,7 +100,7 @@ export class XzEncoder extends Coder {
 
   /** @internal */
   protected step(io: Buffers, action: Action): boolean | XzError {
-    if (this.isFinished) return true
+    if (this.state === 'finished') return true
     if (action !== LZMA_RUN && action !== LZMA_FINISH && !this.canFlush) {
       return optionsError(`Cannot flush: ${CANNOT_FLUSH}`)
     }
@@ -109,12 +114,13 @@ export class XzEncoder extends Coder {
     if (io.inputLeft > 0 || action === LZMA_RUN) stage.code(io, LZMA_RUN)
     if (io.inputLeft > 0 || action === LZMA_RUN) return false
     if (action !== LZMA_FINISH) {
-      this.openFlush = this.settings.format === 'xz' ? action : LZMA_SYNC_FLUSH
+      this.state = action === LZMA_FULL_FLUSH && this.settings.format === 'xz' ? 'fullFlush' : 'syncFlush'
       return this.completeFlush(stage, io)
     }
-    this.isFinished = stage.code(io, action)
-    if (this.isFinished) this.release()
-    return this.isFinished
+    if (!stage.code(io, action)) return false
+    this.state = 'finished'
+    this.release()
+    return true
   }
 
   /** Returns whether the encoder is ready for input with the latest filters. */
@@ -126,7 +132,7 @@ export class XzEncoder extends Coder {
       differBeyondProperties(from, to) ||
       packProperties(from.chain.lzma) !== packProperties(to.chain.lzma)
     ) {
-      if (changesInPlace(from, to)) this.openFlush = LZMA_SYNC_FLUSH
+      if (changesInPlace(from, to)) this.state = 'syncFlush'
       if (!this.completeFlush(encoder.stage, io)) return false
       encoder.changeFilters!(to)
     }
@@ -136,8 +142,11 @@ export class XzEncoder extends Coder {
 
   /** Returns whether no flush is open any more. One that is comes before any new input. */
   private completeFlush(stage: Stage, io: Buffers): boolean {
-    if (this.openFlush !== undefined && codeAtMost(stage, io, 0, this.openFlush)) this.openFlush = undefined
-    return this.openFlush === undefined
+    if (this.state === 'encoding') return true
+    if (!codeAtMost(stage, io, 0, this.state === 'fullFlush' ? LZMA_FULL_FLUSH : LZMA_SYNC_FLUSH))
+      return false
+    this.state = 'encoding'
+    return true
   }
 
   private checkSize(length: number, action: Action): void {

@@ -7,7 +7,7 @@ import type { EncoderChain, Prefilter } from './filter.js'
 import { Lzma1Encoder } from './lzma1/lzma1-encoder.js'
 import { Lzma2Encoder } from './lzma2/lzma2-encoder.js'
 import { Lzma2Storer, STORER_MEMORY } from './lzma2/lzma2-storer.js'
-import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './prefilters/conversion-buffer.js'
+import { CONVERSION_BUFFER_SIZE, ConversionBuffer } from './prefilters/prefilter.js'
 
 /**
  * Encodes through a chain of filters. If that ends in LZMA2, it accepts `LZMA_SYNC_FLUSH`, but the flush leaves out
@@ -41,7 +41,7 @@ export function withPrefilters(
   memory: Memory,
 ): ChainEncoder {
   return prefilters.reduceRight<ChainEncoder>(
-    (sink, filter) => new PrefilterEncoder(filter, sink, memory),
+    (next, filter) => new PrefilterEncoder(filter, next, memory),
     last,
   )
 }
@@ -61,14 +61,14 @@ export function chainEncoderMemory({ prefilters, lzma }: EncoderChain): number {
   )
 }
 
-/** Applies a prefilter to what `sink` encodes. */
+/** Applies a prefilter to what `next` encodes. */
 class PrefilterEncoder implements ChainEncoder {
   private readonly buffer: ConversionBuffer
   private readonly inner: Buffers = new Buffers()
 
   constructor(
     filter: Prefilter,
-    private readonly sink: ChainEncoder,
+    private readonly next: ChainEncoder,
     memory: Memory,
   ) {
     this.buffer = new ConversionBuffer(filter, 1, memory)
@@ -90,12 +90,12 @@ class PrefilterEncoder implements ChainEncoder {
   }
 
   setProperties(properties: LzmaProperties): void {
-    this.sink.setProperties?.(properties)
+    this.next.setProperties?.(properties)
   }
 
   close(): void {
     this.buffer.close()
-    this.sink.close()
+    this.next.close()
   }
 
   private passOn(io: Buffers, action: Action): boolean {
@@ -104,7 +104,7 @@ class PrefilterEncoder implements ChainEncoder {
     inner.setOutput(io.output, io.outPos, io.outEnd)
     inner.shouldPause = io.shouldPause
     try {
-      return this.sink.code(inner, action)
+      return this.next.code(inner, action)
     } finally {
       buffer.start = inner.inPos
       io.outPos = inner.outPos

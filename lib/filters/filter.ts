@@ -1,3 +1,6 @@
+// A chain is up to three prefilters and then LZMA1 or LZMA2. This file has the types of filters as callers write them,
+// and of chains once options/ has checked them. chain-encoder.ts and chain-decoder.ts turn a chain into stages, with
+// one for each filter and each wrapped around the next. auto/ chooses a chain from the data.
 import type { ByteInput } from '../bytes.js'
 import { type LzmaProperties, MIN_DICT_SIZE } from '../lzma/properties.js'
 import type { LzmaMode, LzmaSettings, MatchFinderName } from '../lzma/settings.js'

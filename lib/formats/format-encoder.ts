@@ -1,3 +1,6 @@
+// The containers, which put headers, sizes and checks around the data of a filter chain. This file builds the stage
+// that writes any of them, as a header, a body and a trailer. Each is read by a parser of its own, as
+// common/decoding.ts describes. Only .xz has blocks and an index, and they are in xz/.
 import { littleEndian } from '../bytes.js'
 import { chainEncoderMemory, createChainEncoder } from '../filters/chain-encoder.js'
 import {
@@ -12,7 +15,7 @@ import type { EncoderSettings } from './common/encoder-settings.js'
 import { FramedEncoder } from './common/framed-encoder.js'
 import { BlockEncoder, type BlockListener } from './xz/block-encoder.js'
 import { BlockSequenceEncoder, blockSequenceMemory } from './xz/block-sequence-encoder.js'
-import { IndexEncoder } from './xz/index-encoder.js'
+import { IndexEncoder } from './xz/stream-index.js'
 import { encodeStreamHeader } from './xz/stream-flags.js'
 
 /** The stage that encodes all the blocks of an .xz stream. */

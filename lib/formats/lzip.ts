@@ -3,8 +3,7 @@
 //   "LZIP", version (1 byte), dictionary size (1), LZMA1 with an end marker,
 //   CRC32 of the output (4), size of the output (8), and from version 1 on the size of the member (8)
 import { hasBytes, littleEndian, readLittleEndian } from '../bytes.js'
-import { Crc } from '../checks/crc.js'
-import { workbench } from '../checks/workbench.js'
+import { Crc, checkArena } from '../checks/compute.js'
 import { dataError, optionsError } from '../errors.js'
 import { createChainDecoder } from '../filters/chain-decoder.js'
 import type { DecoderChain } from '../filters/filter.js'
@@ -24,7 +23,7 @@ const MAX_DICT_BITS = 29
 /** Data with this many of the magic bytes right, and a valid header after them, counts as a damaged member. */
 const TELLING_MATCHES = 2
 
-/** Decodes the members of an .lz file, whose start is in the field. Any data but a member may follow them. */
+/** Decodes the members of an .lz file, whose start is in `decoding.held`. Any data but a member may follow them. */
 export function* decodeLzip(decoding: Decoding, memory: Memory): Steps {
   const { concatenated, trailingData } = decoding.rules
   decoding.check = 'crc32'
@@ -46,31 +45,31 @@ export function* decodeLzip(decoding: Decoding, memory: Memory): Steps {
  */
 function* refuseSizeField(decoding: Decoding, memberSize: number): Steps {
   for (const [at, byte] of littleEndian(memberSize, 8).entries()) {
-    if (!(yield* decoding.tryExtend(at + 1)) || decoding.field[at] !== byte) return
+    if (!(yield* decoding.tryExtend(at + 1)) || decoding.held[at] !== byte) return
   }
   throw dataError('an lzip member of version 0 has the footer of version 1')
 }
 
 /**
- * Reads what follows a member. Returns true with the start of the next one in the field, or false at the end of
+ * Reads what follows a member. Returns true with the start of the next one in `decoding.held`, or false at the end of
  * the input or at trailing data. What is recognisably a damaged member is an error.
  */
 function* findNextMember(decoding: Decoding): Steps<boolean> {
-  const { field } = decoding
+  const { held } = decoding
   const matched = yield* decoding.match(LZIP_MAGIC)
   // No byte has differed from the magic: either all of it is there, or the input ended within it or before it.
-  if (matched === Math.min(decoding.fill, LZIP_MAGIC.length)) return matched > 0
-  decoding.isPastLastStream = true
+  if (matched === Math.min(decoding.heldLength, LZIP_MAGIC.length)) return matched > 0
+  decoding.state = 'pastLastStream'
 
   yield* decoding.tryExtend(LZIP_MAGIC.length)
-  const matches = LZIP_MAGIC.filter((byte, at) => byte === field[at]).length
+  const matches = LZIP_MAGIC.filter((byte, at) => byte === held[at]).length
   const mayBeMember = matches >= TELLING_MATCHES && (yield* decoding.tryExtend(HEADER_SIZE))
-  if (mayBeMember && field[4] <= LATEST_VERSION && readDictSize(field[5])) {
+  if (mayBeMember && held[4] <= LATEST_VERSION && readDictSize(held[5])) {
     throw dataError('an lzip member lacks its magic bytes')
   }
   // The format allows any trailing data, but a strict caller would not want compressed data to go unnoticed.
   if (decoding.rules.trailingData === 'error' && (yield* decoding.tryExtend(LZMA_HEAD_SIZE))) {
-    if (hasBytes(field, 0, XZ_MAGIC) || resemblesLzma(field) === 'yes') throw decoding.unwantedTrailingData()
+    if (hasBytes(held, 0, XZ_MAGIC) || resemblesLzma(held) === 'yes') throw decoding.unwantedTrailingData()
   }
   return false
 }
@@ -83,7 +82,7 @@ function* decodeMember(decoding: Decoding, memory: Memory): Steps<number | undef
   if (!dictSize) throw dataError('an lzip member has an invalid dictionary size')
   const chain: DecoderChain = { prefilters: [], lzma: { id: 'lzma1', lc: 3, lp: 0, pb: 2, dictSize } }
   yield* decoding.admit(chain)
-  const crc = decoding.rules.ignoreCheck ? undefined : new Crc(32, workbench(memory.prefersWasm))
+  const crc = decoding.rules.ignoreCheck ? undefined : new Crc(32, checkArena(memory.prefersWasm))
   const data = new SizedDecoder(createChainDecoder(chain, memory), {}, crc)
   yield* decoding.run(data)
 

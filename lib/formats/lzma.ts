@@ -13,7 +13,7 @@ export function readLzma1Chain(bytes: Uint8Array, at: number): DecoderChain {
   return { prefilters: [], lzma }
 }
 
-/** Decodes .lzma streams. The start of the first is in the field. Returns how many there were. */
+/** Decodes .lzma streams. The start of the first is in `decoding.held`. Returns how many there were. */
 export function* decodeLzma(decoding: Decoding, memory: Memory): Steps<number> {
   // xz takes whatever follows a stream for trailing data, so the strict rule does too.
   const mayGoOn = decoding.rules.concatenated && decoding.rules.trailingData !== 'error'
@@ -27,7 +27,7 @@ export function* decodeLzma(decoding: Decoding, memory: Memory): Steps<number> {
 }
 
 /**
- * Returns true with the start of another stream in the field. A caller finds the end of .lzma within other data by how
+ * Returns true with the start of another stream in `decoding.held`. A caller finds the end of .lzma within other data by how
  * much was read. So the call that reaches the end only peeks at what follows, and if too little is there to tell, it
  * reports that it is done and leaves the question to the next call.
  */
@@ -37,12 +37,12 @@ function* findNextStream(decoding: Decoding, previous: Uint8Array): Steps<boolea
     const ahead = input.subarray(inPos, inPos + Math.min(inputLeft, LZMA_HEAD_SIZE))
     if (!startsNextLzma(ahead, previous)) return false
   } else {
-    decoding.seemsDone = true
+    decoding.state = 'seemsDone'
     yield
   }
   yield* decoding.tryExtend(LZMA_HEAD_SIZE)
-  decoding.seemsDone = false
-  return startsNextLzma(decoding.field.subarray(0, decoding.fill), previous)
+  decoding.state = 'parsing'
+  return startsNextLzma(decoding.held.subarray(0, decoding.heldLength), previous)
 }
 
 function* decodeStream(decoding: Decoding, memory: Memory, head: Uint8Array): Steps {

@@ -30,7 +30,7 @@ export function* decodeRaw(
 export function* decodeZipPayload(decoding: Decoding, memory: Memory, size?: number): Steps {
   const header = yield* decoding.read(4 + LZMA1_PROPERTIES_SIZE)
   if (readLittleEndian(header, 2, 2) !== LZMA1_PROPERTIES_SIZE || !unpackProperties(header[4])) {
-    throw formatError("zip's LZMA", header.subarray(0, decoding.fill))
+    throw formatError("zip's LZMA", header.subarray(0, decoding.heldLength))
   }
   yield* decodeRaw(decoding, memory, readLzma1Chain(header, 4), size)
 }

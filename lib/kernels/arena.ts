@@ -1,11 +1,12 @@
-import { type PackageCache, sharedCache } from '../memory/buffer-cache.js'
+// A kernel is a loop that runs for every byte, and a program is a set of kernels that share their state. The build
+// translates each program to WebAssembly and to JavaScript. A coder reaches one through an arena, which holds the
+// coder's numbers and arrays where the kernels can work on them, and hides which of the two back ends runs.
+import { type PackageCache, sharedCache, IdleList } from '../memory/buffer-cache.js'
 import type { Memory } from '../memory/memory.js'
-import { Shelf } from '../memory/shelf.js'
 import { NO_BYTES } from '../stage.js'
-import { endLease, type Instance, lease } from './instances.js'
+import { type Instance, returnInstance, takeInstance } from './instances.js'
 import type { Program } from './program.js'
-import { createRegisters, type FieldHolder } from './registers.js'
-import { type AnyArena, ScriptArena } from './script-arena.js'
+import { type AnyArena, createRegisters, type FieldHolder, ScriptArena } from './script-arena.js'
 
 /** Larger memories are a multiple of this, so that one of the right size is more often idle. */
 const SIZE_STEP = 16 << 20
@@ -27,7 +28,7 @@ export class Arena<Kernels, Registers extends object> implements AnyArena<Kernel
   private script: ScriptArena<Kernels, Registers> | undefined
   /** In the instance: where each array starts, and then where the last one ends. */
   private addresses: number[] = []
-  private readonly idle: Shelf<Instance>
+  private readonly idle: IdleList<Instance>
 
   /** `fullSizes` are the bytes that the window and each table may come to. */
   constructor(
@@ -36,13 +37,13 @@ export class Arena<Kernels, Registers extends object> implements AnyArena<Kernel
     private readonly fullSizes: readonly number[],
   ) {
     const cache = memory.cache as Partial<PackageCache> | false
-    const shelf = cache
+    const idle = cache
       ? (cache.idleInstances ?? sharedCache.idleInstances)
-      : (memory.idleInstances ??= new Shelf(Infinity))
-    this.idle = shelf as Shelf<Instance>
+      : (memory.idleInstances ??= new IdleList(Infinity))
+    this.idle = idle as IdleList<Instance>
     this.registers = createRegisters(program.javascript.registers)
     const share = (memory.firstRoom / fullSizes.length) & -CACHE_LINE
-    this.settle(memory.prefersWasm ? fullSizes.map(() => share) : undefined, memory.firstRoom)
+    this.place(memory.prefersWasm ? fullSizes.map(() => share) : undefined, memory.firstRoom)
     memory.arenas.add(this)
   }
 
@@ -71,7 +72,7 @@ export class Arena<Kernels, Registers extends object> implements AnyArena<Kernel
   }
 
   /** Starts with empty arrays: in a memory where the growing ones have `rooms`, or else in JavaScript. */
-  private settle(rooms: readonly number[] | undefined, step: number): void {
+  private place(rooms: readonly number[] | undefined, step: number): void {
     const { program, memory, registers } = this
     const { types, fieldCount } = program.javascript
     const arrayCount = types.length - 1 + this.fullSizes.length
@@ -79,7 +80,7 @@ export class Arena<Kernels, Registers extends object> implements AnyArena<Kernel
     const windowAddress = addresses.at(-1)!
     for (const room of rooms ?? []) addresses.push(roundUp(addresses.at(-1)! + room, CACHE_LINE))
     const size = windowAddress + roundUp(addresses.at(-1)! - windowAddress, step)
-    const instance = rooms && lease(program, size, this.idle, memory.choice === 'wasm')
+    const instance = rooms && takeInstance(program, size, this.idle, memory.choice === 'wasm')
     this.instance = instance
     this.addresses = addresses
     memory.backend = instance ? 'wasm' : 'js'
@@ -102,7 +103,7 @@ export class Arena<Kernels, Registers extends object> implements AnyArena<Kernel
   private move(): void {
     const { instance, arrays } = this
     const { fields } = this.registers
-    this.settle(this.fullSizes, SIZE_STEP)
+    this.place(this.fullSizes, SIZE_STEP)
     try {
       this.registers.fields.set(fields)
       arrays.forEach((bytes, own) => {
@@ -118,6 +119,6 @@ export class Arena<Kernels, Registers extends object> implements AnyArena<Kernel
     const used = arrays.reduce((sum, { length }) => sum + length, 0)
     this.memory.used -= used
     instance.byteLength = Math.max(instance.byteLength, used)
-    endLease(instance, this.idle)
+    returnInstance(instance, this.idle)
   }
 }

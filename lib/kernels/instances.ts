@@ -1,5 +1,5 @@
 import { XzError } from '../errors.js'
-import type { Shelf } from '../memory/shelf.js'
+import type { IdleList } from '../memory/buffer-cache.js'
 import { isWorkerd } from '../platform/runtime.js'
 import { bytesOf } from './program.js'
 
@@ -27,7 +27,7 @@ const modules: Map<Compilable, WebAssembly.Module> = /* @__PURE__ */ new Map()
 /** A policy that forbids WebAssembly reports every attempt, so there is only one. */
 let unavailable: { cause: unknown } | undefined
 let refusal: { size: number; requestsLeft: number } | undefined
-let leaseCount = 0
+let countInUse = 0
 /** Notices the instances of coders that were dropped without being closed. */
 let abandoned: FinalizationRegistry<void> | undefined
 
@@ -83,7 +83,7 @@ function instantiate(program: Compilable, size: number): Instance {
 }
 
 function tryToInstantiate(program: Compilable, size: number): Instance | undefined {
-  if (unavailable || leaseCount >= MAX_INSTANCES) return undefined
+  if (unavailable || countInUse >= MAX_INSTANCES) return undefined
   if (refusal && size >= refusal.size && refusal.requestsLeft-- > 0) return undefined
   try {
     return instantiate(program, size)
@@ -93,25 +93,25 @@ function tryToInstantiate(program: Compilable, size: number): Instance | undefin
 }
 
 /** An instance with `size` bytes of old data. Where there is none, it throws if one `isRequired`. */
-export function lease(
+export function takeInstance(
   program: Compilable,
   size: number,
-  idle: Shelf<Instance>,
+  idle: IdleList<Instance>,
   isRequired: boolean,
 ): Instance | undefined {
   const instance =
     idle.take((other) => other.program === program && other.bytes.length === size) ??
     (isRequired ? instantiate(program, size) : tryToInstantiate(program, size))
   if (instance) {
-    leaseCount++
-    abandoned ??= new FinalizationRegistry(() => void leaseCount--)
+    countInUse++
+    abandoned ??= new FinalizationRegistry(() => void countInUse--)
     abandoned.register(instance, undefined, instance)
   }
   return instance
 }
 
-export function endLease(instance: Instance, idle: Shelf<Instance>): void {
-  leaseCount--
+export function returnInstance(instance: Instance, idle: IdleList<Instance>): void {
+  countInUse--
   abandoned!.unregister(instance)
-  idle.put(instance, Math.max(0, MAX_INSTANCES - leaseCount))
+  idle.put(instance, Math.max(0, MAX_INSTANCES - countInUse))
 }

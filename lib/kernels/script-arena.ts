@@ -1,7 +1,6 @@
 import type { Allocator } from '../memory/memory.js'
 import { NO_BYTES } from '../stage.js'
 import type { Script, ScriptProgram } from './program.js'
-import { createRegisters, type FieldHolder } from './registers.js'
 
 /**
  * One coder's share of a program: its fields, its arrays, and kernels that work on them. `kernels`, `staging` and the
@@ -74,4 +73,31 @@ export class ScriptArena<Kernels, Registers extends object> implements AnyArena<
     this.script.evict?.()
     for (const bytes of this.arrays) this.memory.release(bytes)
   }
+}
+
+export interface FieldHolder {
+  fields: Int32Array
+}
+
+const registerClasses: Map<object, new () => FieldHolder> = /* @__PURE__ */ new Map()
+
+/** An object with a property for each of the `indexes`, which leads to that one of its `fields`. */
+export function createRegisters<Indexes extends object>(indexes: Indexes): Indexes & FieldHolder {
+  if (!registerClasses.has(indexes)) {
+    class Registers implements FieldHolder {
+      declare fields: Int32Array
+    }
+    for (const [name, index] of Object.entries(indexes)) {
+      Object.defineProperty(Registers.prototype, name, {
+        get(this: Registers): number {
+          return this.fields[index]
+        },
+        set(this: Registers, value: number): void {
+          this.fields[index] = value
+        },
+      })
+    }
+    registerClasses.set(indexes, Registers)
+  }
+  return new (registerClasses.get(indexes)!)() as Indexes & FieldHolder
 }

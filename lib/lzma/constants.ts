@@ -89,8 +89,8 @@ export const enum Staged {
   Size = 16 << 10,
 }
 
-/** What came of a symbol that was decoded on trial. */
-export const enum Trial {
+/** What came of a symbol that was tried near the end of the input. */
+export const enum SymbolOutcome {
   Decoded,
   /** It reads past the input. */
   Short,

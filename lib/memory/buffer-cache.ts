@@ -1,5 +1,4 @@
 import { optionsError } from '../errors.js'
-import { Shelf } from './shelf.js'
 
 /**
  * Where coders get their large arrays from and return them to. A returned buffer still holds data of the
@@ -34,22 +33,51 @@ export function createBufferCache({ maxBytes = DEFAULT_MAX_BYTES }: BufferCacheO
 }
 
 function cacheOf(maxBytes: number): BufferCache {
-  const shelf = new Shelf<ArrayBuffer>(maxBytes)
+  const idle = new IdleList<ArrayBuffer>(maxBytes)
   return {
-    take: (byteLength) => shelf.take((buffer) => buffer.byteLength === byteLength),
-    give: (buffer) => shelf.put(buffer, MAX_BUFFERS),
+    take: (byteLength) => idle.take((buffer) => buffer.byteLength === byteLength),
+    give: (buffer) => idle.put(buffer, MAX_BUFFERS),
   }
 }
 
 /** @internal A cache that is not the caller's, and so may keep instances of WebAssembly too. */
 export interface PackageCache extends BufferCache {
-  readonly idleInstances: Shelf<{ byteLength: number }>
+  readonly idleInstances: IdleList<{ byteLength: number }>
 }
 
 /** @internal */
 export function createPackageCache(maxBytes: number = DEFAULT_MAX_BYTES): PackageCache {
-  return { ...cacheOf(maxBytes), idleInstances: new Shelf(maxBytes) }
+  return { ...cacheOf(maxBytes), idleInstances: new IdleList(maxBytes) }
 }
 
 /** @internal The default of the `cache` option. */
 export const sharedCache: PackageCache = /* @__PURE__ */ createPackageCache()
+
+/** @internal Things that wait to be used again. They are held weakly, so the garbage collector can take them. */
+export class IdleList<Item extends { byteLength: number }> {
+  private items: WeakRef<Item[]> | undefined
+
+  constructor(private readonly maxBytes: number) {}
+
+  /** Removes and returns the newest item that `fits`. */
+  take(fits: (item: Item) => boolean): Item | undefined {
+    const items = this.items?.deref() ?? []
+    const index = items.findLastIndex(fits)
+    return index < 0 ? undefined : items.splice(index, 1)[0]
+  }
+
+  clear(): void {
+    this.items?.deref()?.splice(0)
+  }
+
+  /** Adds an item, and drops the oldest ones while there are too many bytes or more than `maxCount`. */
+  put(item: Item, maxCount: number): void {
+    if (item.byteLength > this.maxBytes || typeof WeakRef === 'undefined') return
+    let items = this.items?.deref()
+    if (!items) this.items = new WeakRef((items = []))
+    items.push(item)
+    let held = 0
+    for (const kept of items) held += kept.byteLength
+    while (held > this.maxBytes || items.length > maxCount) held -= items.shift()!.byteLength
+  }
+}

@@ -1,6 +1,8 @@
+// Each coder has one `Memory`, through which its stages get all their large arrays. So the coder knows how much it
+// holds, and can give everything back at once when it ends, fails or is closed. The arrays come from a cache and return
+// to it without being cleared.
 import { XzError } from '../errors.js'
-import type { BufferCache } from './buffer-cache.js'
-import type { Shelf } from './shelf.js'
+import type { BufferCache, IdleList } from './buffer-cache.js'
 
 /** What runs the hot loops: WebAssembly, or JavaScript. */
 export type Backend = 'wasm' | 'js'
@@ -37,7 +39,7 @@ export class Memory implements Allocator {
    * With `cache: false`, this keeps the WebAssembly instance of one block for the next, because a new instance costs a
    * millisecond.
    */
-  idleInstances: Shelf<{ byteLength: number }> | undefined
+  idleInstances: IdleList<{ byteLength: number }> | undefined
   private readonly held: Set<ArrayBufferLike> = new Set()
 
   constructor(

@@ -1,4 +1,6 @@
-// Questions about the runtime that every build asks in the same way.
+// This folder has what differs between platforms. Where a bundle must not even name a module of Node, one small file
+// stands in for another: no-system.ts for system.ts, and each stream-of-*.ts for `#stream`. package.json and
+// scripts/build.ts choose among them. This file has the questions that every build asks in the same way.
 
 /** A module of Node, Bun or Deno. No `import` names it, so bundlers for the web have nothing to resolve. */
 export function builtinModule<T>(name: string): T | undefined {

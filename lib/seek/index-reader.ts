@@ -2,7 +2,7 @@ import { hasBytes } from '../bytes.js'
 import { dataError, memlimitError, truncationError, XzError } from '../errors.js'
 import { formatError, TELLING_LENGTH } from '../formats/common/looks-like.js'
 import { resemblesLzma } from '../formats/lzma-header.js'
-import { IndexDecoder } from '../formats/xz/index-decoder.js'
+import { IndexDecoder } from '../formats/xz/stream-index.js'
 import {
   FOOTER_MAGIC,
   parseStreamFooter,

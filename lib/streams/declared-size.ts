@@ -1,7 +1,7 @@
 import { LZMA_RUN } from '../actions.js'
 import { hasBytes } from '../bytes.js'
 import { LZMA_HEAD_SIZE, resemblesLzma, statedSize } from '../formats/lzma-header.js'
-import { IndexDecoder } from '../formats/xz/index-decoder.js'
+import { IndexDecoder } from '../formats/xz/stream-index.js'
 import { parseStreamFooter, STREAM_HEADER_SIZE, XZ_MAGIC } from '../formats/xz/stream-flags.js'
 import { Buffers, type Stage } from '../stage.js'
 

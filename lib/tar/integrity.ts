@@ -1,8 +1,7 @@
 // The option `integrity`: a digest of the compressed file.
 import type { Check } from '../checks/check.js'
-import { Sha256 } from '../checks/sha256.js'
+import { Sha256, checkArena } from '../checks/compute.js'
 import { Sha512 } from '../checks/sha512.js'
-import { workbench } from '../checks/workbench.js'
 import { XzError } from '../errors.js'
 import { systemSha } from '../platform/system.js'
 import { badOption } from '../validate.js'
@@ -45,7 +44,7 @@ export async function* verified(
   prefersWasm: boolean,
 ): AsyncGenerator<Uint8Array, void> {
   const hash: Check =
-    systemSha(bits) ?? (bits === 256 ? new Sha256(workbench(prefersWasm)) : new Sha512(bits))
+    systemSha(bits) ?? (bits === 256 ? new Sha256(checkArena(prefersWasm)) : new Sha512(bits))
   for await (const chunk of chunks) {
     for (let start = 0; start < chunk.length; start += PIECE_SIZE) {
       const piece = chunk.subarray(start, start + PIECE_SIZE)

@@ -2,9 +2,7 @@ import { createHash } from 'node:crypto'
 import { crc32 as zlibCrc32 } from 'node:zlib'
 import t from 'tap'
 import type { Check } from '../../lib/checks/check.js'
-import { Crc } from '../../lib/checks/crc.js'
-import { createSha256, Sha256 } from '../../lib/checks/sha256.js'
-import { workbench } from '../../lib/checks/workbench.js'
+import { Crc, createSha256, Sha256, checkArena } from '../../lib/checks/compute.js'
 import { isCheckSupported } from '../../lib/core.js'
 import { BACKENDS } from '../helpers/backends.js'
 import { decode, randomCuts } from '../helpers/core.js'
@@ -38,31 +36,31 @@ for (const backend of BACKENDS) {
     const isWasm = backend === 'wasm'
     const inputs = lengths.map((length) => data.subarray(data.length - length))
     const sha256 = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest()
-    t.equal(workbench(isWasm).isWasm, isWasm)
+    t.equal(checkArena(isWasm).isWasm, isWasm)
     t.ok(
       inputs.every(
-        (bytes) => digest(new Crc(32, workbench(isWasm)), bytes).readUInt32LE() === zlibCrc32(bytes),
+        (bytes) => digest(new Crc(32, checkArena(isWasm)), bytes).readUInt32LE() === zlibCrc32(bytes),
       ),
     )
     t.ok(
       inputs.every(
-        (bytes) => digest(new Crc(64, workbench(isWasm)), bytes).readBigUInt64LE() === slowCrc64(bytes),
+        (bytes) => digest(new Crc(64, checkArena(isWasm)), bytes).readBigUInt64LE() === slowCrc64(bytes),
       ),
     )
-    t.ok(inputs.every((bytes) => digest(new Sha256(workbench(isWasm)), bytes).equals(sha256(bytes))))
+    t.ok(inputs.every((bytes) => digest(new Sha256(checkArena(isWasm)), bytes).equals(sha256(bytes))))
     t.ok(
       inputs.every((bytes) =>
         digest(
-          createSha256(() => workbench(isWasm)),
+          createSha256(() => checkArena(isWasm)),
           bytes,
         ).equals(sha256(bytes)),
       ),
     )
 
     const checks = [1, 2].flatMap(() => [
-      new Crc(32, workbench(isWasm)),
-      new Crc(64, workbench(isWasm)),
-      new Sha256(workbench(isWasm)),
+      new Crc(32, checkArena(isWasm)),
+      new Crc(64, checkArena(isWasm)),
+      new Sha256(checkArena(isWasm)),
     ])
     for (const [start, end] of [
       [0, 100],
@@ -86,11 +84,11 @@ t.test('WebAssembly shortens a long input before it divides, to the same remaind
     return Buffer.from(Array.from(check.digest()))
   }
   t.same(
-    inputs.map((bytes) => whole(new Crc(32, workbench(true)), bytes).readUInt32LE()),
+    inputs.map((bytes) => whole(new Crc(32, checkArena(true)), bytes).readUInt32LE()),
     inputs.map((bytes) => zlibCrc32(bytes)),
   )
   t.same(
-    inputs.map((bytes) => whole(new Crc(64, workbench(true)), bytes).readBigUInt64LE()),
+    inputs.map((bytes) => whole(new Crc(64, checkArena(true)), bytes).readBigUInt64LE()),
     inputs.map(slowCrc64),
   )
 })

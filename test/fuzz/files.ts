@@ -1,6 +1,6 @@
 // Whole files, valid or nearly so, each made from a seed.
 import { littleEndian, viewOf } from '../../lib/bytes.js'
-import { createConverter } from '../../lib/filters/prefilters/converters.js'
+import { createConverter } from '../../lib/filters/prefilters/prefilter.js'
 import { ALIGNMENTS, FILTER_NUMBERS, type Prefilter } from '../../lib/filters/filter.js'
 import { crc32Bytes } from '../../lib/formats/xz/stream-flags.js'
 import { Dice } from './dice.js'

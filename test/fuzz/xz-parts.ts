@@ -2,7 +2,7 @@
 // that the fault reaches the code behind the CRC32.
 import { littleEndian } from '../../lib/bytes.js'
 import { checkSize } from '../../lib/checks/check.js'
-import { createCheck } from '../../lib/checks/create-check.js'
+import { createCheck } from '../../lib/checks/compute.js'
 import { crc32Bytes } from '../../lib/formats/xz/stream-flags.js'
 import { encodeVli } from '../../lib/formats/xz/vli.js'
 import type { Dice } from './dice.js'

@@ -8,7 +8,7 @@ import {
   State,
   SymbolSize,
   Table,
-  Trial,
+  SymbolOutcome,
 } from '../../lib/lzma/constants.js'
 import { window } from '../../lib/kernels/window.source.js'
 import * as symbols from '../../lib/lzma/decoder/decode-symbols.source.js'
@@ -135,7 +135,7 @@ watch(trial, 'trySymbol', (call) => {
     ...Object.values(model),
   ]
   const [state, before] = [stateNow().join(), commonProbabilities().slice()]
-  if (call() === Trial.Decoded) return checkModel()
+  if (call() === SymbolOutcome.Decoded) return checkModel()
   holds(
     stateNow().join() === state && before.every((probability, at) => probability === probabilities[at]),
     'a symbol that fails its trial leaves no trace',

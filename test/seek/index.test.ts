@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib'
 import t from 'tap'
-import { IndexEncoder } from '../../lib/formats/xz/index-encoder.js'
+import { IndexEncoder } from '../../lib/formats/xz/stream-index.js'
 import { compressSync, openXz } from '../../lib/web.js'
 import { forgeStream, serveRanges, watchedSource } from '../helpers/seek.js'
 

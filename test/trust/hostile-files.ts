@@ -1,6 +1,6 @@
 // Legal files that make a decoder do much for little output. Each is a head, a unit that is repeated, and a tail.
 import { littleEndian } from '../../lib/bytes.js'
-import { IndexEncoder } from '../../lib/formats/xz/index-encoder.js'
+import { IndexEncoder } from '../../lib/formats/xz/stream-index.js'
 import { Dice } from '../fuzz/dice.js'
 import { END_MARKER, LzmaWriter, propertiesByte } from '../fuzz/lzma-writer.js'
 import { block, indexAndFooter, streamHeader, zeros } from '../fuzz/xz-parts.js'

@@ -1,6 +1,6 @@
 import { resolveEncoderOptions, type XzEncoderOptions } from '../../core/encoder-options.js'
 import { formatFilters } from '../../core/filter-helpers.js'
-import { decoderMemoryUsage, encoderMemoryUsage } from '../../core/memory-usage.js'
+import { decoderMemoryUsage, encoderMemoryUsage } from '../../core/bounds.js'
 import { DEFAULT_PRESET } from '../../filters/options/chain-options.js'
 import type { EncoderChain, Filter, LzmaFilter } from '../../filters/filter.js'
 import { segmentLength } from '../../filters/lzma2/segments.js'

@@ -13,7 +13,7 @@ import {
   surveyCell,
 } from './survey.js'
 
-/** The input is judged in pieces of this size, which are called cells. Filters change only between cells. */
+/** The input is judged in parts of this size, which are called cells. Filters change only between cells. */
 export const CELL_SIZE = 64 << 10
 
 /** How to encode one cell. */
@@ -128,14 +128,14 @@ export class FilterChooser {
     })
     const saving = (candidate: Candidate, index: number): number =>
       candidate === 'none' ? 0 : savingOf(this.ahead[index], candidate) - FILTER_MARGIN
-    return startOfBestPlan([...candidates], this.candidate, saving, switchCosts)
+    return firstOfBestChoices([...candidates], this.candidate, saving, switchCosts)
   }
 
   private chooseContext(candidate: Candidate): number {
     const saving = (context: number, index: number): number =>
       propertySavingOf(this.ahead[index], candidate, context)
     const switchCosts = this.ahead.map(() => RESET_COST)
-    return startOfBestPlan([...PROPERTY_CHOICES.keys()], this.context, saving, switchCosts)
+    return firstOfBestChoices([...PROPERTY_CHOICES.keys()], this.context, saving, switchCosts)
   }
 }
 
@@ -147,10 +147,10 @@ function prefiltersOf(candidate: Candidate): Prefilter[] {
 }
 
 /**
- * Of all plans that give each cell one of the options, finds the one that saves most, and returns its option
+ * Of all ways to give each cell one of the options, finds the one that saves most, and returns its option
  * for the first cell. Changing the option before cell `index` costs `switchCosts[index]`.
  */
-function startOfBestPlan<Option>(
+function firstOfBestChoices<Option>(
   options: Option[],
   current: Option | undefined,
   saving: (option: Option, index: number) => number,

@@ -1,9 +1,8 @@
 import { viewOf } from '../../bytes.js'
 import type { LzmaProperties } from '../../lzma/properties.js'
 import type { BranchFilterId } from '../filter.js'
-import { BRANCH_CANDIDATES, tryBranchFilter } from './branch-evidence.js'
+import { BRANCH_CANDIDATES, likelyDistance, tryBranchFilter, tryDelta } from './evidence.js'
 import { type CostEstimate, estimateCost } from './cost-estimate.js'
-import { likelyDistance, tryDelta } from './delta-evidence.js'
 
 /** A branch filter, a delta distance, or no filter. */
 export type Candidate = BranchFilterId | number | 'none'

@@ -1,7 +1,6 @@
 import { dataError } from '../../errors.js'
 import { LzmaDecoder } from '../../lzma/decoder/lzma-decoder.js'
-import { openWindow } from '../../lzma/decoder/open-window.js'
-import type { Window } from '../../lzma/decoder/window.js'
+import { openWindow, type Window } from '../../lzma/decoder/window.js'
 import type { LzmaProperties } from '../../lzma/properties.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Buffers, Stage } from '../../stage.js'

@@ -11,8 +11,8 @@ export interface Lzma1Ending {
   outputLimit?: number
 }
 
-/** Output is handed on in pieces of about this length. */
-const PIECE_LENGTH = RangeOutput.Size / 4
+/** Output is handed on in parts of about this length. */
+const PART_LENGTH = RangeOutput.Size / 4
 
 /** Writes one bare LZMA stream. It cannot flush: any action but `LZMA_RUN` ends it. */
 export class Lzma1Encoder implements Stage {
@@ -86,13 +86,13 @@ export class Lzma1Encoder implements Stage {
     const safeLimit = this.room - 2 * Span.MaxTail
     // Near the output limit, a step may write too much, and must then be taken back.
     const undo = coder.length < safeLimit ? undefined : coder.mark()
-    this.lzma.encode(Math.min(safeLimit, PIECE_LENGTH), hardLimit, Infinity)
+    this.lzma.encode(Math.min(safeLimit, PART_LENGTH), hardLimit, Infinity)
     if (undo && coder.length + RangeOutput.TailSize > this.room) {
       undo()
       return false
     }
     this.encodedLength += window.position - start
-    if (coder.length >= PIECE_LENGTH) {
+    if (coder.length >= PART_LENGTH) {
       this.drainEnd = coder.settledLength()
       if (this.drainEnd === 0) {
         this.heldRun += coder.length - 2

@@ -1,3 +1,6 @@
+// How containers are read. Each format has a parser, which is a generator that reads from a `Decoding` as if all the
+// input were there, and yields when it is not. A parser reads headers and footers itself, and hands the data between
+// them to a stage.
 import { LZMA_RUN } from '../../actions.js'
 import type { FoundCheck } from '../../checks/check.js'
 import { memlimitError, truncationError, XzError } from '../../errors.js'
@@ -13,6 +16,18 @@ export type DecodedFormat = 'xz' | 'lzma' | 'lzip' | 'raw' | 'zip'
  * room or for the next time slice. A yielded error is one that the caller can mend, by raising `memlimit`.
  */
 export type Steps<Result = void> = Generator<XzError | void, Result, void>
+
+/**
+ * @internal How far the input has come.
+ *
+ * - `parsing`: within a stream, or where another may start. It is the first state.
+ * - `seemsDone`: the data is complete, unless input that is not yet at hand starts another stream. The parser of .lzma
+ *   sets it, and goes back to `parsing` once it has that input.
+ * - `pastLastStream`: what comes is trailing data, unless it turns out to be a damaged stream. The parsers of .xz and .lz
+ *   set it at the first byte that cannot start a stream.
+ * - `ended`: all further input is trailing data. `XzDecoder` sets it when the parser has returned.
+ */
+export type DecodingState = 'parsing' | 'seemsDone' | 'pastLastStream' | 'ended'
 
 /** @internal What a parser is told. */
 export interface DecodingRules {
@@ -41,21 +56,23 @@ export class Decoding {
   check: FoundCheck | undefined
   /** Where the last complete stream ended, for as long as what follows may be trailing data. */
   streamEnd: number | undefined
-  /** The data is complete, unless input that is not yet at hand turns out to start another stream. */
-  seemsDone: boolean = false
-  /** No further stream can follow. What comes is trailing data, unless it turns out to be a damaged stream. */
-  isPastLastStream: boolean = false
-  /** The decoder has been closed or reset, which a caller's callback can do in the middle of parsing. */
+  state: DecodingState = 'parsing'
+  /** The decoder has been closed or reset, which a caller's callback can do in any state. */
   isClosed: boolean = false
-  /** "The field" in the parsers' comments: the header or footer being read. Its first {@link fill} bytes are valid. */
-  field: Uint8Array = new Uint8Array(64)
-  fill: number = 0
+  /** The header, footer or magic bytes that have been read so far. The first {@link heldLength} bytes are valid. */
+  held: Uint8Array = new Uint8Array(64)
+  heldLength: number = 0
   private stage: Stage | undefined
 
   constructor(readonly rules: DecodingRules) {}
 
   get inputOffset(): number {
     return this.inputBase + this.io.inPos
+  }
+
+  /** No further stream can follow. */
+  get isPastLastStream(): boolean {
+    return this.state === 'pastLastStream' || this.state === 'ended'
   }
 
   /** The time slice is over, and enough input is left to keep the parser busy for long. */
@@ -72,44 +89,44 @@ export class Decoding {
     return true
   }
 
-  /** Extends the field to `length` bytes, and returns false if the input ends first. */
+  /** Extends the held bytes to `length` bytes, and returns false if the input ends first. */
   *tryExtend(length: number): Steps<boolean> {
-    if (length > this.field.length) {
+    if (length > this.held.length) {
       const longer = new Uint8Array(length)
-      longer.set(this.field)
-      this.field = longer
+      longer.set(this.held)
+      this.held = longer
     }
-    while (this.fill < length) {
+    while (this.heldLength < length) {
       if (this.io.inputLeft === 0 && !(yield* this.hasInput())) return false
-      this.fill += this.io.readInto(this.field, this.fill, length)
+      this.heldLength += this.io.readInto(this.held, this.heldLength, length)
     }
     return true
   }
 
-  /** As {@link tryExtend}, but it throws if the input ends first. Returns the field. */
+  /** As {@link tryExtend}, but it throws if the input ends first. Returns the held bytes. */
   *extend(length: number): Steps<Uint8Array> {
     if (!(yield* this.tryExtend(length))) throw this.truncated()
-    return this.field
+    return this.held
   }
 
-  /** Extends the field for as long as it agrees with `magic` and there is input. Returns how many bytes agree. */
+  /** Extends the held bytes for as long as they agree with `magic` and there is input. Returns how many bytes agree. */
   *match(magic: readonly number[]): Steps<number> {
     let count = 0
-    while (count < magic.length && (yield* this.tryExtend(count + 1)) && this.field[count] === magic[count])
+    while (count < magic.length && (yield* this.tryExtend(count + 1)) && this.held[count] === magic[count])
       count++
     return count
   }
 
-  /** Whether the field, once extended, starts with `magic`. Throws if the input ends within that. */
+  /** Whether the held bytes, once extended, start with `magic`. Throws if the input ends within that. */
   *startsWith(magic: readonly number[]): Steps<boolean> {
     const matched = yield* this.match(magic)
-    if (matched < magic.length && matched === this.fill) throw this.truncated()
+    if (matched < magic.length && matched === this.heldLength) throw this.truncated()
     return matched === magic.length
   }
 
-  /** Reads a new field. */
+  /** Drops the held bytes, and reads `length` new ones. */
   read(length: number): Steps<Uint8Array> {
-    this.fill = 0
+    this.heldLength = 0
     return this.extend(length)
   }
 
@@ -129,7 +146,7 @@ export class Decoding {
   /** Marks the end of a complete stream. */
   endStream(): void {
     this.streamEnd = this.inputOffset
-    this.fill = 0
+    this.heldLength = 0
   }
 
   truncated(): XzError {

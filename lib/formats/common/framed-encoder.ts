@@ -1,6 +1,26 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import type { Buffers, Stage } from '../../stage.js'
-import { OutputQueue } from './output-queue.js'
+
+/** Finished bytes that wait for room in the output. */
+export class OutputQueue {
+  private readonly buffers: Uint8Array[] = []
+  /** How much of the first buffer has been written. */
+  private position: number = 0
+
+  push(buffer: Uint8Array): void {
+    this.buffers.push(buffer)
+  }
+
+  /** Writes as much as fits, and returns whether that was all. */
+  drain(io: Buffers): boolean {
+    for (const { buffers } = this; buffers.length > 0; buffers.shift()) {
+      this.position += io.writeFrom(buffers[0], this.position, buffers[0].length)
+      if (this.position < buffers[0].length) return false
+      this.position = 0
+    }
+    return true
+  }
+}
 
 /** Writes a header, then what `body` encodes, then a trailer. Nothing is written before the first input. */
 export class FramedEncoder implements Stage {

@@ -7,7 +7,7 @@ import {
 } from '../../filters/auto/filter-chooser.js'
 import type { ChainEncoder } from '../../filters/chain-encoder.js'
 import { canSyncFlush } from '../../filters/filter.js'
-import { CONVERSION_BUFFER_SIZE } from '../../filters/prefilters/conversion-buffer.js'
+import { CONVERSION_BUFFER_SIZE } from '../../filters/prefilters/prefilter.js'
 import type { Memory } from '../../memory/memory.js'
 import { Buffers, type Stage } from '../../stage.js'
 import type { EncoderSettings } from '../common/encoder-settings.js'

@@ -1,6 +1,6 @@
 import { type Action, LZMA_FINISH } from '../../actions.js'
 import { type Check, checkSize } from '../../checks/check.js'
-import { createCheck } from '../../checks/create-check.js'
+import { createCheck } from '../../checks/compute.js'
 import {
   type ChainEncoder,
   chainEncoderMemory,
@@ -14,7 +14,7 @@ import type { LzmaProperties } from '../../lzma/properties.js'
 import type { Memory } from '../../memory/memory.js'
 import { Buffers, type Stage } from '../../stage.js'
 import { type EncoderSettings, statesSizes } from '../common/encoder-settings.js'
-import { OutputQueue } from '../common/output-queue.js'
+import { OutputQueue } from '../common/framed-encoder.js'
 import { encodeBlockHeader } from './block-header.js'
 import { zerosAfter } from './vli.js'
 
@@ -36,15 +36,15 @@ export function blockSettings(settings: EncoderSettings, chain: EncoderChain, of
   return { ...settings, chain: fitDictionary(chain, settings.blockSize), offset }
 }
 
-/** A block that waits for its header is held in pieces of this size, so that a short block takes little memory. */
-function pieceSize(blockSize: number): number {
+/** A block that waits for its header is held in buffers of this size, so that a short block takes little memory. */
+function bufferSize(blockSize: number): number {
   return Math.min(Math.max(Math.ceil(blockSize / 16), 4 << 10), 4 << 20)
 }
 
 /** The most memory that a {@link BlockEncoder} holds. It takes that much for data that does not compress. */
 export function blockEncoderMemory(settings: EncoderSettings): number {
   const { chain, blockSize } = settings
-  const held = statesSizes(settings) ? blockSize! + pieceSize(blockSize!) : 0
+  const held = statesSizes(settings) ? blockSize! + bufferSize(blockSize!) : 0
   return chainEncoderMemory(fitDictionary(chain, blockSize)) + held
 }
 
@@ -87,8 +87,8 @@ export class BlockBody implements ChainEncoder {
  */
 export class BlockEncoder implements ChainEncoder {
   private readonly queue: OutputQueue = new OutputQueue()
-  /** The data so far, if the header must wait for it. The last piece is the output of `held`. */
-  private readonly pieces: Uint8Array[] = []
+  /** The data so far, if the header must wait for it. The last buffer is the output of `held`. */
+  private readonly buffers: Uint8Array[] = []
   private readonly held: Buffers = new Buffers()
   private headerSize: number = 0
   private compressedSize: number = 0
@@ -110,7 +110,7 @@ export class BlockEncoder implements ChainEncoder {
       if (!this.queue.drain(io)) return false
       const { settings } = this
       const isDone = statesSizes(settings)
-        ? this.hold(io, action, pieceSize(settings.blockSize!))
+        ? this.hold(io, action, bufferSize(settings.blockSize!))
         : this.encode(io, action)
       if (!isDone || action !== LZMA_FINISH) return isDone
       this.complete()
@@ -125,7 +125,7 @@ export class BlockEncoder implements ChainEncoder {
 
   close(): void {
     this.compressed.close()
-    for (const piece of this.pieces.splice(0)) this.memory.release(piece)
+    for (const buffer of this.buffers.splice(0)) this.memory.release(buffer)
   }
 
   private encode(io: Buffers, action: Action): boolean {
@@ -135,7 +135,7 @@ export class BlockEncoder implements ChainEncoder {
     return isDone
   }
 
-  /** Encodes into `pieces` of `size` bytes, and writes nothing yet. */
+  /** Encodes into `buffers` of `size` bytes, and writes nothing yet. */
   private hold(io: Buffers, action: Action, size: number): boolean {
     const { held } = this
     held.setInput(io.input, io.inPos, io.inEnd)
@@ -144,7 +144,7 @@ export class BlockEncoder implements ChainEncoder {
     do {
       if (held.outputLeft === 0) {
         held.setOutput(this.memory.bytes(size))
-        this.pieces.push(held.output)
+        this.buffers.push(held.output)
       }
       isDone = this.encode(held, action)
     } while (!isDone && held.outputLeft === 0 && !io.shouldPause())
@@ -158,8 +158,8 @@ export class BlockEncoder implements ChainEncoder {
     const { uncompressedSize, check } = this.body
     this.isComplete = true
     if (statesSizes(this.settings)) this.queueHeader([compressedSize, uncompressedSize])
-    for (const piece of this.pieces)
-      queue.push(piece === held.output ? piece.subarray(0, held.outPos) : piece)
+    for (const buffer of this.buffers)
+      queue.push(buffer === held.output ? buffer.subarray(0, held.outPos) : buffer)
     queue.push(new Uint8Array(zerosAfter(compressedSize).concat(Array.from(check?.digest() ?? []))))
     this.onBlock(this.headerSize + compressedSize + checkSize(this.settings.checkId), uncompressedSize)
   }

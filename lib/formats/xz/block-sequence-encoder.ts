@@ -13,11 +13,11 @@ export function blockSequenceMemory(settings: EncoderSettings): number {
 
 /**
  * Encodes all the blocks of a stream. It starts afresh every `blockSize` bytes and after each flush that ends
- * a block. Such a stretch of input is one block, unless the filters are chosen from the data. No input makes no block.
+ * a block. The input in between is one block, unless the filters are chosen from the data. No input makes no block.
  */
 export class BlockSequenceEncoder implements Stage {
-  private stretch: ChainEncoder | undefined
-  /** How much more input the open stretch takes; 0 while it is being finished. */
+  private encoder: ChainEncoder | undefined
+  /** How much more input the open encoder takes; 0 while it is being finished. */
   private room: number = 0
   /** The input since a flush last ended a block. */
   private runLength: number = 0
@@ -33,17 +33,17 @@ export class BlockSequenceEncoder implements Stage {
   }
 
   code(io: Buffers, action: Action): boolean {
-    while (this.stretch || io.inputLeft > 0) {
-      const stretch = this.stretch ?? this.open()
+    while (this.encoder || io.inputLeft > 0) {
+      const encoder = this.encoder ?? this.open()
       if (this.room > 0) {
-        if (io.inputLeft > 0 || action === LZMA_RUN) this.feed(stretch, io, LZMA_RUN)
+        if (io.inputLeft > 0 || action === LZMA_RUN) this.feed(encoder, io, LZMA_RUN)
         if (this.room > 0 && (io.inputLeft > 0 || action === LZMA_RUN)) return false
-        if (this.room > 0 && action === LZMA_SYNC_FLUSH && this.syncFlushes) return stretch.code(io, action)
-        // A stretch that still has room is ended by a flush or the finish.
+        if (this.room > 0 && action === LZMA_SYNC_FLUSH && this.syncFlushes) return encoder.code(io, action)
+        // An encoder that still has room is ended by a flush or the finish.
         if (this.room > 0) this.runLength = 0
         this.room = 0
       }
-      if (!this.feed(stretch, io, LZMA_FINISH)) return false
+      if (!this.feed(encoder, io, LZMA_FINISH)) return false
       this.close()
       if (io.inputLeft > 0 && io.shouldPause()) return false
     }
@@ -52,28 +52,28 @@ export class BlockSequenceEncoder implements Stage {
 
   changeFilters(settings: EncoderSettings): void {
     if (this.room > 0 && changesInPlace(this.settings, settings))
-      this.stretch?.setProperties?.(settings.chain.lzma)
+      this.encoder?.setProperties?.(settings.chain.lzma)
     else this.room = 0
     this.settings = settings
   }
 
   close(): void {
-    this.stretch?.close()
-    this.stretch = undefined
+    this.encoder?.close()
+    this.encoder = undefined
   }
 
   private open(): Stage {
     this.room = this.settings.blockSize ?? Infinity
     const { settings, runLength: offset } = this
-    return (this.stretch = settings.choosesFilters
+    return (this.encoder = settings.choosesFilters
       ? new AutoBlockEncoder(settings, this.memory, this.openBlock, offset)
       : this.openBlock(blockSettings(settings, settings.chain, offset)))
   }
 
-  /** Runs the stretch on as much of the input as it has room for. */
-  private feed(stretch: Stage, io: Buffers, action: Action): boolean {
+  /** Runs the encoder on as much of the input as it has room for. */
+  private feed(encoder: Stage, io: Buffers, action: Action): boolean {
     const { inPos } = io
-    const isDone = codeAtMost(stretch, io, this.room, action)
+    const isDone = codeAtMost(encoder, io, this.room, action)
     this.room -= io.inPos - inPos
     this.runLength += io.inPos - inPos
     return isDone

@@ -7,16 +7,15 @@ import { checkName, isCheckSupported } from '../../checks/check.js'
 import { misuse, XzError } from '../../errors.js'
 import type { Decoding, DecodingRules, Steps } from '../common/decoding.js'
 import { type BlockHeader, blockHeaderSize, parseBlockHeader } from './block-header.js'
-import { IndexDecoder } from './index-decoder.js'
-import { IndexVerifier } from './index-verifier.js'
+import { IndexDecoder, IndexVerifier } from './stream-index.js'
 import { parseStreamFooter, parseStreamHeader, STREAM_HEADER_SIZE, verifyFooter } from './stream-flags.js'
 import { findNextStream } from './stream-padding.js'
-import type { BlockStage } from './verified-block.js'
+import type { BlockStage } from './block-decoder.js'
 
 /** Makes the stage for a block whose header has been read. So the caller chooses the filters, checks and back end. */
 export type BlockDecoderOpener = (header: BlockHeader, checkId: number) => BlockStage
 
-/** Decodes .xz streams. The start of the first header is in the field. */
+/** Decodes .xz streams. The start of the first header is in `decoding.held`. */
 export function* decodeXz(decoding: Decoding, openBlock: BlockDecoderOpener): Steps {
   do {
     yield* decodeStream(decoding, openBlock)

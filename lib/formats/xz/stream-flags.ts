@@ -3,7 +3,7 @@
 //   header:  magic (6 bytes), flags (2), CRC32 of the flags (4)
 //   footer:  CRC32 of the next two fields (4), size of the index in fours, less one (4), flags (2), magic (2)
 import { hasBytes, littleEndian, readLittleEndian } from '../../bytes.js'
-import { crc32 } from '../../checks/crc.js'
+import { crc32 } from '../../checks/compute.js'
 import { dataError, optionsError } from '../../errors.js'
 
 /** The length of a stream's header, and of its footer. */

@@ -7,7 +7,7 @@
 //   the block's new header, and the new end of its chunks
 //   the offset and length of each of these two, and the offset of the copy (6 bytes each)
 //   a CRC32 of all since the filler, and the mark again
-import { crc32 } from '../../checks/crc.js'
+import { crc32 } from '../../checks/compute.js'
 import type { CutFile } from './cut-file.js'
 
 const MARK: Buffer = Buffer.from('\x7fxz-streams repair\n', 'latin1')

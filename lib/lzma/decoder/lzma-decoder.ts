@@ -1,11 +1,14 @@
+// LZMA data is a sequence of symbols: literals, and matches that copy earlier output. The kernel in decode-
+// symbols.source.ts decodes them into a `Window`, which remembers the output and hands it on. The kernel takes only the
+// common case. This file feeds it, and deals with the ends of the input and with matches that need a check.
 import { dataError } from '../../errors.js'
 import type { AnyArena } from '../../kernels/script-arena.js'
 import { min } from '../../math.js'
 import { type Buffers, copyBytes } from '../../stage.js'
-import { Distance, Staged, SymbolSize, Trial } from '../constants.js'
-import { type LzmaProperties, modelSize } from '../properties.js'
+import { Distance, Staged, SymbolSize, SymbolOutcome } from '../constants.js'
+import { LZMA2_MAX_LITERAL_BITS, type LzmaProperties, modelSize } from '../properties.js'
 import { type Kernels, Own, type Registers } from './program.generated.js'
-import type { Window } from './window.js'
+import { type Window, windowSize } from './window.js'
 
 /** A zero byte, then the four bytes of `code`. */
 const START_BYTES = 5
@@ -83,11 +86,11 @@ export class LzmaDecoder {
     if (this.isInsideMatch) return 'data'
     this.window.beginRun(io, 0)
     const stagedEnd = this.stage(io, SymbolSize.Max)
-    const outcome = this.noteTrial(this.arena.kernels.trySymbol(stagedEnd, 0), stagedEnd)
-    if (outcome === Trial.Refused) return 'data'
+    const outcome = this.noteOutcome(this.arena.kernels.trySymbol(stagedEnd, 0), stagedEnd)
+    if (outcome === SymbolOutcome.Refused) return 'data'
     this.takeMatch()
     this.unstage(io)
-    return outcome === Trial.Short ? 'unknown' : 'marker'
+    return outcome === SymbolOutcome.Short ? 'unknown' : 'marker'
   }
 
   /** Takes the byte, if any, that the range coder is owed after its last symbol. False for lack of input. */
@@ -130,7 +133,7 @@ export class LzmaDecoder {
             const outcome = hasAllInput
               ? kernels.decodeLastSymbols(stagedEnd)
               : kernels.trySymbol(stagedEnd, 1)
-            if (this.noteTrial(outcome, stagedEnd) === Trial.Short) return false
+            if (this.noteOutcome(outcome, stagedEnd) === SymbolOutcome.Short) return false
           }
           this.takeMatch()
         } while (window.room > 0 && !this.metEndMarker)
@@ -158,8 +161,8 @@ export class LzmaDecoder {
     this.carryLength = this.incompleteLength
   }
 
-  private noteTrial(outcome: Trial, stagedEnd: number): Trial {
-    if (outcome === Trial.Short) this.incompleteLength = stagedEnd - this.registers.inPos
+  private noteOutcome(outcome: SymbolOutcome, stagedEnd: number): SymbolOutcome {
+    if (outcome === SymbolOutcome.Short) this.incompleteLength = stagedEnd - this.registers.inPos
     return outcome
   }
 
@@ -181,4 +184,16 @@ export class LzmaDecoder {
       registers.pendingLength -= this.window.repeat(registers.pendingDistance, registers.pendingLength)
     }
   }
+}
+
+/** What decides a decoder's memory. Without `lc` and `lp`, the largest that LZMA2 allows. */
+export interface DecoderShape {
+  dictSize: number
+  lc?: number
+  lp?: number
+}
+
+/** The bytes an LZMA decoder holds once its output has filled the dictionary. */
+export function lzmaDecoderMemory({ dictSize, lc = LZMA2_MAX_LITERAL_BITS, lp = 0 }: DecoderShape): number {
+  return windowSize(dictSize) + modelSize(lc + lp)
 }

@@ -2,7 +2,7 @@ import { fields, scratch } from '../../kernels/language.source.js'
 import { byteAt } from '../../kernels/window.source.js'
 import { Staged, SymbolSize } from '../constants.js'
 
-/** The input of one call. A symbol on trial may read past its end, and a wide load past that. */
+/** The input of one call. A symbol that is tried may read past its end, and a wide load past that. */
 export const stagedInput: Uint8Array = scratch(Uint8Array, Staged.Size + 2 * SymbolSize.Max)
 
 /** What the symbol loop shares with `LzmaDecoder` and `Window`. */

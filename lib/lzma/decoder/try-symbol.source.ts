@@ -1,6 +1,6 @@
 import { scratch, WASM } from '../../kernels/language.source.js'
 import { window } from '../../kernels/window.source.js'
-import { Distance, SymbolSize, Table, Trial } from '../constants.js'
+import { Distance, SymbolSize, Table, SymbolOutcome } from '../constants.js'
 import { literalTable, model, probabilities } from '../model.source.js'
 import { decodeSymbols } from './decode-symbols.source.js'
 import { lastByte, registers, stagedInput } from './registers.source.js'
@@ -21,7 +21,7 @@ function copyProbabilities(
   } else target.set(source.subarray(from, from + count), to)
 }
 
-/** Decodes one symbol into `room` bytes, 0 or 1, and returns a `Trial`. Unless it is `Decoded`, it is undone. */
+/** Decodes one symbol into `room` bytes, 0 or 1, and returns a `SymbolOutcome`. Unless it is `Decoded`, it is undone. */
 export function trySymbol(stagedEnd: number, room: number): number {
   const range = registers.range
   const code = registers.code
@@ -43,7 +43,7 @@ export function trySymbol(stagedEnd: number, room: number): number {
   decodeSymbols(-1)
   registers.limit = limit
   const isShort = registers.inPos > stagedEnd
-  if (!isShort && (room === 1 || model.rep0 === Distance.EndMarker)) return Trial.Decoded
+  if (!isShort && (room === 1 || model.rep0 === Distance.EndMarker)) return SymbolOutcome.Decoded
 
   copyProbabilities(saved, 0, probabilities, 0, Table.Literal)
   copyProbabilities(saved, Table.Literal, probabilities, table, Table.LiteralSize)
@@ -59,11 +59,11 @@ export function trySymbol(stagedEnd: number, room: number): number {
   model.rep1 = rep1
   model.rep2 = rep2
   model.rep3 = rep3
-  return isShort ? Trial.Short : Trial.Refused
+  return isShort ? SymbolOutcome.Short : SymbolOutcome.Refused
 }
 
 /**
- * Decodes symbols as `decodeSymbols` does, where no input follows `stagedEnd`, and returns a `Trial`. A symbol that
+ * Decodes symbols as `decodeSymbols` does, where no input follows `stagedEnd`, and returns a `SymbolOutcome`. A symbol that
  * reads too far is then damage, so only its output is taken back, and the model need not be saved for each.
  */
 export function decodeLastSymbols(stagedEnd: number): number {
@@ -77,8 +77,8 @@ export function decodeLastSymbols(stagedEnd: number): number {
       registers.inPos = inPos
       registers.position = position
       registers.pendingLength = 0
-      return Trial.Short
+      return SymbolOutcome.Short
     }
   } while (registers.pendingLength === 0 && registers.position < registers.limit)
-  return Trial.Decoded
+  return SymbolOutcome.Decoded
 }

@@ -1,11 +1,12 @@
 import { dataError, XzError } from '../../errors.js'
+import { Arena } from '../../kernels/arena.js'
 import type { AnyArena } from '../../kernels/script-arena.js'
 import { min } from '../../math.js'
-import { nextCapacity } from '../../memory/memory.js'
+import { type Memory, nextCapacity } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
 import { Overshoot } from '../constants.js'
 import { MIN_DICT_SIZE } from '../properties.js'
-import { type Kernels, Own, type Registers } from './program.generated.js'
+import { type Kernels, Own, program, type Registers } from './program.generated.js'
 
 /** Keeps positions within 31 bits. xz writes no dictionary above 1.5 GiB. */
 const MAX_HISTORY = 0x7f000000
@@ -127,9 +128,9 @@ export class Window {
     }
     // A match that overlaps itself is periodic, so each round can copy all that the rounds before it made.
     while (position < end) {
-      const piece = min(position - source, end - position)
-      bytes.copyWithin(position, source, source + piece)
-      position += piece
+      const part = min(position - source, end - position)
+      bytes.copyWithin(position, source, source + part)
+      position += part
     }
     registers.position = end
     return count
@@ -151,4 +152,14 @@ export class Window {
       nextCapacity(needed, this.registers.reach + Overshoot.Bytes, GROWTH_FACTOR),
     )
   }
+}
+
+/** A window on the back end that `memory` chooses. `presetDict` starts the history, and is not output. */
+export function openWindow(
+  { dictSize, presetDict }: { dictSize: number; presetDict?: Uint8Array },
+  memory: Memory,
+): Window {
+  const window = new Window(dictSize, new Arena(program, memory, [windowSize(dictSize)]))
+  if (presetDict?.length) window.preload(presetDict)
+  return window
 }

@@ -1,10 +1,37 @@
+// What can be known from the options alone: the most memory that a coder needs, and the most output that it makes.
 import { checkSize } from '../checks/check.js'
 import { CELL_SIZE } from '../filters/auto/filter-chooser.js'
+import { chainDecoderMemory } from '../filters/chain-decoder.js'
 import { fitDictionary } from '../filters/filter.js'
+import { dictCodeFor, dictSizeOfCode } from '../filters/filter-properties.js'
 import { Chunk } from '../filters/lzma2/lzma2-chunk.js'
+import { CONVERSION_BUFFER_SIZE } from '../filters/prefilters/prefilter.js'
 import type { EncoderSettings } from '../formats/common/encoder-settings.js'
+import { formatEncoderMemory } from '../formats/format-encoder.js'
 import { checkInteger, readOptions } from '../validate.js'
-import { ENCODER_OPTION_NAMES, encoderSettings, type XzEncoderOptions } from './encoder-options.js'
+import {
+  ENCODER_OPTION_NAMES,
+  encoderSettings,
+  resolveEncoderOptions,
+  type XzEncoderOptions,
+} from './encoder-options.js'
+
+/** The bytes that an encoder with these options holds once enough data has passed through it. */
+export function encoderMemoryUsage(options: XzEncoderOptions = {}): number {
+  return formatEncoderMemory(resolveEncoderOptions(options))
+}
+
+/** The bytes needed to decode what an encoder with these options writes. As a `memlimit`, it is enough. */
+export function decoderMemoryUsage(options: XzEncoderOptions = {}): number {
+  const { format, chain, choosesFilters, blockSize, size } = resolveEncoderOptions(options)
+  // Headers round the dictionary up, and some state a size that bounds it.
+  const dictSize = format === 'raw' ? chain.lzma.dictSize : dictSizeOfCode(dictCodeFor(chain.lzma.dictSize))
+  const stated = fitDictionary(
+    { ...chain, lzma: { ...chain.lzma, dictSize } },
+    format === 'lzma' ? size : blockSize,
+  )
+  return chainDecoderMemory(stated) + (choosesFilters ? CONVERSION_BUFFER_SIZE : 0)
+}
 
 /** Threads cut the input into blocks, or a block into segments, no more often than this. */
 const SHORTEST_THREAD_SHARE = 256 << 10
