@@ -32,27 +32,6 @@ export function createBufferCache({ maxBytes = DEFAULT_MAX_BYTES }: BufferCacheO
   return cacheOf(maxBytes)
 }
 
-function cacheOf(maxBytes: number): BufferCache {
-  const idle = new IdleList<ArrayBuffer>(maxBytes)
-  return {
-    take: (byteLength) => idle.take((buffer) => buffer.byteLength === byteLength),
-    give: (buffer) => idle.put(buffer, MAX_BUFFERS),
-  }
-}
-
-/** @internal A cache that is not the caller's, and so may keep instances of WebAssembly too. */
-export interface PackageCache extends BufferCache {
-  readonly idleInstances: IdleList<{ byteLength: number }>
-}
-
-/** @internal */
-export function createPackageCache(maxBytes: number = DEFAULT_MAX_BYTES): PackageCache {
-  return { ...cacheOf(maxBytes), idleInstances: new IdleList(maxBytes) }
-}
-
-/** @internal The default of the `cache` option. */
-export const sharedCache: PackageCache = /* @__PURE__ */ createPackageCache()
-
 /** @internal Things that wait to be used again. They are held weakly, so the garbage collector can take them. */
 export class IdleList<Item extends { byteLength: number }> {
   private items: WeakRef<Item[]> | undefined
@@ -81,3 +60,24 @@ export class IdleList<Item extends { byteLength: number }> {
     while (held > this.maxBytes || items.length > maxCount) held -= items.shift()!.byteLength
   }
 }
+
+function cacheOf(maxBytes: number): BufferCache {
+  const idle = new IdleList<ArrayBuffer>(maxBytes)
+  return {
+    take: (byteLength) => idle.take((buffer) => buffer.byteLength === byteLength),
+    give: (buffer) => idle.put(buffer, MAX_BUFFERS),
+  }
+}
+
+/** @internal A cache that is not the caller's, and so may keep instances of WebAssembly too. */
+export interface PackageCache extends BufferCache {
+  readonly idleInstances: IdleList<{ byteLength: number }>
+}
+
+/** @internal */
+export function createPackageCache(maxBytes: number = DEFAULT_MAX_BYTES): PackageCache {
+  return { ...cacheOf(maxBytes), idleInstances: new IdleList(maxBytes) }
+}
+
+/** @internal The default of the `cache` option. */
+export const sharedCache: PackageCache = /* @__PURE__ */ createPackageCache()
