@@ -3,7 +3,8 @@ import { stat } from 'node:fs/promises'
 import { basename } from 'node:path'
 import { ENCODER_OPTION_NAMES } from '../../core/encoder-options.js'
 import { optionsError } from '../../errors.js'
-import { type CompressionPlan, planCompression } from '../../streams/compression-plan.js'
+import type { Plan } from '../../pump/engine.js'
+import { planCompression } from '../../streams/compression-plan.js'
 import { STREAM_OPTION_NAMES, type XzCompressorOptions } from '../../streams/options.js'
 import { CodedChunks, Lifetime, ReusedOutput } from '../../tar/coded-chunks.js'
 import { toTime } from '../../tar/member.js'
@@ -11,10 +12,9 @@ import type { TarEntryInfo } from '../../tar/read-tar.js'
 import type { Input } from '../../tar/sources.js'
 import { tarChunks } from '../../tar/writer.js'
 import { badOption, checkBoolean, checkFunction, readOptions, refuseCallback } from '../../validate.js'
-import { isSameFile } from '../identity.js'
 import { systemError } from '../new-file.js'
-import { absolutePath, systemPath } from '../paths.js'
-import { CHUNK_SIZE } from '../source-file.js'
+import { absolutePath, isSameFile, systemPath } from '../system.js'
+import { CHUNK_SIZE } from '../reader.js'
 import { type Target, writeTarget } from '../target-file.js'
 import { foldedKey } from './member-names.js'
 import { newCounts, skipThreadsIfShort, type TarCounts } from './shared.js'
@@ -47,7 +47,7 @@ export interface CreateTarResult extends TarCounts {
 }
 
 interface Settings extends WalkSettings {
-  plan: CompressionPlan
+  plan: Plan
   overwrite: boolean
   hasAutoThreads: boolean
 }
@@ -89,7 +89,7 @@ export async function createTar(
     const fill = async (target: Target): Promise<void> => {
       const members = walk(root, settings, ownOutputTest(path, target), result, signal)
       let input: Input = { size: undefined, chunks: tarChunks(members) }
-      if (settings.hasAutoThreads) input = await skipThreadsIfShort(plan, input, SHORT_LENGTH, signal)
+      if (settings.hasAutoThreads) input = await skipThreadsIfShort(plan, input, SHORT_LENGTH)
       chunks = new CodedChunks(plan, new ReusedOutput(CHUNK_SIZE), input.chunks, signal)
       for (let chunk; (chunk = await chunks.next());) await target.write(chunk)
     }
