@@ -5,7 +5,7 @@ import { XzError, type XzErrorCode, type XzErrorDetails } from '../errors.js'
 import type { EncoderChain } from '../filters/filter.js'
 import type { EncoderSettings } from '../formats/common/encoder-settings.js'
 import type { LzmaProperties } from '../lzma/properties.js'
-import { Shelf } from '../memory/shelf.js'
+import { IdleList } from '../memory/buffer-cache.js'
 import type { DecoderEngine } from '../pump/engine.js'
 import type { BlockSpec } from './batch-decoder.js'
 
@@ -78,7 +78,7 @@ export function workerError(cause: unknown): XzError {
 export const MESSAGE_BUFFER_SIZE = 256 << 10
 const MAX_SPARE = 64
 
-const spare: Shelf<ArrayBuffer> = /* @__PURE__ */ new Shelf(Infinity)
+const spare: IdleList<ArrayBuffer> = /* @__PURE__ */ new IdleList(Infinity)
 
 /** Its contents are old data. */
 export function takeMessageBuffer(): Uint8Array<ArrayBuffer> {
