@@ -16,12 +16,13 @@ import { registers as decoder } from '../../lib/lzma/decoder/registers.source.js
 import * as trial from '../../lib/lzma/decoder/try-symbol.source.js'
 import * as spans from '../../lib/lzma/encoder/encode-spans.source.js'
 import { Span } from '../../lib/lzma/encoder/limits.js'
-import * as chain from '../../lib/lzma/encoder/parse-chain.source.js'
 import * as fast from '../../lib/lzma/encoder/parse-fast.source.js'
 import { arrivals, Graph } from '../../lib/lzma/encoder/parse-graph.source.js'
 import * as optimal from '../../lib/lzma/encoder/parse-optimally.source.js'
+import * as pattern from '../../lib/lzma/encoder/parse-pattern.source.js'
 import { queue } from '../../lib/lzma/encoder/range-encoder.source.js'
 import { registers as encoder } from '../../lib/lzma/encoder/registers.source.js'
+import * as rehearsal from '../../lib/lzma/encoder/rehearsal.source.js'
 import * as writer from '../../lib/lzma/encoder/symbol-writer.source.js'
 import * as finder from '../../lib/lzma/finders/find-matches.source.js'
 import { matchDistances, matchLengths } from '../../lib/lzma/finders/matches.source.js'
@@ -98,7 +99,7 @@ function checkParser(call: () => void, horizon: number) {
   )
 }
 
-watch(chain, 'parseChain', checkParser)
+watch(pattern, 'parsePattern', checkParser)
 watch(fast, 'parseFast', checkParser)
 watch(optimal, 'parseOptimally', (call, horizon) => {
   checkParser(call, horizon)
@@ -106,6 +107,14 @@ watch(optimal, 'parseOptimally', (call, horizon) => {
     arrivals.subarray(1, Span.MaxLength).every((arrival) => arrival === Graph.Unreached),
     'the graph, which all encoders share, is left empty',
   )
+})
+
+watch(rehearsal, 'rehearse', (call) => {
+  const stateNow = () =>
+    [encoder.position, queue.length, ...Object.values(model), ...Object.values(writer.written)].join()
+  const before = stateNow()
+  call()
+  holds(stateNow() === before, 'a rehearsal leaves no trace')
 })
 
 watch(spans, 'encodeSpans', (call, _softLimit, hardLimit) => {

@@ -18,12 +18,12 @@ for (const preset of [1, 6]) {
     for (const [name, input] of inputs) {
       const packed = encode(input, { preset })
       const ratio = packed.length / xz(input, `-${preset}`).length
-      t.ok(ratio < 1.25, `${name}: ${ratio.toFixed(3)}`)
+      t.ok(ratio < 1.15, `${name}: ${ratio.toFixed(3)}`)
       t.ok(sameBytes(unxz(packed), input))
     }
   })
 
-  t.test(`trials of other parsers depend on neither cuts nor the back end at preset ${preset}`, async (t) => {
+  t.test(`patterns depend on neither cuts nor the back end at preset ${preset}`, async (t) => {
     const input = column(12)
     t.ok(sameBytes(encode(input, { preset, backend: 'js' }, randomCuts(1)), encode(input, { preset })))
   })

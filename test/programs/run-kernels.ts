@@ -16,13 +16,14 @@ const { mixedBytes } = await import('../helpers/mixed.js')
 Object.assign(process, { getBuiltinModule: undefined })
 
 const backend = isSource ? 'js' : (process.argv[2] as 'js' | 'wasm')
-// A column of rising numbers puts the parser in a rut, so that the others get their trials.
+// A column of rising numbers puts the parser in a rut, so that a pattern takes over.
 const column = Int32Array.from({ length: 6000 }, (_, row) => 12 * row)
 const plain = Buffer.concat([mixedBytes(40_000), new Uint8Array(column.buffer)])
 const backends = new Set<unknown>()
 const results = (
   [
     { preset: 1, check: 'crc32' },
+    { preset: 3 },
     { preset: 6, check: 'sha256' },
     { filters: 'lzma2:preset=6e,dict=256KiB' },
     { filters: 'lzma2:mf=hc4,mode=fast,dict=4KiB' },

@@ -29,6 +29,11 @@ export function prepareBitPrices(): void {
   }
 }
 
+/** The price of a bit that has this chance, out of `Probability.One`. */
+export function chancePrice(chance: number): number {
+  return priceOfChance[chance]
+}
+
 /** The price of a bit under the probability at `index`. */
 export function bitPrice(index: number, bit: number): number {
   return priceOfChance[probabilities[index] ^ (-bit & (Probability.One - 1))]

@@ -6,19 +6,20 @@ import { Distance, Length } from '../constants.js'
 import { prepareBitPrices } from './bit-prices.source.js'
 import { Lookahead, Span } from './limits.js'
 import { looksRandom } from './looks-random.source.js'
-import { parseChain } from './parse-chain.source.js'
 import { parseFast } from './parse-fast.source.js'
 import { prepareGraph } from './parse-graph.source.js'
 import { parseOptimally } from './parse-optimally.source.js'
 import { expirePrices, refreshPrices } from './price-tables.source.js'
-import { codeDecisions } from './range-encoder.source.js'
+import { codeDecisions, queue } from './range-encoder.source.js'
 import { registers } from './registers.source.js'
+import { prepareTally } from './rehearsal.source.js'
+import { followPattern, followsPattern, isDense, judgeSpan } from './ruts.source.js'
 import { writeLiteral, writeMatch } from './symbol-writer.source.js'
-import { judgeSpan, Parser, trials } from './trials.source.js'
 
 export function prepare(): void {
   prepareBitPrices()
   prepareGraph()
+  prepareTally()
 }
 
 /** Starts the model afresh. */
@@ -39,15 +40,15 @@ export function encodeSpans(softLimit: number, hardLimit: number, stop: number):
     const outputStart = registers.outputLength
     // The very first byte has nothing before it, not even for a rep.
     if (registers.position === 0) writeLiteral()
-    else if (trials.parser === Parser.Chain) parseChain(horizon)
-    else if (trials.parser === Parser.Longest || registers.isOptimal === 0)
-      parseFast(horizon, trials.parser === Parser.Longest)
+    else if (followsPattern()) followPattern(horizon)
+    else if (registers.isOptimal === 0) parseFast(horizon, isDense())
     else {
       refreshPrices()
       parseOptimally(horizon)
     }
+    const decisions = queue.length
     codeDecisions()
-    judgeSpan(registers.position - start, registers.outputLength - outputStart)
+    judgeSpan(registers.position - start, registers.outputLength - outputStart, decisions)
     // A span may go without a search, and the window will not wait for a finder that falls behind.
     while (primeFinder() !== 0) continue
   } while (registers.position < stop && registers.outputLength < softLimit)

@@ -3,7 +3,7 @@ import { Length } from '../constants.js'
 import { findMatches } from '../finders/find-matches.source.js'
 import { commonLength, matchDistances, matchLengths } from '../finders/matches.source.js'
 import { model } from '../model.source.js'
-import { literalPrice, rep0Price } from './bit-prices.source.js'
+import { literalPrice, Price, rep0Price } from './bit-prices.source.js'
 import { registers } from './registers.source.js'
 import { writeLiteral, writeMatch } from './symbol-writer.source.js'
 
@@ -12,6 +12,8 @@ const enum Estimate {
   Literal = 84,
   /** What one more byte in a match is worth. It is less than a literal, as the next match might have covered it. */
   MatchedByte = 58,
+  /** Where literals cost more than this, as in hashes, the two estimates above rise, and shorter matches pay. */
+  DearLiteral = 96,
   /** A match costs this, and some for each bit of its distance. */
   Match = 104,
   DistanceBit = 18,
@@ -25,10 +27,12 @@ const enum Estimate {
 
 /**
  * Takes the match that is worth the most by a rough estimate, unless the next position offers a better one.
- * With `favoursLength`, the longest match is the best, whatever its distance.
+ * `isDense`: the input has been shrinking so little that literals are worth a look.
  */
-export function parseFast(horizon: number, favoursLength: boolean): void {
-  const byteWorth = favoursLength ? 8 * Estimate.MatchedByte : Estimate.MatchedByte
+export function parseFast(horizon: number, isDense: boolean): void {
+  const excess = isDense ? Math.max(0, sampleLiteralPrice(horizon) - Estimate.DearLiteral) : 0
+  const literal = Estimate.Literal + excess + (excess >> 1)
+  const byteWorth = Estimate.MatchedByte + (excess >> 1)
   let position = registers.position
   const stop = position + horizon
 
@@ -44,7 +48,7 @@ export function parseFast(horizon: number, favoursLength: boolean): void {
   /** Keeps a match if it beats both literals and the best so far, without a branch to mispredict. */
   function consider(newLength: number, newDistance: number, price: number): void {
     const gain = newLength * byteWorth - price - worth
-    const ifBetter = (-gain & (price - newLength * Math.max(byteWorth, Estimate.Literal))) >> 31
+    const ifBetter = (-gain & (price - newLength * literal)) >> 31
     worth += gain & ifBetter
     length += (newLength - length) & ifBetter
     distance += (newDistance - distance) & ifBetter
@@ -73,7 +77,7 @@ export function parseFast(horizon: number, favoursLength: boolean): void {
       considerRep(model.rep1, Estimate.OlderRep, limit)
       considerRep(model.rep2, Estimate.OldestRep, limit)
       considerRep(model.rep3, Estimate.OldestRep, limit)
-      isRep = worth > newWorth && !favoursLength
+      isRep = worth > newWorth
     }
 
     if (heldLength > 0 && worth <= heldWorth + Estimate.Delay) {
@@ -92,6 +96,14 @@ export function parseFast(horizon: number, favoursLength: boolean): void {
     }
   }
   writeSingleBytes(position)
+}
+
+/** What a literal costs in the span, on average over some of its bytes and in the unit of the estimates. */
+function sampleLiteralPrice(horizon: number): number {
+  let sum = 0
+  for (let i = 0; i < 32; i++)
+    sum += literalPrice(0, registers.position + Math.min(horizon - 1, ((i * horizon) >> 5) + (i & 7)), 0) >> 5
+  return sum >> (Price.Shift + 1)
 }
 
 /** Writes what is left before a match, and the match. That may turn out to start earlier than it was found. */

@@ -18,7 +18,7 @@ interface LadderShape {
 
 /** By depth, from 3 on. */
 const SHAPES: readonly LadderShape[] = [
-  { dense: [4, 7], sampled: [16], slack: 2, sampledSlack: 2 },
+  { dense: [3, 6], sampled: [16], slack: 2, sampledSlack: 2 },
   { dense: [3, 6], sampled: [14, 48], slack: 2, sampledSlack: 2 },
   { dense: [3, 5, 8], sampled: [16, 64], slack: 1, sampledSlack: 1 },
   { dense: [3, 4, 6, 10], sampled: [20, 64], slack: 1, sampledSlack: 1 },
@@ -30,27 +30,31 @@ const SHAPES: readonly LadderShape[] = [
 const FIRST_DEPTH = 3
 const DEFAULT_DEPTH = 9
 const MAX_DICT_BITS = 27
+/** Four bytes from further back than this many bits reach cost more as a match than as literals. */
+const MAX_SCOUT_BITS = 24
 /** A table doubles in place. It gets more room only at every third doubling. */
 const ROOM_STEP_BITS = 3
 
 /** Short strings are fewer, and pay only when they are near, so their tables are smaller. */
 function mostBits(length: number, dictBits: number): number {
-  if (length <= 4) return Math.min(dictBits - 3, [12, 17, 21][length - 2])
+  if (length <= 3) return Math.min(dictBits - 3, length === 2 ? 12 : 17)
   if (length === 5) return Math.min(dictBits - 2, 23)
   return length <= 7 ? dictBits - 2 : dictBits
 }
 
 /** The depth of a ladder is its count of rungs, as near as there is a shape for. */
-export function planLadder({ dictSize, depth }: LzmaSettings): FinderPlan {
+export function planLadder({ dictSize, depth, mode }: LzmaSettings): FinderPlan {
   const { dense, sampled, slack, sampledSlack } =
     SHAPES[Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), SHAPES.length - 1)]
   const dictBits = Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS)
   const lengths = [...dense, ...sampled]
-  const tableBits = lengths.map((length, rung) =>
-    rung < dense.length
-      ? Math.min(dictBits - slack, mostBits(length, dictBits))
-      : dictBits - sampledSlack - (rung - dense.length),
-  )
+  // In hashes and ids all short strings differ, and only the scout finds those that recur. So it may grow large.
+  const scoutLength = dense.includes(4) ? 4 : 3
+  const denseBits = (length: number): number =>
+    length === scoutLength
+      ? Math.min(dictBits - 1, MAX_SCOUT_BITS)
+      : Math.min(dictBits - slack, mostBits(length, dictBits))
+  const tableBits = [...dense.map(denseBits), ...sampled.map((_, index) => dictBits - sampledSlack - index)]
   const fixedSize = (lengths.length + sampled.length) * Batch.ColumnSize * Int32Array.BYTES_PER_ELEMENT
 
   return {
@@ -60,6 +64,8 @@ export function planLadder({ dictSize, depth }: LzmaSettings): FinderPlan {
       arena.reserve(Own.cells, fixedSize)
       for (const [rung, length] of lengths.entries())
         arena.kernels.addRung(length, tableBits[rung], +(rung < dense.length))
+      // A probe saves 1 to 2 % for 6 % more time. The optimal parser looks at the same candidates anyway.
+      if (mode === 'fast' && dense.length > 2) arena.kernels.useProbes()
     },
     reserve(arena: EncoderArena): void {
       for (const [rung, most] of tableBits.entries()) {

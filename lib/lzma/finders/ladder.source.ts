@@ -21,12 +21,26 @@ import { cells, fillRung, growRung, thinBatch } from './rung.source.js'
 
 const enum Rung {
   FirstBits = 10,
-  /** Random bytes do not repeat at this length, while most data that LZMA can shrink does. */
-  ScoutLength = 6,
+  /** The scout is the highest rung up to this length. No longer string is needed for a match to pay in noise. */
+  ScoutLength = 4,
+  /** One row in this many tells how many strings of a batch are new. */
+  NoveltyStep = 16,
+  /** A new string counts this often, except in the scout, whose table would leave the cache. */
+  Roominess = 4,
   /** History is near for a rung within `2 ** (2 * length + NearBits)` bytes. For the top rung, all is. */
   NearBits = 12,
-  /** History from further back than this goes into the dense rungs at every second position only. */
+  /** History from further back than this goes into the dense rungs at every second position only, except for the scout. */
   SparseDistance = 1 << 20,
+}
+
+/** What the scout's matches would save on noise, in bits. */
+const enum Saving {
+  /** A match costs this beside the bits of its distance. */
+  MatchCost = 6,
+  /** Chance does not come up with one distance twice. */
+  SameDistance = 32,
+  /** More than chance yields in a batch. */
+  Enough = 256,
 }
 
 const enum Copy {
@@ -45,19 +59,23 @@ const ladder = fields({
   batchStamp: 0,
   batchLength: 0,
   isCopy: 0,
+  /** Whether the batch has a candidate from every rung for every row. */
+  isSearchable: 0,
   /** How much shorter than `Batch.Size` the next batch is, unless it is a copy. */
   shortening: 0,
   /** The distance of the copy, or else a guess at one that goes on into the next batch; valid or not. */
   copyDistance: 0,
+  /** Whether a search tries one more candidate: see `probeLonger`. */
+  probes: 0,
 })
 
-/** For each rung: how many bytes it hashes, the bits of its table now and at most, and how many positions it has taken. */
+/** For each rung: how many bytes it hashes, the bits of its table now and at most, and about how many strings it has met. */
 const rungLengths: Int32Array = fieldList(Batch.MaxRungs)
 const rungBits: Int32Array = fieldList(Batch.MaxRungs)
 const rungMostBits: Int32Array = fieldList(Batch.MaxRungs)
 const rungInserted: Int32Array = fieldList(Batch.MaxRungs)
 
-const candidates: Int32Array = scratch(Int32Array, 32)
+export const candidates: Int32Array = scratch(Int32Array, 32)
 
 export function isLadder(): boolean {
   return ladder.rungCount > 0
@@ -67,13 +85,17 @@ export function isLadder(): boolean {
 export function addRung(length: number, mostBits: number, isDense: number): void {
   rungLengths[ladder.rungCount] = length
   rungMostBits[ladder.rungCount] = mostBits
+  if (length <= Rung.ScoutLength) ladder.scout = ladder.rungCount
   ladder.rungCount++
   ladder.denseCount += isDense
-  ladder.scout += +(length < Rung.ScoutLength)
   ladder.copyDistance = -1
 }
 
-/** A table has two to four entries for each position. The rungs differ, so that no two grow in the same step. */
+export function useProbes(): void {
+  ladder.probes = 1
+}
+
+/** A table has two to four entries for each string. The rungs differ, so that no two grow in the same step. */
 function bitsFor(rung: number, inserted: number): number {
   const wanted = Math.min(inserted, 1 << 26) * (16 + 2 * rung)
   return Math.min(Math.max(28 - Math.clz32(wanted), Rung.FirstBits), rungMostBits[rung])
@@ -103,12 +125,16 @@ export function findOnLadder(position: number, limit: number): number {
   } else return searchLadder(row, position, limit)
 }
 
+/** How many rows of the batch {@link listCandidates} can be asked about. */
+export function batchRows(): number {
+  return ladder.batchLength & -ladder.isSearchable
+}
+
 /**
- * Compares a position with its candidate from each rung, and keeps the matches that are longer than those
- * before. Hardly a branch here could be predicted, so counts move by comparisons.
+ * Fills {@link candidates} with the distances below `reach` that the rungs have for a row, and returns their count.
+ * @inline
  */
-function searchLadder(firstRow: number, position: number, limit: number): number {
-  const reach = Math.min(position, registers.dictSize)
+export function listCandidates(firstRow: number, reach: number): number {
   let candidateCount = 0
   let previous = -1
 
@@ -127,6 +153,16 @@ function searchLadder(firstRow: number, position: number, limit: number): number
     collect(cells[column + row + Batch.ColumnSize])
     column += 2 * Batch.ColumnSize
   }
+  return candidateCount
+}
+
+/**
+ * Compares a position with its candidate from each rung, and keeps the matches that are longer than those
+ * before. Hardly a branch here could be predicted, so counts move by comparisons.
+ */
+function searchLadder(firstRow: number, position: number, limit: number): number {
+  const reach = Math.min(position, registers.dictSize)
+  const candidateCount = listCandidates(firstRow, reach)
 
   // Touching all candidates first lets their cache misses overlap. The store keeps the loads alive.
   let touched = 0
@@ -143,7 +179,29 @@ function searchLadder(firstRow: number, position: number, limit: number): number
     count -= (bestLength - length) >> 31
     bestLength = greater(bestLength, length)
   }
+  if (ladder.probes !== 0 && count > 0 && bestLength < limit)
+    count = probeLonger(firstRow, position, limit, count)
   return count
+}
+
+/**
+ * The latest string of a rung's length may be a fragment, and hide a longer match. That match would also hold the
+ * string that ends at the first byte that is not matched yet, so this tries the candidate of that one. Returns
+ * the new count of matches.
+ */
+function probeLonger(row: number, position: number, limit: number, count: number): number {
+  const bestLength = matchLengths[count - 1]
+  let rung = ladder.denseCount - 1
+  while (rung > 0 && rungLengths[rung] > bestLength) rung--
+  const laterRow = row + bestLength + 1 - rungLengths[rung]
+  if (laterRow <= row || laterRow >= ladder.batchLength) return count
+  const distance = cells[rung * Batch.ColumnSize + laterRow]
+  if (!isBelow(distance, Math.min(position, registers.dictSize))) return count
+  const length = commonLength(position - distance - 1, position, limit)
+  if (length <= bestLength) return count
+  matchLengths[count] = length
+  matchDistances[count] = distance
+  return count + 1
 }
 
 /**
@@ -156,26 +214,27 @@ export function skipUnmatched(position: number): number {
   if (row < ladder.batchLength) return hasMatchFrom(row) ? 0 : ladder.batchLength - row
   nextBatch()
   if (ladder.isCopy !== 0) return 0
-  climb(ladder.scout, ladder.scout + 1, -1, false)
+  climb(1 << ladder.scout, 0)
   if (!hasMatchFrom(0)) return ladder.batchLength
-  climb(0, ladder.rungCount, ladder.scout, false)
+  climb(allRungs() - (1 << ladder.scout), 0)
+  ladder.isSearchable = 1
   return 0
 }
 
 /**
- * See `primeFinder`. A short match pays only if it is near, so far history goes into the upper rungs alone. Noise
- * goes into the scout, as it does when it is passed over.
+ * See `primeFinder`. A short match pays only if it is near, so far history goes only into the upper rungs and the
+ * scout, which finds ids and hashes. Noise goes into the scout alone, as it does when it is passed over.
  */
 export function primeLadder(): number {
   const distance = rowOf(registers.position) - ladder.batchLength
   if (distance < 2 * Batch.Size) return 0
   nextBatch()
-  if (ladder.isCopy === 0) {
-    let first = 0
-    while (32 - Math.clz32(distance) > 2 * rungLengths[first] + Rung.NearBits) first++
-    if (looksRandom(batchStart())) climb(ladder.scout, ladder.scout + 1, -1, false)
-    else climb(first, ladder.rungCount, -1, distance > Rung.SparseDistance)
-  }
+  if (ladder.isCopy !== 0) return 1
+  const scout = 1 << ladder.scout
+  let first = 0
+  while (32 - Math.clz32(distance) > 2 * rungLengths[first] + Rung.NearBits) first++
+  if (looksRandom(batchStart())) climb(scout, 0)
+  else climb((allRungs() & (-1 << first)) | scout, distance > Rung.SparseDistance ? ~scout : 0)
   return 1
 }
 
@@ -184,7 +243,7 @@ function catchUp(row: number): number {
   while (row >= ladder.batchLength) {
     row -= ladder.batchLength
     nextBatch()
-    if (ladder.isCopy === 0) climb(0, ladder.rungCount, -1, false)
+    if (ladder.isCopy === 0) climb(allRungs(), 0)
   }
   return row
 }
@@ -203,6 +262,7 @@ function repeatedLength(start: number, distance: number): number {
 /** Moves on to the next batch. A copy is dealt with here; any other is the caller's to insert. */
 function nextBatch(): void {
   ladder.batchStamp = (ladder.batchStamp + ladder.batchLength) | 0
+  ladder.isSearchable = 0
   const start = batchStart()
   let repeated = repeatedLength(start, ladder.copyDistance)
   const repeatedByRep = repeatedLength(start, model.rep0)
@@ -220,16 +280,22 @@ function nextBatch(): void {
     const distance = ladder.copyDistance
     ladder.batchLength = copyLength
     ladder.shortening = Batch.Size - Copy.NextBatch
-    if (distance >= Batch.Size) climb(ladder.rungCount - 1, ladder.rungCount, -1, false)
+    if (distance >= Batch.Size) climb(1 << (ladder.rungCount - 1), 0)
     ladder.copyDistance = distance
   }
 }
 
-/** Inserts the batch into the rungs `[first, end)`, except for the one that is `done`. */
-function climb(first: number, end: number, done: number, isSparse: boolean): void {
+function allRungs(): number {
+  return (1 << ladder.rungCount) - 1
+}
+
+/** Inserts the batch into `rungs`, which has a bit for each. The dense ones among `halved` take every second position. */
+function climb(rungs: number, halved: number): void {
+  const end = 32 - Math.clz32(rungs)
   let count = ladder.batchLength
   let hashed = Math.min(rungLengths[0], 4)
   let column = 0
+  ladder.isSearchable = +(rungs === allRungs() && halved === 0)
   // The bytes that the longest hash of the last position covers.
   const covered = count + rungLengths[end - 1]
   beginHashes(batchStart(), covered - hashed, hashed)
@@ -243,8 +309,8 @@ function climb(first: number, end: number, done: number, isSparse: boolean): voi
       hashed += more
       lengthenHashes(covered - hashed, more)
     }
-    if (rung >= first && rung !== done) {
-      if (isSparse && rung < ladder.denseCount) {
+    if (((rungs >> rung) & 1) !== 0) {
+      if (((halved >> rung) & 1) !== 0 && rung < ladder.denseCount) {
         // Neighbouring rungs take the positions that the other leaves out.
         for (let i = 0; i < count >> 1; i++) sample[i] = 2 * i + (rung & 1)
         insertBatch(rung, count >> 1, column)
@@ -254,32 +320,42 @@ function climb(first: number, end: number, done: number, isSparse: boolean): voi
   }
 }
 
+/** A table grows with the strings that are new to it, so repetitive data keeps it small. */
 function insertBatch(rung: number, count: number, column: number): void {
-  if (rungBits[rung] < rungMostBits[rung]) {
-    rungInserted[rung] += count
-    const bits = bitsFor(rung, rungInserted[rung])
-    if (bits > rungBits[rung]) growRung(tables[rung], rungBits[rung], bits)
+  const bits = bitsFor(rung, rungInserted[rung] + count)
+  if (bits > rungBits[rung]) {
+    growRung(tables[rung], rungBits[rung], bits)
     rungBits[rung] = bits
   }
   fillRung(tables[rung], rungBits[rung], ladder.batchStamp, ladder.batchLength, count, column)
   if (count > 0) ladder.copyDistance = cells[column + count - 1]
+  if (rungBits[rung] < rungMostBits[rung]) {
+    let newCount = 0
+    for (let i = 0; i < count; i += Rung.NoveltyStep)
+      newCount += +!isBelow(cells[column + i], registers.dictSize)
+    rungInserted[rung] += Math.min(
+      count,
+      newCount * Rung.NoveltyStep * (rung === ladder.scout ? 1 : Rung.Roominess),
+    )
+  }
 }
 
-/** No rung up to the scout thins, so its rows are positions. */
+/** Whether the scout has found more than chance would. No rung up to it thins, so its rows are positions. */
 function hasMatchFrom(firstRow: number): boolean {
   if (ladder.isCopy !== 0) return true
-  const start = batchStart()
+  const reach = Math.min(batchStart() + ladder.batchLength, registers.dictSize)
   const column = ladder.scout * Batch.ColumnSize
+  const worth = 8 * rungLengths[ladder.scout] - Saving.MatchCost
+  let saving = 0
+  let lastRow = 0
+  let lastDistance = -1
   for (let row = firstRow; row < ladder.batchLength; row++) {
-    const position = start + row
     const distance = cells[column + row]
-    if (!isBelow(distance, Math.min(position, registers.dictSize))) continue
-    const length = commonLength(
-      position - distance - 1,
-      position,
-      Math.min(Rung.ScoutLength, registers.end - position),
-    )
-    if (length === Rung.ScoutLength) return true
+    if (!isBelow(distance, reach)) continue
+    if (distance !== lastDistance) saving += Math.max(0, worth - (32 - Math.clz32(distance)))
+    else saving += row === lastRow + 1 ? 8 : Saving.SameDistance
+    lastRow = row
+    lastDistance = distance
   }
-  return false
+  return saving >= Saving.Enough
 }

@@ -1,0 +1,162 @@
+// The model makes cheap whatever the parser has been choosing, and the parser then chooses it again. On a table of
+// regular records the two can settle on symbols that cost several times as much as others would, once the model had
+// learnt those. No price shows this. So where the symbols have fallen into such a rut, a round of input is rehearsed
+// with patterns. If one beats the parser, it takes over for as long as it fits the data and does better.
+import { quotient } from '../../kernels/integers.source.js'
+import { fields } from '../../kernels/language.source.js'
+import { Length } from '../constants.js'
+import { findMatches } from '../finders/find-matches.source.js'
+import { matchLengths } from '../finders/matches.source.js'
+import { parsePattern } from './parse-pattern.source.js'
+import { correctEstimates, findPattern, pattern } from './pattern-search.source.js'
+import { written } from './symbol-writer.source.js'
+import { registers } from './registers.source.js'
+
+/** A round has enough decisions for the model to learn from, as far as these bounds on its input allow. */
+const enum Round {
+  Decisions = 6000,
+  LeastLength = 4 << 10,
+  MostLength = 32 << 10,
+  /** By this round, a pattern must cost less on average than the parser did. */
+  Proof = 5,
+  /** In a rut, there is at most one new distance for this many decisions. */
+  DecisionsPerMatch = 64,
+  /** In bits for 1 KiB of input. Below this there is too little to gain. */
+  LeastCost = 12,
+  DenseCost = 1400,
+}
+
+/** In bytes of input. */
+const enum Spacing {
+  /** After a stint the parser gets another chance, and may do better for what the model has learnt. Stints double. */
+  FirstStint = 32 << 10,
+  LongestStint = 2 << 20,
+  /** The least between two searches on average, beside either parser. A search takes a tenth as long as that input. */
+  Fast = 64 << 10,
+  Optimal = 24 << 10,
+}
+
+/** In multiples of that spacing. */
+const enum Searches {
+  AtOnce = 12,
+  LongestWait = 6,
+}
+
+/** The signs that the data no longer fits a pattern. */
+const enum Misfit {
+  /** They are looked for after each span, so its spans are short. */
+  Horizon = 128,
+  /** The finder has a match that is this much beyond twice the longest of the rehearsal. */
+  Length = 24,
+  /** The pattern takes this many decisions beyond twice those of the rehearsal. */
+  Decisions = 400,
+}
+
+const rut = fields({
+  followsPattern: 0,
+  /** The rounds since the way of parsing changed, and their input. */
+  rounds: 0,
+  stint: 0,
+  stintGrowth: 0,
+  /** The input since the last search, and how much is due before the next. That grows with each one in vain. */
+  waited: 0,
+  wait: 0,
+  /** The input that must yet pass to pay for the searches so far. */
+  debt: 0,
+  /** A running average of what rounds cost: now, at its lowest in this stint, and when the parser last had its turn. */
+  cost: 0,
+  lowestCost: 0,
+  parserCost: 0,
+  /** The pattern's recent decisions beyond the allowed. */
+  excess: 0,
+  /** The round so far. */
+  input: 0,
+  output: 0,
+  decisions: 0,
+  matchesBefore: 0,
+})
+
+/** Whether the next span is the pattern's. */
+export function followsPattern(): boolean {
+  return rut.followsPattern !== 0
+}
+
+/** Whether the latest rounds have shrunk to no less than a sixth or so. */
+export function isDense(): boolean {
+  return rut.cost >= Round.DenseCost
+}
+
+/** Codes a span with the pattern. A match far longer than its own, as at the start of a copy, ends the stint. */
+export function followPattern(horizon: number): void {
+  const limit = Math.min(Length.Max, registers.end - registers.position)
+  if (limit === Length.Max) {
+    const count = findMatches(registers.position, limit)
+    if (count > 0 && matchLengths[count - 1] > 2 * pattern.longest + Misfit.Length) rut.excess = 1 << 20
+  }
+  parsePattern(Math.min(horizon, Misfit.Horizon), pattern.first, pattern.second, pattern.style)
+}
+
+/** Counts a span that is coded, and chooses who parses the next. */
+export function judgeSpan(input: number, output: number, decisions: number): void {
+  rut.input += input
+  rut.output += output
+  rut.decisions += decisions
+  if (followsPattern()) rut.excess = Math.max(0, rut.excess + decisions - ((pattern.decisions * input) >> 9))
+  if (rut.excess > Misfit.Decisions) changeOver(false)
+  else if (rut.input < (rut.decisions < Round.Decisions ? Round.MostLength : Round.LeastLength)) return
+  else judgeRound(quotient(rut.output << 13, rut.input))
+  rut.debt = Math.max(0, rut.debt - rut.input)
+  rut.input = 0
+  rut.output = 0
+  rut.decisions = 0
+  rut.matchesBefore = written.matches
+}
+
+function judgeRound(cost: number): void {
+  rut.rounds = Math.min(rut.rounds + 1, Round.Proof)
+  rut.waited = Math.min(rut.waited + rut.input, rut.wait)
+  // In its first round, the model is still learning.
+  if (rut.rounds === 1) return
+  rut.cost = rut.rounds === 2 ? cost : (3 * rut.cost + cost) >> 2
+  rut.lowestCost = rut.rounds === 2 ? cost : Math.min(rut.lowestCost, rut.cost)
+  if (followsPattern()) {
+    rut.stint += rut.input
+    const isBeaten = rut.rounds === Round.Proof && rut.cost > rut.parserCost
+    if (isBeaten || rut.stint > Spacing.FirstStint + rut.stintGrowth) {
+      rut.stintGrowth = Math.min(2 * rut.stint, Spacing.LongestStint)
+      if (!isBeaten) rut.waited = rut.wait
+      changeOver(false)
+      return
+    }
+    if (rut.cost > rut.lowestCost + (rut.lowestCost >> 1)) {
+      rut.lowestCost = rut.cost
+      rut.wait = 0
+    }
+  }
+  const isRut = (written.matches - rut.matchesBefore) * Round.DecisionsPerMatch < rut.decisions
+  if (isRut && cost >= Round.LeastCost && rut.waited >= rut.wait) search(cost)
+}
+
+/** Looks for a pattern that beats the last round, if there is time for that. */
+function search(cost: number): void {
+  const spacing = registers.isOptimal !== 0 ? Spacing.Optimal : Spacing.Fast
+  if (rut.debt > Searches.AtOnce * spacing) return
+  rut.debt += spacing
+  rut.waited = 0
+  rut.wait = Math.min(rut.wait + (rut.wait >> 2) + (spacing >> 3), Searches.LongestWait * spacing)
+  if (followsPattern()) correctEstimates(rut.input, cost)
+  else rut.parserCost = Math.max(cost, rut.cost)
+  // One odd round is no reason to give up what does well on the whole.
+  const costToBeat = Math.min(cost, rut.cost + (rut.cost >> 2))
+  if (!findPattern(rut.input, costToBeat - (costToBeat >> 4), followsPattern())) return
+  changeOver(true)
+  rut.wait >>= 1
+}
+
+function changeOver(toPattern: boolean): void {
+  if (rut.excess > Misfit.Decisions) rut.wait >>= 2
+  rut.followsPattern = +toPattern
+  rut.rounds = 0
+  if (!toPattern) rut.stint = 0
+  rut.excess = 0
+}

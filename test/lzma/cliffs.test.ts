@@ -1,0 +1,85 @@
+// Inputs that a shortcut of the encoder can misjudge, against xz at the same preset.
+import t from 'tap'
+import { randomCuts } from '../helpers/core.js'
+import { randomBytes, sameBytes, seeded } from '../helpers/data.js'
+import { encode } from '../helpers/encode.js'
+import { needs, unxz, xz } from '../helpers/tools.js'
+
+/** `picks` picks from `count` random strings of `width` bytes. */
+function tokens(count: number, width: number, picks: number) {
+  const [pool, next] = [randomBytes(count * width), seeded(2)]
+  const bytes = Buffer.alloc(picks * width)
+  for (let at = 0; at < bytes.length; at += width) {
+    const start = next(count) * width
+    pool.copy(bytes, at, start, start + width)
+  }
+  return bytes
+}
+
+function patchedCopy(length: number, gap: number) {
+  const noise = randomBytes(length)
+  return Buffer.concat([noise, noise.map((byte, at) => (at % gap === 0 ? byte ^ (1 + (at % 251)) : byte))])
+}
+
+const lines = (length: number, line: (row: number) => string) =>
+  Buffer.from(Array.from({ length }, (_, row) => `${line(row)}\n`).join(''))
+const counter = (length: number) => Buffer.from(Uint32Array.from({ length }, (_, row) => row).buffer)
+const minute = (row: number) => new Date(Date.UTC(2024, 0, 1, 0, row)).toISOString()
+
+const cases: [name: string, presets: number[], make: () => Buffer][] = [
+  ['a counter', [0], () => counter(1 << 20)],
+  ['hashed ids', [0, 1, 2, 3], () => tokens(30_000, 4, 250_000)],
+  ['noise, then with every sixth byte changed', [1, 6, 9], () => patchedCopy(500_000, 6)],
+  ['times that rise by a minute', [1, 6], () => lines(70_000, (row) => `${minute(row)},0,OK`)],
+  [
+    'doubles that rise by 7',
+    [6],
+    () => Buffer.from(Float64Array.from({ length: 1 << 17 }, (_, row) => 7 * row).buffer),
+  ],
+  [
+    'numbered inserts',
+    [0, 3, 6],
+    () =>
+      lines(12_000, (row) => `INSERT INTO users VALUES (${row}, 'user${row}', 'user${row}@example.com');`),
+  ],
+]
+
+for (const [name, presets, make] of cases) {
+  t.test(`${name}: not much larger than with xz`, needs('xz'), async (t) => {
+    const input = make()
+    for (const preset of presets) {
+      const packed = encode(input, { preset })
+      const ratio = packed.length / xz(input, `-${preset}`).length
+      t.ok(ratio <= 1.15, `preset ${preset}: ${ratio.toFixed(3)}`)
+      t.ok(sameBytes(unxz(packed), input))
+    }
+  })
+}
+
+t.test('a cut between segments does not lose the ids before it', async (t) => {
+  const input = tokens(100_000, 5, 800_000)
+  const ratio = encode(input, { blockSize: Infinity }).length / encode(input).length
+  t.ok(ratio <= 1.01, ratio.toFixed(4))
+})
+
+for (const preset of [1, 6]) {
+  t.test(`a pattern gives way at preset ${preset}`, async (t) => {
+    const table = counter(50_000)
+    const tableSize = encode(table, { preset }).length
+    const twice = encode(Buffer.concat([table, table]), { preset }).length
+    t.ok(twice < tableSize + 300, `to a copy: ${twice} against ${tableSize}`)
+
+    const text = lines(3000, (row) => `row ${(row * row) % 1009} of ${row % 7}`)
+    const sum = tableSize + encode(text, { preset }).length
+    const joined = encode(Buffer.concat([table, text]), { preset }).length
+    t.ok(joined < 1.05 * sum, `to other data: ${joined} against ${sum}`)
+  })
+
+  t.test(`patterns outlast the slides of a small window at preset ${preset}`, needs('xz'), async (t) => {
+    const input = lines(20_000, (row) => `${minute(row)},${row * 7}`)
+    const filters = `lzma2:preset=${preset},dict=48KiB`
+    const packed = encode(input, { filters })
+    t.ok(sameBytes(encode(input, { filters, backend: 'js' }, randomCuts(3)), packed))
+    t.ok(sameBytes(unxz(packed), input))
+  })
+}
