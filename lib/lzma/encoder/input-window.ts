@@ -1,7 +1,7 @@
 import type { Arena } from '../../kernels/arena.js'
 import { nextCapacity } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
-import { Lookahead } from './limits.js'
+import { Lookahead, Round } from './limits.js'
 import { type Kernels, Own, type Registers } from './program.generated.js'
 
 /** LZMA2 may go back over a whole chunk, to store it. */
@@ -10,8 +10,12 @@ const MIN_HISTORY = 64 << 10
 const MAX_INTAKE = 64 << 10
 const GROWTH_FACTOR = 8
 
-/** Between spans a finder lags behind by less than `Lookahead.Full`, and needs its dictionary from there. */
-const keptSize = (dictSize: number): number => Math.max(dictSize, MIN_HISTORY) + Lookahead.Full
+/**
+ * Between spans a finder lags behind by less than `Lookahead.Full`, and a rehearsal goes back by a round and part of a
+ * span. Each needs the dictionary from there.
+ */
+const keptSize = (dictSize: number): number =>
+  Math.max(dictSize + Round.MostLength, MIN_HISTORY) + Lookahead.Full
 
 /** How much of the input before it a segment starts with. The model looks at the low four bits of a position. */
 export const historyLength = (dictSize: number): number => Math.ceil(dictSize / 16) * 16

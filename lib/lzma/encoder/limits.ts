@@ -22,6 +22,14 @@ export const enum Lookahead {
   Padding = 256,
 }
 
+/** The cost of the output is judged in rounds, and a round may be rehearsed with other symbols. */
+export const enum Round {
+  /** A round has enough decisions for the model to learn from, as far as these bounds on its input allow. */
+  Decisions = 6000,
+  LeastLength = 4 << 10,
+  MostLength = 32 << 10,
+}
+
 export const enum RangeOutput {
   Size = 64 << 10,
   /** What finishing adds. */

@@ -67,7 +67,7 @@ export function correctEstimates(length: number, cost: number): void {
 
 /** Distances below this lie in the window for all of the last `length` bytes, whenever it has slid. */
 function reachBefore(length: number): number {
-  return Math.min(registers.position, registers.dictSize) - length
+  return Math.min(registers.position - length, registers.dictSize)
 }
 
 /**

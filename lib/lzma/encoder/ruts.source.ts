@@ -7,16 +7,13 @@ import { fields } from '../../kernels/language.source.js'
 import { Length } from '../constants.js'
 import { findMatches } from '../finders/find-matches.source.js'
 import { matchLengths } from '../finders/matches.source.js'
+import { Round } from './limits.js'
 import { parsePattern } from './parse-pattern.source.js'
 import { correctEstimates, findPattern, pattern } from './pattern-search.source.js'
 import { written } from './symbol-writer.source.js'
 import { registers } from './registers.source.js'
 
-/** A round has enough decisions for the model to learn from, as far as these bounds on its input allow. */
-const enum Round {
-  Decisions = 6000,
-  LeastLength = 4 << 10,
-  MostLength = 32 << 10,
+const enum Rut {
   /** By this round, a pattern must cost less on average than the parser did. */
   Proof = 5,
   /** In a rut, there is at most one new distance for this many decisions. */
@@ -83,7 +80,7 @@ export function followsPattern(): boolean {
 
 /** Whether the latest rounds have shrunk to no less than a sixth or so. */
 export function isDense(): boolean {
-  return rut.cost >= Round.DenseCost
+  return rut.cost >= Rut.DenseCost
 }
 
 /** Codes a span with the pattern. A match far longer than its own, as at the start of a copy, ends the stint. */
@@ -113,7 +110,7 @@ export function judgeSpan(input: number, output: number, decisions: number): voi
 }
 
 function judgeRound(cost: number): void {
-  rut.rounds = Math.min(rut.rounds + 1, Round.Proof)
+  rut.rounds = Math.min(rut.rounds + 1, Rut.Proof)
   rut.waited = Math.min(rut.waited + rut.input, rut.wait)
   // In its first round, the model is still learning.
   if (rut.rounds === 1) return
@@ -121,7 +118,7 @@ function judgeRound(cost: number): void {
   rut.lowestCost = rut.rounds === 2 ? cost : Math.min(rut.lowestCost, rut.cost)
   if (followsPattern()) {
     rut.stint += rut.input
-    const isBeaten = rut.rounds === Round.Proof && rut.cost > rut.parserCost
+    const isBeaten = rut.rounds === Rut.Proof && rut.cost > rut.parserCost
     if (isBeaten || rut.stint > Spacing.FirstStint + rut.stintGrowth) {
       rut.stintGrowth = Math.min(2 * rut.stint, Spacing.LongestStint)
       if (!isBeaten) rut.waited = rut.wait
@@ -133,8 +130,8 @@ function judgeRound(cost: number): void {
       rut.wait = 0
     }
   }
-  const isRut = (written.matches - rut.matchesBefore) * Round.DecisionsPerMatch < rut.decisions
-  if (isRut && cost >= Round.LeastCost && rut.waited >= rut.wait) search(cost)
+  const isRut = (written.matches - rut.matchesBefore) * Rut.DecisionsPerMatch < rut.decisions
+  if (isRut && cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
 }
 
 /** Looks for a pattern that beats the last round, if there is time for that. */
