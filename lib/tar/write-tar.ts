@@ -1,11 +1,11 @@
-import type { ByteInput } from '../bytes.js'
+import { type ByteInput, toBytes } from '../bytes.js'
 import { misuse } from '../errors.js'
 import { decodeName, quoteName } from '../names.js'
 import { ChunkedOutput } from '../pump/chunked-output.js'
 import { onAbort } from '../seek/waiting.js'
-import { planCompression } from '../streams/compression-plan.js'
+import { planCompression, readCompressorOptions } from '../streams/compression-plan.js'
 import type { XzCompressorOptions } from '../streams/options.js'
-import { describeValue } from '../validate.js'
+import { describeValue, refuseCallback } from '../validate.js'
 import { CodedChunks, Lifetime } from './coded-chunks.js'
 import { TYPE_FLAGS } from './header.js'
 import { type Member, memberError, NO_RECORDS, type PaxRecords, type TarEntryType, toTime } from './member.js'
@@ -65,15 +65,21 @@ const MAX_DEVICE_NUMBER = 0o7777777
  */
 export function writeTar(
   entries: Iterable<TarEntryInit> | AsyncIterable<TarEntryInit>,
+  options?: XzCompressorOptions,
+): ReadableStream<Uint8Array<ArrayBuffer>>
+export function writeTar(
+  entries: Iterable<TarEntryInit> | AsyncIterable<TarEntryInit>,
   options: XzCompressorOptions = {},
+  callback?: unknown,
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
+  refuseCallback(callback)
   if (
     typeof entries !== 'object' ||
     !(Symbol.iterator in Object(entries) || Symbol.asyncIterator in Object(entries))
   ) {
     throw misuse(`The entries must be an iterable or an async iterable; got ${describeValue(entries)}`)
   }
-  const plan = planCompression(options)
+  const plan = planCompression(readCompressorOptions(options))
   // The streams in an array are open already. One may fail long before its turn, or never get one.
   const openStreams = Array.isArray(entries) ? entries.map((entry?: Entry) => entry?.data) : []
   openStreams.forEach(keepErrors)
@@ -114,7 +120,13 @@ async function* membersOf(
   signal: AbortSignal,
 ): AsyncGenerator<MemberToWrite, void> {
   for await (const entry of entries) {
-    const member = toMember(entry, now)
+    let member: Member
+    try {
+      member = toMember(entry, now)
+    } catch (error) {
+      discard(entry?.data)
+      throw error
+    }
     const { path, type } = member
     const data = entry.data ?? (type === 'file' ? entry.stream?.() : undefined) ?? ''
     const input = openData(data, signal)
@@ -186,7 +198,7 @@ function toMember(entry: Entry, now: number): Member {
 
 /** Nothing for what no header can hold. */
 function toName(value: unknown): string | undefined {
-  const name = ArrayBuffer.isView(value) ? decodeName(value as Uint8Array) : value
+  const name = ArrayBuffer.isView(value) ? decodeName(toBytes(value)) : value
   return typeof name === 'string' && !name.includes('\0') ? name : undefined
 }
 
@@ -202,7 +214,9 @@ function integer(path: string, property: string, value: unknown, max: number): n
 }
 
 function toRecords(path: string, pax: unknown): PaxRecords {
-  const records = typeof pax === 'object' && pax !== null ? Object.entries(pax) : undefined
+  // The entries of a `Map` are no properties, and would be lost.
+  const isPlain = typeof pax === 'object' && pax !== null && !(Symbol.iterator in pax)
+  const records = isPlain ? Object.entries(pax) : undefined
   if (records?.every(([keyword, value]) => /^[^=\0]+$/.test(keyword) && typeof value === 'string')) {
     return new Map(records)
   }
