@@ -1,5 +1,6 @@
 import { inputWindowSize } from './encoder/input-window.js'
 import { Priced, RangeOutput } from './encoder/limits.js'
+import { PROPERTY_CHOOSER_MEMORY } from './encoder/property-chooser.js'
 import { planFinder } from './finders/choose-finder.js'
 import { LZMA2_MAX_LITERAL_BITS, modelSize } from './properties.js'
 import type { LzmaSettings } from './settings.js'
@@ -14,6 +15,7 @@ export function lzmaEncoderMemory(settings: LzmaSettings): number {
     finder +
     RangeOutput.Size +
     prices +
+    (settings.choosesProperties ? PROPERTY_CHOOSER_MEMORY : 0) +
     modelSize(LZMA2_MAX_LITERAL_BITS)
   )
 }

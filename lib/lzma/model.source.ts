@@ -21,6 +21,13 @@ export const probabilities: Uint16Array = resident(
   Table.Literal + (Table.LiteralSize << 4) + 8,
 )
 
+/** @inline */
+export function useProperties(lc: number, lp: number, pb: number): void {
+  model.lc = lc
+  model.literalPositionMask = (1 << lp) - 1
+  model.positionMask = (1 << pb) - 1
+}
+
 /** Forgets everything. */
 export function resetModel(lc: number, lp: number, pb: number): void {
   model.state = 0
@@ -28,9 +35,7 @@ export function resetModel(lc: number, lp: number, pb: number): void {
   model.rep1 = 0
   model.rep2 = 0
   model.rep3 = 0
-  model.lc = lc
-  model.literalPositionMask = (1 << lp) - 1
-  model.positionMask = (1 << pb) - 1
+  useProperties(lc, lp, pb)
   const count = Table.Literal + (Table.LiteralSize << (lc + lp))
   if (WASM) {
     for (let i = 0; i < count; i += 8) write<v128>(probabilities, 2 * i, i16x8.splat(Probability.Even))

@@ -14,6 +14,10 @@ export interface LzmaSettings extends LzmaProperties {
   mf: MatchFinderName
   /** How many candidates a search may visit; 0 lets the finder choose. */
   depth: number
+  /** In the normal mode, the parser weighs several ways to each position. */
+  isThorough: boolean
+  /** LZMA2 may replace `lc`, `lp` and `pb` by others that suit the data. */
+  choosesProperties?: boolean
   presetDict?: Uint8Array
 }
 
@@ -31,12 +35,14 @@ export function presetShape(preset: number): LzmaProperties & { dictSize: number
 /** @internal */
 export function presetSettings(preset: number, extreme: boolean): LzmaSettings {
   const shape = presetShape(preset)
-  if (extreme) return { ...shape, mode: 'normal', mf: 'bt4', niceLen: 273, depth: 192 }
+  // That depth is the tallest ladder, and also suits a tree, if the caller asks for one.
+  if (extreme) return { ...shape, mode: 'normal', mf: 'ladder', niceLen: 273, depth: 192, isThorough: true }
   return {
     ...shape,
     mode: preset <= 3 ? 'fast' : 'normal',
     mf: 'ladder',
     niceLen: 273,
     depth: DEPTHS[preset],
+    isThorough: false,
   }
 }

@@ -81,7 +81,7 @@ export class SegmentJobs implements SegmentEncoder {
   }
 
   setProperties({ lc, lp, pb }: LzmaProperties): void {
-    this.lzma = { ...this.lzma, lc, lp, pb }
+    this.lzma = { ...this.lzma, lc, lp, pb, choosesProperties: false }
     if (this.open) setProperties(this.open.job, this.lzma)
   }
 

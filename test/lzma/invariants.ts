@@ -101,13 +101,20 @@ function checkParser(call: () => void, horizon: number) {
 
 watch(pattern, 'parsePattern', checkParser)
 watch(fast, 'parseFast', checkParser)
-watch(optimal, 'parseOptimally', (call, horizon) => {
-  checkParser(call, horizon)
-  holds(
-    arrivals.subarray(1, Span.MaxLength).every((arrival) => arrival === Graph.Unreached),
-    'the graph, which all encoders share, is left empty',
-  )
-})
+for (const [name, laneCount] of [
+  ['parseOptimally', 1],
+  ['parseThoroughly', Graph.MaxLanes],
+] as const) {
+  watch(optimal, name, (call, horizon) => {
+    checkParser(call, horizon)
+    for (let lane = 0; lane < laneCount * Graph.NodeCount; lane += Graph.NodeCount) {
+      holds(
+        arrivals.subarray(lane, lane + Span.MaxLength).every((arrival) => arrival === Graph.Unreached),
+        'the graph, which all encoders share, is left empty',
+      )
+    }
+  })
+}
 
 watch(rehearsal, 'rehearse', (call) => {
   const stateNow = () =>

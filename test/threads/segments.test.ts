@@ -57,6 +57,20 @@ t.test('blockSize: Infinity is one block without sizes, for any filters', needsN
   t.throws(() => compressSync(input, { format: 'lzma', blockSize: Infinity }), { code: 'LZMA_OPTIONS_ERROR' })
 })
 
+t.test(
+  'with extreme, workers share a block too, and each chooses its own lc, lp and pb',
+  needs('xz'),
+  async (t) => {
+    const samples = Buffer.from(Int32Array.from(randomBytes(20_000), (byte, at) => 300 * at + byte).buffer)
+    const long = Buffer.concat([samples, Buffer.alloc(FIRST_CUT - 100_000), textBytes(100_000), samples])
+    const options = { preset: 0, extreme: true, blockSize: Infinity }
+    const file = await compress(long, { ...options, threads: 2 })
+    t.ok(sameBytes(file, compressSync(long, options)))
+    t.notOk(sameBytes(file, compressSync(long, { preset: 0, extreme: true })))
+    t.ok(sameBytes(unxz(file), long))
+  },
+)
+
 t.test('a binary tree is cut too where the block never ends', needs('xz'), async (t) => {
   const long = Buffer.concat([Buffer.alloc(32 * MIB - 50_000), textBytes(100_000)])
   const options = { filters: 'lzma2:preset=0,mf=bt2,nice=8', blockSize: Infinity }

@@ -1,6 +1,8 @@
 import { type Action, LZMA_FINISH } from '../../actions.js'
+import { lengthBeforeSlide } from '../../lzma/encoder/input-window.js'
 import { Span } from '../../lzma/encoder/limits.js'
 import { LzmaEncoder } from '../../lzma/encoder/lzma-encoder.js'
+import type { PropertyChooser } from '../../lzma/encoder/property-chooser.js'
 import { type LzmaProperties, packProperties } from '../../lzma/properties.js'
 import type { LzmaSettings } from '../../lzma/settings.js'
 import type { Memory } from '../../memory/memory.js'
@@ -11,10 +13,24 @@ import { Chunk, Control, headerLength } from './lzma2-chunk.js'
 const FULL_PACKED = Chunk.MaxPacked - 4096
 const FULL_UNPACKED = Chunk.MaxUnpacked - Span.MaxLength
 
+/**
+ * Where the encoder chooses lc, lp and pb, the opening of a segment is coded again if others would have done better.
+ * It ends at this much output, which leaves room for a wrong estimate, and before the window can slide.
+ */
+const OPENING_PACKED = 48 << 10
+/** A smaller saving, as on a short message before a flush, says little about what follows. */
+const LEAST_OPENING_SAVING = 8
+/** Later a change needs a fresh model, which costs up to about half of this many bytes. */
+const LEAST_SAVING = 1500
+
 /** Cuts LZMA data into chunks, and stores those that did not shrink. */
 export class Lzma2Encoder implements Stage {
   private readonly lzma: LzmaEncoder
   private properties: LzmaProperties
+  private choosesProperties: boolean
+  /** Made at the start of each segment. */
+  private chooser: PropertyChooser | undefined
+  private isOpening: boolean = false
   /** The kind that the next LZMA chunk must have. */
   private nextControl: Control
   /** The input bytes in the open chunk. */
@@ -30,24 +46,33 @@ export class Lzma2Encoder implements Stage {
   private bodyPos: number = 0
   private bodyEnd: number = 0
 
-  constructor(settings: LzmaSettings, memory: Memory, history: number = 0) {
+  constructor(
+    private readonly settings: LzmaSettings,
+    memory: Memory,
+    history: number = 0,
+  ) {
     this.lzma = new LzmaEncoder(settings, memory)
     this.lzma.window.historyLeft = history
     this.properties = settings
+    this.choosesProperties = settings.choosesProperties ?? false
     this.nextControl =
       history || settings.presetDict?.length ? Control.LzmaWithProperties : Control.LzmaAfterDictReset
   }
 
-  /** Changes lc, lp and pb from the next chunk on. Only before any input, or after a completed flush. */
+  /** Fixes lc, lp and pb from the next chunk on. Only before any input, or after a completed flush. */
   setProperties(properties: LzmaProperties): void {
-    this.properties = properties
-    this.nextControl = Math.max(this.nextControl, Control.LzmaWithProperties)
+    this.choosesProperties = false
+    this.chooser?.close()
+    this.chooser = undefined
+    this.changeProperties(properties)
   }
 
   /** From here on it writes what a new encoder would write if that got the input so far as its `history`. */
   startSegment(): void {
     if (this.lzma.window.taken === 0) return
     this.lzma.restart()
+    this.chooser = undefined
+    if (this.choosesProperties) this.properties = this.settings
     this.nextControl = Control.LzmaWithProperties
     this.isStoring = false
   }
@@ -71,6 +96,11 @@ export class Lzma2Encoder implements Stage {
     this.lzma.close()
   }
 
+  private changeProperties(properties: LzmaProperties): void {
+    this.properties = properties
+    this.nextControl = Math.max(this.nextControl, Control.LzmaWithProperties)
+  }
+
   /** Writes out the last chunk, and returns whether all of it fitted. */
   private drain(io: Buffers): boolean {
     if (this.headerPos === this.headerEnd && this.bodyPos === this.bodyEnd) return true
@@ -92,15 +122,26 @@ export class Lzma2Encoder implements Stage {
       if (this.nextControl > Control.Lzma) lzma.reset(this.properties)
       lzma.coder.restart()
     }
+    if (this.choosesProperties && !this.chooser) {
+      this.chooser = lzma.createChooser()
+      this.isOpening = true
+    }
     const chunkStart = lzma.window.position - this.unpacked
-    lzma.encode(FULL_PACKED, Chunk.MaxPacked, chunkStart + FULL_UNPACKED)
+    const fullPacked = this.isOpening ? OPENING_PACKED : FULL_PACKED
+    const fullUnpacked = this.isOpening
+      ? Math.min(lengthBeforeSlide(this.settings.dictSize), FULL_UNPACKED)
+      : FULL_UNPACKED
+    const encode = (): void => lzma.encode(fullPacked, Chunk.MaxPacked, chunkStart + fullUnpacked)
+    if (this.chooser) this.chooser.observe(encode, this.isOpening)
+    else encode()
     this.unpacked = lzma.window.position - chunkStart
-    if (lzma.coder.length >= FULL_PACKED || this.unpacked >= FULL_UNPACKED) this.endChunk()
+    if (lzma.coder.length >= fullPacked || this.unpacked >= fullUnpacked || lzma.isLogFull) this.endChunk()
   }
 
   private endChunk(): void {
     const { coder, window } = this.lzma
     const { header, unpacked } = this
+    if (this.isOpening) this.endOpening()
     if (!this.isStoring) coder.finish()
     this.isStoring ||= unpacked <= Chunk.MaxPacked && coder.length + 2 >= unpacked
     header[1] = (unpacked - 1) >> 8
@@ -122,6 +163,17 @@ export class Lzma2Encoder implements Stage {
       this.queue(coder.bytes, 0, coder.length)
     }
     this.unpacked = 0
+    // After a stored chunk the model starts afresh anyway.
+    const better = this.chooser?.review(this.properties, this.isStoring ? 0 : LEAST_SAVING)
+    if (better) this.changeProperties(better)
+  }
+
+  private endOpening(): void {
+    this.isOpening = false
+    const better = this.chooser!.review(this.properties, LEAST_OPENING_SAVING)
+    if (!better) return
+    this.properties = better
+    this.lzma.recode(this.unpacked, better)
   }
 
   private endData(): void {

@@ -50,6 +50,8 @@ export function resolveLzma(
     ...options,
     mode: isStored ? 'fast' : (mode ?? defaults.mode),
     isStored,
+    choosesProperties:
+      defaults.isThorough && options.id === 'lzma2' && (options.lc ?? options.lp ?? options.pb) === undefined,
   } as EncoderChain['lzma']
 }
 

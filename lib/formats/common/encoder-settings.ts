@@ -42,7 +42,11 @@ export function statesSizes({
 /** @internal Whether the two differ in more than `lc`, `lp` and `pb`, which LZMA2 can change between chunks. */
 export function differBeyondProperties(a: EncoderSettings, b: EncoderSettings): boolean {
   const describe = ({ choosesFilters, chain }: EncoderSettings): string =>
-    JSON.stringify([choosesFilters, chain.prefilters, { ...chain.lzma, lc: 0, lp: 0, pb: 0, presetDict: 0 }])
+    JSON.stringify([
+      choosesFilters,
+      chain.prefilters,
+      { ...chain.lzma, lc: 0, lp: 0, pb: 0, choosesProperties: 0, presetDict: 0 },
+    ])
   return describe(a) !== describe(b)
 }
 

@@ -99,15 +99,20 @@ export class AutoBlockEncoder implements Stage {
 
   private *encodeCell(): Generator<void, void> {
     const { inner, settings } = this
+    // An encoder that chooses lc, lp and pb itself knows better, since it prices its real symbols.
+    const { lzma } = settings.chain
     const choice = this.chooser.choose()
     if (this.open && this.open.choice.prefilters !== choice.prefilters) yield* this.endBlock()
     if (!this.open) {
-      const chain = { prefilters: choice.prefilters, lzma: { ...settings.chain.lzma, ...choice.properties } }
+      const chain = {
+        prefilters: choice.prefilters,
+        lzma: lzma.choosesProperties ? lzma : { ...lzma, ...choice.properties },
+      }
       const block = this.openBlock(blockSettings(settings, chain, this.offset))
       this.open = { block, choice, syncFlushes: canSyncFlush(chain) }
     }
     const { block } = this.open
-    if (this.open.choice.properties !== choice.properties) {
+    if (!lzma.choosesProperties && this.open.choice.properties !== choice.properties) {
       while (!block.code(inner, LZMA_SYNC_FLUSH)) yield
       block.setProperties?.(choice.properties)
     }

@@ -4,11 +4,11 @@ import { isLadder, skipUnmatched } from '../finders/ladder.source.js'
 import { resetModel } from '../model.source.js'
 import { Distance, Length } from '../constants.js'
 import { prepareBitPrices } from './bit-prices.source.js'
-import { Lookahead, Span } from './limits.js'
+import { Lookahead, Shadow, Span } from './limits.js'
 import { looksRandom } from './looks-random.source.js'
 import { parseFast } from './parse-fast.source.js'
 import { prepareGraph } from './parse-graph.source.js'
-import { parseOptimally } from './parse-optimally.source.js'
+import { parseOptimally, parseThoroughly } from './parse-optimally.source.js'
 import { expirePrices, refreshPrices } from './price-tables.source.js'
 import { codeDecisions, queue } from './range-encoder.source.js'
 import { registers } from './registers.source.js'
@@ -44,14 +44,19 @@ export function encodeSpans(softLimit: number, hardLimit: number, stop: number):
     else if (registers.isOptimal === 0) parseFast(horizon, isDense())
     else {
       refreshPrices()
-      parseOptimally(horizon)
+      if (registers.isThorough !== 0) parseThoroughly(horizon)
+      else parseOptimally(horizon)
     }
     const decisions = queue.length
     codeDecisions()
     judgeSpan(registers.position - start, registers.outputLength - outputStart, decisions)
     // A span may go without a search, and the window will not wait for a finder that falls behind.
     while (primeFinder() !== 0) continue
-  } while (registers.position < stop && registers.outputLength < softLimit)
+  } while (
+    registers.position < stop &&
+    registers.outputLength < softLimit &&
+    registers.logged < Shadow.FullLog
+  )
 }
 
 /** Moves past the next few kilobytes, without coding them, if that would gain nothing. Returns their count. */

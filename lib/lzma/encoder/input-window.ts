@@ -20,9 +20,13 @@ const keptSize = (dictSize: number): number =>
 /** How much of the input before it a segment starts with. The model looks at the low four bits of a position. */
 export const historyLength = (dictSize: number): number => Math.ceil(dictSize / 16) * 16
 
-/** The bytes that the window of a dictionary comes to. The room beyond the history spaces out the slides. */
+/** The room beyond the history, which spaces out the slides. A new window does not slide until this much is coded. */
+export const lengthBeforeSlide = (dictSize: number): number =>
+  Math.min(Math.max(dictSize >> 1, 128 << 10), 256 << 20)
+
+/** The bytes that the window of a dictionary comes to. */
 export function inputWindowSize(dictSize: number): number {
-  return keptSize(dictSize) + Math.min(Math.max(dictSize >> 1, 128 << 10), 256 << 20)
+  return keptSize(dictSize) + lengthBeforeSlide(dictSize)
 }
 
 /** The encoder's input: history before `position`, and then the bytes still to code. */

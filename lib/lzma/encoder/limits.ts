@@ -1,4 +1,4 @@
-import { Distance, Length } from '../constants.js'
+import { Distance, Length, Table } from '../constants.js'
 
 /** The encoder works in spans: it chooses the symbols for a stretch of input, then codes them. */
 export const enum Span {
@@ -19,7 +19,7 @@ export const enum Lookahead {
   /** With this much input at hand, a span cannot tell where the input ends, so cuts do not show. */
   Full = Span.MaxLength + Finder,
   /** Zeros after the last input, for reads of whole words and hashes. */
-  Padding = 256,
+  Padding = 320,
 }
 
 /** The cost of the output is judged in rounds, and a round may be rehearsed with other symbols. */
@@ -34,6 +34,17 @@ export const enum RangeOutput {
   Size = 64 << 10,
   /** What finishing adds. */
   TailSize = 4,
+}
+
+/** The models that choose `lc`, `lp` and `pb`, and the log of the matches that they price. */
+export const enum Shadow {
+  Count = 8,
+  Size = Table.Literal + (Table.LiteralSize << 4),
+  /** An entry of the log is a position, a length and a distance. */
+  EntrySize = 3,
+  /** No span starts once the log has this much. It has room for one more, in which every byte may be a short rep. */
+  FullLog = EntrySize * (32 << 10),
+  LogSize = FullLog + EntrySize * Span.MaxLength,
 }
 
 /** Where each group starts in the table of prices. */
@@ -64,7 +75,7 @@ export const enum Batch {
   Size = 4096,
   /** A batch's results are columns with a row for each position. The padding holds an end mark, and spreads the cache sets. */
   ColumnSize = Size + 16,
-  MaxHashLength = 80,
-  MaxRungs = 10,
-  MaxColumns = 12,
+  MaxHashLength = 272,
+  MaxRungs = 16,
+  MaxColumns = 19,
 }

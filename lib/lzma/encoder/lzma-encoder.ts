@@ -7,8 +7,9 @@ import type { FinderPlan } from '../finders/finder-plan.js'
 import { type LzmaProperties, modelSize } from '../properties.js'
 import type { LzmaSettings } from '../settings.js'
 import { historyLength, InputWindow, inputWindowSize } from './input-window.js'
-import { Lookahead, Priced } from './limits.js'
+import { Lookahead, Priced, Shadow } from './limits.js'
 import { type Kernels, Own, program, type Registers } from './program.generated.js'
+import { PropertyChooser } from './property-chooser.js'
 import { RangeEncoder } from './range-encoder.js'
 
 /** About how much input one call to `encode` takes, so that the caller can pause often, also before JavaScript is compiled. */
@@ -97,6 +98,23 @@ export class LzmaEncoder {
     return this.arena.kernels.skipIncompressible()
   }
 
+  /** Starts to price the symbols under other properties too. Due after the first `take`. */
+  createChooser(): PropertyChooser {
+    return new PropertyChooser(this.arena)
+  }
+
+  /** Whether the chooser's log can take no further span. */
+  get isLogFull(): boolean {
+    return this.arena.registers.logged >= Shadow.FullLog
+  }
+
+  /** Codes the last `length` bytes again from a fresh model. The log must have their symbols, and no others. */
+  recode(length: number, properties: LzmaProperties): void {
+    this.reset(properties)
+    this.coder.restart()
+    this.arena.kernels.recodeLog(this.window.position - length)
+  }
+
   encodeEndMarker(): void {
     this.arena.kernels.encodeEndMarker()
   }
@@ -106,7 +124,7 @@ export class LzmaEncoder {
   }
 
   private configure(): void {
-    const { dictSize, niceLen, mode } = this.settings
-    Object.assign(this.arena.registers, { dictSize, niceLen, isOptimal: mode === 'normal' })
+    const { dictSize, niceLen, mode, isThorough } = this.settings
+    Object.assign(this.arena.registers, { dictSize, niceLen, isOptimal: mode === 'normal', isThorough })
   }
 }

@@ -10,10 +10,15 @@ import { writeLiteral, writeMatch } from './symbol-writer.source.js'
 // The ways to code one span. A node is an offset into the span; an edge is a literal or a match that
 // starts at one node and, cut to different lengths, may end at several. The graph lives only during one
 // synchronous call, so all encoders share it.
+//
+// The cheapest way to a node may lack a distance that is about to pay. So a node can keep several ways apart, in
+// lanes. The last distance of a way decides its lane. A lane is named by the index of its node 0.
 
 export const enum Graph {
   /** With room for a wide store at the last node. */
-  NodeCount = Span.MaxLength + 8,
+  NodeCount = (Span.MaxLength + 11) & ~3,
+  LaneBits = 3,
+  MaxLanes = 1 << LaneBits,
   MaxEdges = 1 << Price.Shift,
   EdgeMask = MaxEdges - 1,
   PriceMask = ~EdgeMask,
@@ -34,7 +39,7 @@ export const enum Edge {
   Start,
   /** The last distance once the edge is taken. */
   Distance,
-  /** `state << 2 | rank`, with the state once the edge is taken. */
+  /** `lane << 6 | state << 2 | rank`, with the lane that the edge starts in, and the state once it is taken. */
   Outcome,
   /** The node at which the edge has a literal, or -1. Whatever lies before and after it is a match. */
   LiteralAt,
@@ -42,19 +47,19 @@ export const enum Edge {
 }
 
 /** For each node, the lowest price found so far plus the edge that arrives for it. One `min` updates both. */
-export const arrivals: Int32Array = scratch(Int32Array, Graph.NodeCount)
+export const arrivals: Int32Array = scratch(Int32Array, Graph.MaxLanes * Graph.NodeCount)
 /** For each node, the distance of the latest match that was found to end there. */
 export const endingMatches: Int32Array = scratch(Int32Array, Graph.NodeCount)
 /** The last four distances of each node that was settled. */
-export const nodeReps: Int32Array = scratch(Int32Array, 4 * (Span.MaxHorizon + 1))
+export const nodeReps: Int32Array = scratch(Int32Array, 4 * Graph.MaxLanes * Graph.NodeCount)
 
 export const edges: Int32Array = scratch(Int32Array, Graph.MaxEdges * Edge.Size)
-/** The nodes of the chosen path, last first. */
+/** Where the fields of each edge of the chosen path are, last first. */
 export const path: Int32Array = scratch(Int32Array, Span.MaxHorizon + 2)
 
-/** Due before the first span. After that, {@link writePath} leaves every node unreached. */
+/** Due before the first span. After that, {@link clearNodes} leaves every node unreached. */
 export function prepareGraph(): void {
-  clearNodes(Graph.NodeCount - 4)
+  clearNodes(Graph.NodeCount - 4, Graph.MaxLanes)
 }
 
 /**
@@ -67,12 +72,13 @@ export function beginGraph(): void {
   nodeReps[1] = model.rep1
   nodeReps[2] = model.rep2
   nodeReps[3] = model.rep3
-  defineEdge(0, 0, model.rep0, Rank.Literal, model.state, -1)
+  defineEdge(0, 0, 0, model.rep0, Rank.Literal, model.state, -1)
 }
 
 /** @inline */
 export function defineEdge(
   edge: number,
+  lane: number,
   start: number,
   distance: number,
   rank: number,
@@ -82,7 +88,7 @@ export function defineEdge(
   const fields = edge << 2
   edges[fields + Edge.Start] = start
   edges[fields + Edge.Distance] = distance
-  edges[fields + Edge.Outcome] = (state << 2) | rank
+  edges[fields + Edge.Outcome] = (lane << 6) | (state << 2) | rank
   edges[fields + Edge.LiteralAt] = literalAt
 }
 
@@ -137,8 +143,8 @@ export function offerLengths(
  */
 export function settle(node: number): number {
   const fields = (arrivals[node] & Graph.EdgeMask) << 2
-  const from = edges[fields + Edge.Start] << 2
   const outcome = edges[fields + Edge.Outcome]
+  const from = ((outcome >> 6) + edges[fields + Edge.Start]) << 2
   const rank = outcome & 3
   const to = node << 2
   // The distances ahead of the one that was used move back by one.
@@ -146,20 +152,22 @@ export function settle(node: number): number {
   nodeReps[to + 1] = nodeReps[from + (1 + ((0 - rank) >> 31))]
   nodeReps[to + 2] = nodeReps[from + (2 + ((1 - rank) >> 31))]
   nodeReps[to + 3] = nodeReps[from + (3 + ((2 - rank) >> 31))]
-  return outcome >> 2
+  return (outcome >> 2) & 15
 }
 
-/** Writes the symbols of the cheapest path to `last`, and clears the nodes up to `furthest`. */
-export function writePath(last: number, furthest: number): void {
+/** Writes the symbols of the path to the node `last` of `lane`. */
+export function writePath(lane: number, last: number): void {
   let steps = 0
-  for (let node = last; node > 0; node = edges[((arrivals[node] & Graph.EdgeMask) << 2) + Edge.Start]) {
-    path[steps] = node
-    steps++
+  for (let node = last; node > 0; steps++) {
+    const fields = (arrivals[lane + node] & Graph.EdgeMask) << 2
+    path[steps] = fields
+    node = edges[fields + Edge.Start]
+    lane = edges[fields + Edge.Outcome] >> 6
   }
   while (steps > 0) {
     steps--
-    const end = path[steps]
-    const fields = (arrivals[end] & Graph.EdgeMask) << 2
+    const fields = path[steps]
+    const end = steps > 0 ? edges[path[steps - 1] + Edge.Start] : last
     const distance = edges[fields + Edge.Distance]
     const literalAt = edges[fields + Edge.LiteralAt]
     let node = edges[fields + Edge.Start]
@@ -170,17 +178,16 @@ export function writePath(last: number, furthest: number): void {
     }
     if (end > node) writeMatch(end - node, distance)
   }
-  clearNodes(furthest)
 }
 
-function clearNodes(last: number): void {
+/** Leaves the nodes up to `last` unreached. */
+export function clearNodes(last: number, laneCount: number): void {
   for (let node = 0; node <= last; node += WASM ? 4 : 1) {
-    if (WASM) {
-      write<v128>(arrivals, 4 * node, i32x4.splat(Graph.Unreached))
-      write<v128>(endingMatches, 4 * node, i32x4.splat(Graph.Unreached))
-    } else {
-      arrivals[node] = Graph.Unreached
-      endingMatches[node] = Graph.Unreached
+    if (WASM) write<v128>(endingMatches, 4 * node, i32x4.splat(Graph.Unreached))
+    else endingMatches[node] = Graph.Unreached
+    for (let at = node; at < laneCount * Graph.NodeCount; at += Graph.NodeCount) {
+      if (WASM) write<v128>(arrivals, 4 * at, i32x4.splat(Graph.Unreached))
+      else arrivals[at] = Graph.Unreached
     }
   }
 }

@@ -11,4 +11,11 @@ export {
   skipIncompressible,
 } from './encode-spans.source.js'
 export { finishRange } from './range-encoder.source.js'
+export {
+  markSymbols,
+  priceInShadow,
+  recodeLog,
+  resetShadows,
+  takeShadowCost,
+} from './shadow-models.source.js'
 export { registers } from './registers.source.js'

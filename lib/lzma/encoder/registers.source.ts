@@ -14,6 +14,11 @@ export const registers = fields({
   niceLen: 0,
   /** 1 to choose symbols by their price, 0 by rules of thumb. */
   isOptimal: 0,
+  /** 1 to keep several ways to each node as well. */
+  isThorough: 0,
+  /** 1 while matches go into the log, and how much of the log they have filled. */
+  logs: 0,
+  logged: 0,
   /** The range coder's output is one long number: `outputLength` bytes, and then the 32 bits of `low`. */
   outputLength: 0,
   /** These three are unsigned. */

@@ -36,7 +36,9 @@ export function rehearse(length: number, enough: number, first: number, second: 
   const rep0 = model.rep0
   const rep1 = model.rep1
   const reps = written.reps
+  const logs = registers.logs
   const start = position - length
+  registers.logs = 0
   registers.position = start
   // With both distances at hand, the pattern writes no new one, and leaves the two older reps alone.
   model.rep0 = first
@@ -61,6 +63,7 @@ export function rehearse(length: number, enough: number, first: number, second: 
   model.rep0 = rep0
   model.rep1 = rep1
   written.reps = reps
+  registers.logs = logs
 }
 
 /** The price of the waiting decisions in 32nds of a bit, if each is predicted from all the others. */

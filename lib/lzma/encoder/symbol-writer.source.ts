@@ -1,16 +1,20 @@
 // Turns symbols into decisions for the range encoder, and moves the position and the model's state past them.
-import { fields, WASM } from '../../kernels/language.source.js'
+import { fields, owned, WASM } from '../../kernels/language.source.js'
 import { byteAt } from '../../kernels/window.source.js'
 import { Distance, Length, LengthTable, Table } from '../constants.js'
 import { distanceSlot, extraBitCount, lengthState } from '../distance-slot.source.js'
 import { literalTable, model } from '../model.source.js'
 import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.source.js'
+import { Shadow } from './limits.js'
 import { literalDecision, literalDecisions, literalSurprises, staggered } from './literal-tree.source.js'
 import { Decision, decisions, queue } from './range-encoder.source.js'
 import { registers } from './registers.source.js'
 
 /** How many matches with a new distance, and how many long reps, have been written, modulo 2 ** 32. */
 export const written = fields({ matches: 0, reps: 0 })
+
+/** The matches that were written while `registers.logs` was set. What lies between them was literals. */
+export const matchLog: Int32Array = owned(Int32Array, Shadow.LogSize)
 
 export function writeLiteral(): void {
   const position = registers.position
@@ -103,6 +107,12 @@ export function writeMatch(length: number, distance: number): void {
     }
   }
 
+  if (registers.logs !== 0) {
+    matchLog[registers.logged] = registers.position
+    matchLog[registers.logged + 1] = length
+    matchLog[registers.logged + 2] = distance
+    registers.logged += Shadow.EntrySize
+  }
   putBit(Table.IsLiteral + context, 1)
   if (distance !== rep0 && distance !== rep1 && distance !== rep2 && distance !== model.rep3) {
     putBit(Table.IsNewDistance + state, 0)

@@ -10,7 +10,7 @@ import type { EncoderArena, FinderPlan } from './finder-plan.js'
 interface LadderShape {
   dense: readonly number[]
   sampled: readonly number[]
-  /** The largest table has this many bits fewer than the dictionary: 2 to stay in cache, or to bound the memory. */
+  /** The largest table has this many bits fewer than the dictionary: 2 or 3 to stay in cache, or to bound the memory. */
   slack: number
   /** The same for the first of the sampled rungs. Each further one is half as large. */
   sampledSlack: number
@@ -26,6 +26,7 @@ const SHAPES: readonly LadderShape[] = [
   { dense: [2, 3, 4, 6, 9], sampled: [14, 28, 64], slack: 1, sampledSlack: 1 },
   { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 32, 72], slack: 1, sampledSlack: 2 },
   { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [32, 80], slack: 2, sampledSlack: 2 },
+  { dense: [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 24, 40], sampled: [72, 144, 272], slack: 3, sampledSlack: 3 },
 ]
 const FIRST_DEPTH = 3
 const DEFAULT_DEPTH = 9
@@ -43,7 +44,7 @@ function mostBits(length: number, dictBits: number): number {
 }
 
 /** The depth of a ladder is its count of rungs, as near as there is a shape for. */
-export function planLadder({ dictSize, depth, mode }: LzmaSettings): FinderPlan {
+export function planLadder({ dictSize, depth, mode, isThorough }: LzmaSettings): FinderPlan {
   const { dense, sampled, slack, sampledSlack } =
     SHAPES[Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), SHAPES.length - 1)]
   const dictBits = Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS)
@@ -64,8 +65,8 @@ export function planLadder({ dictSize, depth, mode }: LzmaSettings): FinderPlan 
       arena.reserve(Own.cells, fixedSize)
       for (const [rung, length] of lengths.entries())
         arena.kernels.addRung(length, tableBits[rung], +(rung < dense.length))
-      // A probe saves 1 to 2 % for 6 % more time. The optimal parser looks at the same candidates anyway.
-      if (mode === 'fast' && dense.length > 2) arena.kernels.useProbes()
+      // A probe saves 1 to 2 % for 6 % more time. The optimal parser gains a tenth of that.
+      if ((mode === 'fast' || isThorough) && dense.length > 2) arena.kernels.useProbes()
     },
     reserve(arena: EncoderArena): void {
       for (const [rung, most] of tableBits.entries()) {

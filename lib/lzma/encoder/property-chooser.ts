@@ -1,0 +1,68 @@
+import type { EncoderArena } from '../finders/finder-plan.js'
+import type { LzmaProperties } from '../properties.js'
+import { Shadow } from './limits.js'
+import { Own } from './program.generated.js'
+
+/** The properties of each shadow model. Between them they have every `pb`. The first are the presets'. */
+const SHADOWS: readonly LzmaProperties[] = [
+  { lc: 3, lp: 0, pb: 2 },
+  { lc: 4, lp: 0, pb: 0 },
+  { lc: 0, lp: 0, pb: 1 },
+  { lc: 3, lp: 1, pb: 3 },
+  { lc: 2, lp: 2, pb: 4 },
+  { lc: 0, lp: 2, pb: 0 },
+  { lc: 1, lp: 3, pb: 0 },
+  { lc: 2, lp: 0, pb: 0 },
+]
+
+const COST_OF_BYTE = 8 * 32
+/** Older costs fade, so that those that count add up to about this many bytes. */
+const MEMORY = 400_000
+
+const SHADOWS_SIZE = Shadow.Count * Shadow.Size * Uint16Array.BYTES_PER_ELEMENT
+const LOG_SIZE = Shadow.LogSize * Int32Array.BYTES_PER_ELEMENT
+export const PROPERTY_CHOOSER_MEMORY: number = SHADOWS_SIZE + LOG_SIZE
+
+/** Chooses `lc`, `lp` and `pb` by what the symbols so far would have cost with each: see shadow-models.source.ts. */
+export class PropertyChooser {
+  /** By shadow, in bytes. Older input counts for less. */
+  private readonly literalCosts: number[] = SHADOWS.map(() => 0)
+  private readonly otherCosts: number[] = SHADOWS.map(() => 0)
+
+  constructor(private readonly arena: EncoderArena) {
+    arena.reserve(Own.shadowProbabilities, SHADOWS_SIZE)
+    arena.reserve(Own.matchLog, LOG_SIZE)
+    arena.kernels.resetShadows()
+  }
+
+  /** Runs `encode`, and prices the symbols that it writes. With `keepsLog`, the earlier ones stay in the log. */
+  observe(encode: () => void, keepsLog: boolean): void {
+    const { kernels } = this.arena
+    kernels.markSymbols(+keepsLog)
+    encode()
+    SHADOWS.forEach(({ lc, lp, pb }, shadow) => kernels.priceInShadow(shadow, lc, lp, pb))
+  }
+
+  /** Returns the best properties, if of late they would have saved more than `leastSaving` bytes over the `current`. */
+  review(current: LzmaProperties, leastSaving: number): LzmaProperties | undefined {
+    const { literalCosts, otherCosts, arena } = this
+    const fading = Math.min(1, MEMORY / (literalCosts[0] + otherCosts[0]))
+    for (const shadow of SHADOWS.keys()) {
+      literalCosts[shadow] =
+        literalCosts[shadow] * fading + arena.kernels.takeShadowCost(shadow, 1) / COST_OF_BYTE
+      otherCosts[shadow] =
+        otherCosts[shadow] * fading + arena.kernels.takeShadowCost(shadow, 0) / COST_OF_BYTE
+    }
+    const [leastLiterals, leastOther] = [Math.min(...literalCosts), Math.min(...otherCosts)]
+    const currentCost =
+      literalCosts[SHADOWS.findIndex(({ lc, lp }) => lc === current.lc && lp === current.lp)] +
+      otherCosts[SHADOWS.findIndex(({ pb }) => pb === current.pb)]
+    if (currentCost - leastLiterals - leastOther <= leastSaving) return undefined
+    return { ...SHADOWS[literalCosts.indexOf(leastLiterals)], pb: SHADOWS[otherCosts.indexOf(leastOther)].pb }
+  }
+
+  /** Stops the log. */
+  close(): void {
+    Object.assign(this.arena.registers, { logs: 0, logged: 0 })
+  }
+}

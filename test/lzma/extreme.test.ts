@@ -1,0 +1,64 @@
+import t from 'tap'
+import { generate } from '../../bench/varied/write.js'
+import { LZMA_FINISH, LZMA_SYNC_FLUSH, XzEncoder } from '../../lib/core.js'
+import { unpackProperties } from '../../lib/lzma/properties.js'
+import { randomCuts } from '../helpers/core.js'
+import { randomBytes, sameBytes, textBytes } from '../helpers/data.js'
+import { encode } from '../helpers/encode.js'
+import { needs, run, unxz, xz } from '../helpers/tools.js'
+
+const audio = generate('pcm-audio', 300_000, 'test')
+const text = textBytes(300_000)
+
+/** The `lc`, `lp` and `pb` of each chunk of raw LZMA2 that sets them. */
+function propertiesOf(raw: Uint8Array) {
+  const bytes = Buffer.from(raw)
+  const found: ReturnType<typeof unpackProperties>[] = []
+  for (let at = 0; bytes[at] !== 0;) {
+    if (bytes[at] >= 0xc0) found.push(unpackProperties(bytes[at + 5]))
+    if (bytes[at] < 0x80) at += 4 + bytes.readUInt16BE(at + 1)
+    else at += (bytes[at] >= 0xc0 ? 7 : 6) + bytes.readUInt16BE(at + 3)
+  }
+  return found
+}
+
+const chosenFor = (input: Uint8Array, options = '') =>
+  propertiesOf(encode(input, { format: 'raw', filters: `lzma2:preset=1e${options}` }))
+
+t.test('extreme chooses lc, lp and pb from the data, from the first chunk on', async (t) => {
+  const [first, ...later] = chosenFor(audio)
+  t.ok(first!.lp > 0, 'samples depend on their position')
+  t.same(later, [])
+  t.equal(chosenFor(text)[0]!.lp, 0, 'text does not')
+})
+
+t.test('it changes them when the data changes', needs('xz', '7zz'), async (t) => {
+  const input = Buffer.concat([text, audio, randomBytes(150_000), text.subarray(0, 50_000)])
+  t.ok(chosenFor(input).some((properties) => properties!.lp > 0))
+  const packed = encode(input, { preset: 1, extreme: true })
+  t.ok(sameBytes(unxz(packed), input))
+  t.ok(sameBytes(run('7zz', ['e', '-txz', '-si', '-so'], packed), input))
+  t.ok(sameBytes(encode(input, { preset: 1, extreme: true, backend: 'js' }, randomCuts(1)), packed))
+})
+
+t.test('it keeps them all if the caller sets one', async (t) => {
+  t.same(chosenFor(audio, ',pb=2'), [{ lc: 3, lp: 0, pb: 2 }])
+  const lzma = encode(audio.subarray(0, 50_000), { format: 'lzma', preset: 1, extreme: true })
+  t.same(unpackProperties(lzma[0]), { lc: 3, lp: 0, pb: 2 }, 'or if the format cannot change them')
+})
+
+t.test('updateFilters ends the choosing', async (t) => {
+  const encoder = new XzEncoder({ format: 'raw', filters: 'lzma2:preset=1e' })
+  const output = new Uint8Array(audio.length)
+  let { written } = encoder.code(audio.subarray(0, 20_000), output, LZMA_SYNC_FLUSH)
+  encoder.updateFilters('lzma2:preset=1e,lc=4,pb=0')
+  written += encoder.code(audio.subarray(20_000), output.subarray(written), LZMA_FINISH).written
+  t.same(propertiesOf(output.subarray(0, written)).slice(1), [{ lc: 4, lp: 0, pb: 0 }])
+})
+
+t.test('it is smaller than xz -9e on samples and records', needs('xz'), async (t) => {
+  for (const input of [audio, generate('fixed-records', 300_000, 'test')]) {
+    const ratio = encode(input, { preset: 9, extreme: true }).length / xz(input, '-9e').length
+    t.ok(ratio < 0.99, ratio.toFixed(4))
+  }
+})
