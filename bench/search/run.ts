@@ -1,11 +1,12 @@
 // npx tsx bench/search/run.ts [--seeds 0-99] [--presets 0,6,9e] [--length BYTES] [--all] [FILE...]
-// Looks for data on which we are much larger or slower than the `xz` on the PATH, or on which a cut is costly.
+// Looks for data on which we are much larger or slower than xz 5.8, or on which a cut is costly.
 // It fails if a size is above the limit. With files, it measures those in place of seeded data, and does not cut them.
 import { spawnSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import { parseArgs } from 'node:util'
 import { compressSync } from 'xz-streams'
+import { useXz58 } from '../set-up.js'
 import { Random } from '../varied/random.js'
 import { recipeOf } from './recipes.js'
 
@@ -118,6 +119,7 @@ function worst(findings: Finding[], ratio: Ratio): string {
   return top ? `${top[ratio].toFixed(3)} (${top.name})` : 'negligible'
 }
 
+useXz58()
 const findingsByPreset = new Map(values.presets.split(',').map((preset) => [preset, [] as Finding[]]))
 // Compiling would count against the first sample.
 for (const preset of findingsByPreset.keys())

@@ -1,3 +1,4 @@
+import { Length } from '../constants.js'
 import { Batch } from '../encoder/limits.js'
 import { Own } from '../encoder/program.generated.js'
 import type { LzmaSettings } from '../settings.js'
@@ -33,6 +34,8 @@ const DEFAULT_DEPTH = 9
 const MAX_DICT_BITS = 27
 /** Four bytes from further back than this many bits reach cost more as a match than as literals. */
 const MAX_SCOUT_BITS = 24
+/** A ladder with two dense rungs has no other to fall back on, so its tables may always grow this large. */
+const CACHED_BITS = 18
 /** A table doubles in place. It gets more room only at every third doubling. */
 const ROOM_STEP_BITS = 3
 
@@ -51,10 +54,11 @@ export function planLadder({ dictSize, depth, mode, isThorough }: LzmaSettings):
   const lengths = [...dense, ...sampled]
   // In hashes and ids all short strings differ, and only the scout finds those that recur. So it may grow large.
   const scoutLength = dense.includes(4) ? 4 : 3
+  const leastBits = dense.length === 2 ? Math.min(dictBits, CACHED_BITS) : 0
   const denseBits = (length: number): number =>
     length === scoutLength
       ? Math.min(dictBits - 1, MAX_SCOUT_BITS)
-      : Math.min(dictBits - slack, mostBits(length, dictBits))
+      : Math.max(Math.min(dictBits - slack, mostBits(length, dictBits)), leastBits)
   const tableBits = [...dense.map(denseBits), ...sampled.map((_, index) => dictBits - sampledSlack - index)]
   const fixedSize = (lengths.length + sampled.length) * Batch.ColumnSize * Int32Array.BYTES_PER_ELEMENT
 
@@ -65,8 +69,10 @@ export function planLadder({ dictSize, depth, mode, isThorough }: LzmaSettings):
       arena.reserve(Own.cells, fixedSize)
       for (const [rung, length] of lengths.entries())
         arena.kernels.addRung(length, tableBits[rung], +(rung < dense.length))
-      // A probe saves 1 to 2 % for 6 % more time. The optimal parser gains a tenth of that.
-      if ((mode === 'fast' || isThorough) && dense.length > 2) arena.kernels.useProbes()
+      // Probes save 1 to 2 % for 6 % more time, and with the optimal parser a tenth of that. The quickest shapes
+      // have them only in their widest gap.
+      if (mode === 'fast' && dense.length === 2) arena.kernels.useProbes(dense[1], sampled[0] - 1)
+      else if (mode === 'fast' || isThorough) arena.kernels.useProbes(Length.Min, Length.Max)
     },
     reserve(arena: EncoderArena): void {
       for (const [rung, most] of tableBits.entries()) {

@@ -38,9 +38,9 @@ const enum Saving {
   /** A match costs this beside the bits of its distance. */
   MatchCost = 6,
   /** Chance does not come up with one distance twice. */
-  SameDistance = 32,
+  SameDistance = 64,
   /** More than chance yields in a batch. */
-  Enough = 256,
+  Enough = 160,
 }
 
 const enum Copy {
@@ -65,8 +65,9 @@ const ladder = fields({
   shortening: 0,
   /** The distance of the copy, or else a guess at one that goes on into the next batch; valid or not. */
   copyDistance: 0,
-  /** Whether a search tries one more candidate: see `probeLonger`. */
-  probes: 0,
+  /** A search tries one more candidate if its best match has one of these lengths: see `probeLonger`. */
+  probedFrom: 0,
+  probedCount: 0,
 })
 
 /** For each rung: how many bytes it hashes, the bits of its table now and at most, and about how many strings it has met. */
@@ -91,8 +92,10 @@ export function addRung(length: number, mostBits: number, isDense: number): void
   ladder.copyDistance = -1
 }
 
-export function useProbes(): void {
-  ladder.probes = 1
+/** Has searches probe behind matches of `shortest` to `longest` bytes. */
+export function useProbes(shortest: number, longest: number): void {
+  ladder.probedFrom = shortest
+  ladder.probedCount = longest + 1 - shortest
 }
 
 /** A table has two to four entries for each string. The rungs differ, so that no two grow in the same step. */
@@ -179,7 +182,7 @@ function searchLadder(firstRow: number, position: number, limit: number): number
     count -= (bestLength - length) >> 31
     bestLength = greater(bestLength, length)
   }
-  if (ladder.probes !== 0 && count > 0 && bestLength < limit)
+  if (isBelow(bestLength - ladder.probedFrom, ladder.probedCount) && bestLength < limit)
     count = probeLonger(firstRow, position, limit, count)
   return count
 }
@@ -349,11 +352,16 @@ function hasMatchFrom(firstRow: number): boolean {
   let saving = 0
   let lastRow = 0
   let lastDistance = -1
+  /** Of the latest match that was longer than the scout's strings. */
+  let longDistance = -1
   for (let row = firstRow; row < ladder.batchLength; row++) {
     const distance = cells[column + row]
     if (!isBelow(distance, reach)) continue
-    if (distance !== lastDistance) saving += Math.max(0, worth - (32 - Math.clz32(distance)))
-    else saving += row === lastRow + 1 ? 8 : Saving.SameDistance
+    if (distance === lastDistance && row === lastRow + 1) {
+      saving += 8
+      longDistance = distance
+    } else if (distance === lastDistance || distance === longDistance) saving += Saving.SameDistance
+    else saving += Math.max(0, worth - (32 - Math.clz32(distance)))
     lastRow = row
     lastDistance = distance
   }
