@@ -148,7 +148,10 @@ export class Pump<E extends Engine = Engine> {
   private readonly takeSteps: () => void = () => {
     while (this.state === 'open' && this.hasRoom && this.canAdvance) {
       if (this.slicer.isOver(STEP_OVERHEAD)) return this.slicer.defer(this.work)
+      const hadWrite = this.tasks.length > 0
       this.step()
+      // Workers may be waiting for input, so the writer goes before more output.
+      if (this.engine.readsAhead && hadWrite && this.tasks.length === 0) return this.slicer.defer(this.work)
     }
   }
 
@@ -176,10 +179,11 @@ export class Pump<E extends Engine = Engine> {
       failure = { error }
     }
 
+    const { readsAhead = false } = this.engine
     const wasCutShort = io.outputLeft === 0 || this.wasPaused
-    const isComplete = action === LZMA_RUN ? io.inputLeft === 0 && !wasCutShort : done
+    const isComplete = action === LZMA_RUN ? io.inputLeft === 0 && (!wasCutShort || readsAhead) : done
     if (task) task.position = io.inPos
-    this.canAdvance = isComplete ? tasks.length > 1 : wasCutShort
+    this.canAdvance = isComplete ? tasks.length > 1 || (wasCutShort && readsAhead) : wasCutShort
     // An idle stream should not hold on to either buffer.
     io.input = io.output = NO_BYTES
 

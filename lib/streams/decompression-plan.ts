@@ -1,6 +1,7 @@
 import { DECODER_OPTION_NAMES, type DecoderSettings, decoderSettings } from '../core/decoder-options.js'
 import { XzDecoder } from '../core/xz-decoder.js'
 import type { DecoderEngine } from '../pump/engine.js'
+import type { ReaderHints } from '../threads/block-scheduler.js'
 import { type OptionValues, readOptions, Resolved } from '../validate.js'
 import {
   STREAM_OPTION_NAMES,
@@ -22,7 +23,10 @@ export function readDecompressorOptions<Options extends XzDecompressorOptions>(
 }
 
 /** Checks the decompressor's share of `options`, and makes the decoder. */
-export function planDecompression(options: OptionValues<XzDecompressorOptions>): DecompressionPlan {
+export function planDecompression(
+  options: OptionValues<XzDecompressorOptions>,
+  hints: ReaderHints = {},
+): DecompressionPlan {
   const { chunkSize, signal, onProgress, workers } = streamSettings(options)
   const settings = decoderSettings(options)
   const engine = new XzDecoder(new Resolved(settings))
@@ -31,8 +35,8 @@ export function planDecompression(options: OptionValues<XzDecompressorOptions>):
     plan.threading = {
       count: workers,
       start: async (wake, firstByte) => {
-        const threads = await import('../threads/start-decoder.js').catch(() => undefined)
-        return threads?.startDecoder(settings, workers, wake, firstByte)
+        const threads = await import('../threads/threaded-decoder.js').catch(() => undefined)
+        return threads?.startDecoder(settings, workers, hints, wake, firstByte)
       },
     }
   }
