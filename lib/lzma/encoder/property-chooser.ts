@@ -19,6 +19,10 @@ const COST_OF_BYTE = 8 * 32
 /** Older costs fade, so that those that count add up to about this many bytes. */
 const MEMORY = 400_000
 
+/** Where nothing would have saved even this many bytes, the shadows rest for some reviews, which saves their time. */
+const NO_SAVING = 200
+const REST = 3
+
 const SHADOWS_SIZE = Shadow.Count * Shadow.Size * Uint16Array.BYTES_PER_ELEMENT
 const LOG_SIZE = Shadow.LogSize * Int32Array.BYTES_PER_ELEMENT
 export const PROPERTY_CHOOSER_MEMORY: number = SHADOWS_SIZE + LOG_SIZE
@@ -28,6 +32,7 @@ export class PropertyChooser {
   /** By shadow, in bytes. Older input counts for less. */
   private readonly literalCosts: number[] = SHADOWS.map(() => 0)
   private readonly otherCosts: number[] = SHADOWS.map(() => 0)
+  private restLeft: number = 0
 
   constructor(private readonly arena: EncoderArena) {
     arena.reserve(Own.shadowProbabilities, SHADOWS_SIZE)
@@ -40,11 +45,16 @@ export class PropertyChooser {
     const { kernels } = this.arena
     kernels.markSymbols(+keepsLog)
     encode()
-    SHADOWS.forEach(({ lc, lp, pb }, shadow) => kernels.priceInShadow(shadow, lc, lp, pb))
+    if (this.restLeft === 0)
+      SHADOWS.forEach(({ lc, lp, pb }, shadow) => kernels.priceInShadow(shadow, lc, lp, pb))
   }
 
   /** Returns the best properties, if of late they would have saved more than `leastSaving` bytes over the `current`. */
   review(current: LzmaProperties, leastSaving: number): LzmaProperties | undefined {
+    if (this.restLeft > 0) {
+      this.restLeft--
+      return undefined
+    }
     const { literalCosts, otherCosts, arena } = this
     const fading = Math.min(1, MEMORY / (literalCosts[0] + otherCosts[0]))
     for (const shadow of SHADOWS.keys()) {
@@ -57,7 +67,12 @@ export class PropertyChooser {
     const currentCost =
       literalCosts[SHADOWS.findIndex(({ lc, lp }) => lc === current.lc && lp === current.lp)] +
       otherCosts[SHADOWS.findIndex(({ pb }) => pb === current.pb)]
-    if (currentCost - leastLiterals - leastOther <= leastSaving) return undefined
+    const saving = currentCost - leastLiterals - leastOther
+    if (saving <= leastSaving) {
+      // A short chunk, as before a flush, proves nothing.
+      if (saving < NO_SAVING && currentCost > MEMORY / 8) this.restLeft = REST
+      return undefined
+    }
     return { ...SHADOWS[literalCosts.indexOf(leastLiterals)], pb: SHADOWS[otherCosts.indexOf(leastOther)].pb }
   }
 
