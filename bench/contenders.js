@@ -35,6 +35,13 @@ const ourBuilds = {
   'xz-streams': { title: '**xz-streams**', load: () => ours('xz-streams') },
   web: { title: 'xz-streams/web', load: () => ours('xz-streams/web') },
   js: { title: "xz-streams, `backend: 'js'`", load: () => ours('xz-streams', { backend: 'js' }) },
+  lite: {
+    title: 'xz-streams/lite',
+    async load() {
+      const { createXzDecompressor } = await import('xz-streams/lite')
+      return { decompress: () => createXzDecompressor() }
+    },
+  },
   threads: { title: 'xz-streams, `threads: 2`', load: () => ours('xz-streams', { threads: 2 }) },
 }
 

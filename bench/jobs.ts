@@ -96,7 +96,11 @@ export const jobs = new Map<string, BenchJob>()
     inputs: (from) => from.corpus().map((file) => from.withPacked(file)),
     start: 'warm',
     rounds: 5,
-    targets: [target.speedAgainstXz(1), target.inEveryRound(target.speedAgainstPeers(1.5))],
+    targets: [
+      target.speedAgainstXz(1),
+      target.inEveryRound(target.speedAgainstPeers(1.5)),
+      target.liteSpeedAgainstXzDecompress(1),
+    ],
   })
   .set('1', {
     title: 'preset 1',

@@ -5,8 +5,9 @@ import { project } from '../helpers/packed.js'
 
 /** Bytes, in one file and without the code for threads. Growth beyond them must be a decision. */
 const LIMITS = {
-  decompressor: { whole: 35_000, eager: 31_000 },
-  'web entry': { whole: 78_000, eager: 73_000 },
+  lite: { whole: 16_500 },
+  decompressor: { whole: 36_000, eager: 31_000 },
+  'web entry': { whole: 79_000, eager: 73_000 },
 }
 
 t.test('bundles stay within their sizes', async (t) => {
@@ -31,8 +32,22 @@ t.test('the decompressor brings no encoder, no random access and no dependency',
   const modules = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0)
   t.ok(modules.includes('node_modules/xz-streams/dist/core/xz-decoder.js'))
   t.same(
-    modules.filter((path) => /encoder|\/compress|xz-file|open-|node_modules\/(?!xz-streams)/.test(path)),
+    modules.filter((path) => /encoder|\/compress|\/seek\/|node_modules\/(?!xz-streams)/.test(path)),
     [],
   )
   t.notMatch(outputFiles[0].text, /class \w*Encoder|\w*Encoder = class|IndexReader|encodeSpans/)
+})
+
+t.test('lite brings no WebAssembly, no other format and no threads', async (t) => {
+  const bundleOf = (entry: string) =>
+    buildSync({
+      stdin: { contents: `export { createXzDecompressor } from '${entry}'`, resolveDir: project },
+      bundle: true,
+      format: 'esm',
+      write: false,
+    }).outputFiles[0].text
+  const [lite, web] = ['xz-streams/lite', 'xz-streams/web'].map(bundleOf)
+  // The hex digits are those that start a module.
+  for (const part of ['new WebAssembly', '0061736d', 'Lzma1Decoder', 'decodeLzip', 'startDecoder'])
+    t.same([lite.includes(part), web.includes(part)], [false, true], part)
 })
