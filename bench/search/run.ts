@@ -11,7 +11,7 @@ import { Random } from '../varied/random.js'
 import { recipeOf } from './recipes.js'
 
 const SIZE_LIMIT = 1.15
-/** A difference of at most this share of the input does not count. */
+/** On seeded data, a difference of at most this share of the input does not count. */
 const NEGLIGIBLE = 0.002
 /** Lengths are spread evenly over the four doublings from here. */
 const SHORTEST = 256 << 10
@@ -98,7 +98,7 @@ function examine(sample: Sample, preset: string): Finding {
   const cut = files.length > 0 || bytes.length < LONG_ENOUGH_TO_CUT ? whole : pack(sample, preset, Infinity)
   const size = Math.max(whole.size, cut.size)
   const negligible = new Set<Ratio>()
-  if (size - xz.output.length <= NEGLIGIBLE * bytes.length) negligible.add('size')
+  if (files.length === 0 && size - xz.output.length <= NEGLIGIBLE * bytes.length) negligible.add('size')
   if (cut.size - whole.size <= NEGLIGIBLE * bytes.length) negligible.add('cut')
   if (xz.seconds < LEAST_SECONDS) negligible.add('time')
   const time = whole.seconds / xz.seconds

@@ -56,6 +56,12 @@ t.test('updateFilters ends the choosing', async (t) => {
   t.same(propertiesOf(output.subarray(0, written)).slice(1), [{ lc: 4, lp: 0, pb: 0 }])
 })
 
+t.test('it finds the short parts of what it has passed over as a copy', needs('xz'), async (t) => {
+  const input = generate('revisions', 1_500_000, 'test')
+  const ratio = encode(input, { preset: 9, extreme: true }).length / xz(input, '-9e').length
+  t.ok(ratio < 1.01, ratio.toFixed(4))
+})
+
 t.test('it is smaller than xz -9e on samples and records', needs('xz'), async (t) => {
   for (const input of [audio, generate('fixed-records', 300_000, 'test')]) {
     const ratio = encode(input, { preset: 9, extreme: true }).length / xz(input, '-9e').length

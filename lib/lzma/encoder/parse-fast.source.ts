@@ -12,8 +12,6 @@ const enum Estimate {
   Literal = 84,
   /** What one more byte in a match is worth. It is less than a literal, as the next match might have covered it. */
   MatchedByte = 58,
-  /** Where literals cost more than this, as in hashes, the two estimates above rise, and shorter matches pay. */
-  DearLiteral = 96,
   /** A match costs this, and some for each bit of its distance. */
   Match = 104,
   DistanceBit = 18,
@@ -25,12 +23,18 @@ const enum Estimate {
   NoMatch = -0x10000,
 }
 
+/** Where a sample of literals is dear, as in hashes, the estimates for bytes rise, and shorter matches pay. */
+const enum Sample {
+  CountBits = 5,
+  DearLiteral = 96,
+}
+
 /**
  * Takes the match that is worth the most by a rough estimate, unless the next position offers a better one.
  * `isDense`: the input has been shrinking so little that literals are worth a look.
  */
 export function parseFast(horizon: number, isDense: boolean): void {
-  const excess = isDense ? Math.max(0, sampleLiteralPrice(horizon) - Estimate.DearLiteral) : 0
+  const excess = isDense ? Math.max(0, sampleLiteralPrice(horizon) - Sample.DearLiteral) : 0
   const literal = Estimate.Literal + excess + (excess >> 1)
   const byteWorth = Estimate.MatchedByte + (excess >> 1)
   let position = registers.position
@@ -101,8 +105,11 @@ export function parseFast(horizon: number, isDense: boolean): void {
 /** What a literal costs in the span, on average over some of its bytes and in the unit of the estimates. */
 function sampleLiteralPrice(horizon: number): number {
   let sum = 0
-  for (let i = 0; i < 32; i++)
-    sum += literalPrice(0, registers.position + Math.min(horizon - 1, ((i * horizon) >> 5) + (i & 7)), 0) >> 5
+  for (let i = 0; i < 1 << Sample.CountBits; i++) {
+    // Even steps could fall on the same column of a table each time.
+    const offset = Math.min(horizon - 1, ((i * horizon) >> Sample.CountBits) + (i & 7))
+    sum += literalPrice(0, registers.position + offset, 0) >> Sample.CountBits
+  }
   return sum >> (Price.Shift + 1)
 }
 

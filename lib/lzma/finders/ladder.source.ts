@@ -6,7 +6,8 @@
 // Any other position borrows the candidate of the next one in the sample.
 //
 // A batch that only repeats what lies at one distance, a copy, is not searched. It goes into the top rung alone,
-// which is enough to find it again. Where the distance is short, as in a run of zeros, it goes into none.
+// which is enough to find it again; only for the thorough parser into all, to find its short parts too. Where the
+// distance is short, as in a run of zeros, it goes into none.
 import { greater, isBelow } from '../../kernels/integers.source.js'
 import { fieldList, fields, scratch } from '../../kernels/language.source.js'
 import { byteAt } from '../../kernels/window.source.js'
@@ -23,14 +24,18 @@ const enum Rung {
   FirstBits = 10,
   /** The scout is the highest rung up to this length. No longer string is needed for a match to pay in noise. */
   ScoutLength = 4,
-  /** One row in this many tells how many strings of a batch are new. */
-  NoveltyStep = 16,
-  /** A new string counts this often, except in the scout, whose table would leave the cache. */
-  Roominess = 4,
   /** History is near for a rung within `2 ** (2 * length + NearBits)` bytes. For the top rung, all is. */
   NearBits = 12,
   /** History from further back than this goes into the dense rungs at every second position only, except for the scout. */
   SparseDistance = 1 << 20,
+}
+
+/** A table grows by the strings that are new to it. */
+const enum Novelty {
+  /** One row in this many is looked at. */
+  Step = 16,
+  /** A new string counts this often, except in the scout, whose table would leave the cache. */
+  Weight = 4,
 }
 
 /** What the scout's matches would save on noise, in bits. */
@@ -283,7 +288,8 @@ function nextBatch(): void {
     const distance = ladder.copyDistance
     ladder.batchLength = copyLength
     ladder.shortening = Batch.Size - Copy.NextBatch
-    if (distance >= Batch.Size) climb(1 << (ladder.rungCount - 1), 0)
+    if (distance >= Batch.Size)
+      climb(registers.isThorough !== 0 ? allRungs() : 1 << (ladder.rungCount - 1), 0)
     ladder.copyDistance = distance
   }
 }
@@ -334,11 +340,10 @@ function insertBatch(rung: number, count: number, column: number): void {
   if (count > 0) ladder.copyDistance = cells[column + count - 1]
   if (rungBits[rung] < rungMostBits[rung]) {
     let newCount = 0
-    for (let i = 0; i < count; i += Rung.NoveltyStep)
-      newCount += +!isBelow(cells[column + i], registers.dictSize)
+    for (let i = 0; i < count; i += Novelty.Step) newCount += +!isBelow(cells[column + i], registers.dictSize)
     rungInserted[rung] += Math.min(
       count,
-      newCount * Rung.NoveltyStep * (rung === ladder.scout ? 1 : Rung.Roominess),
+      newCount * Novelty.Step * (rung === ladder.scout ? 1 : Novelty.Weight),
     )
   }
 }
