@@ -33,7 +33,13 @@ t.test('extreme chooses lc, lp and pb from the data, from the first chunk on', a
 })
 
 t.test('it changes them when the data changes', needs('xz', '7zz'), async (t) => {
-  const input = Buffer.concat([text, audio, randomBytes(150_000), text.subarray(0, 50_000)])
+  const input = Buffer.concat([
+    text,
+    audio,
+    generate('pcm-audio', 200_000, 'more'),
+    randomBytes(130_000),
+    textBytes(20_000, 2),
+  ])
   t.ok(chosenFor(input).some((properties) => properties!.lp > 0))
   const packed = encode(input, { preset: 1, extreme: true })
   t.ok(sameBytes(unxz(packed), input))

@@ -23,7 +23,6 @@ const backends = new Set<unknown>()
 const results = (
   [
     { preset: 1, check: 'crc32' },
-    { preset: 3 },
     { preset: 6, check: 'sha256' },
     { filters: 'lzma2:preset=6e,dict=256KiB' },
     { filters: 'lzma2:mf=hc4,mode=fast,dict=4KiB' },

@@ -164,13 +164,21 @@ export class Lzma2Encoder implements Stage {
     }
     this.unpacked = 0
     // After a stored chunk the model starts afresh anyway.
-    const better = this.chooser?.review(this.properties, this.isStoring ? 0 : LEAST_SAVING)
+    const better = this.chooser?.review(
+      this.properties,
+      this.isStoring ? 0 : LEAST_SAVING,
+      this.isStoring ? 1 : unpacked / coder.length,
+    )
     if (better) this.changeProperties(better)
   }
 
   private endOpening(): void {
     this.isOpening = false
-    const better = this.chooser!.review(this.properties, LEAST_OPENING_SAVING)
+    const better = this.chooser!.review(
+      this.properties,
+      LEAST_OPENING_SAVING,
+      this.unpacked / this.lzma.coder.length,
+    )
     if (!better) return
     this.properties = better
     this.lzma.recode(this.unpacked, better)

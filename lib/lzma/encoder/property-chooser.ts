@@ -22,6 +22,8 @@ const MEMORY = 400_000
 /** Where nothing would have saved even this many bytes, the shadows rest for some reviews, which saves their time. */
 const NO_SAVING = 200
 const REST = 3
+/** The data has changed, which ends a rest, if it shrinks more or less than before by this factor. */
+const CHANGE = 1.15
 
 const SHADOWS_SIZE = Shadow.Count * Shadow.Size * Uint16Array.BYTES_PER_ELEMENT
 const LOG_SIZE = Shadow.LogSize * Int32Array.BYTES_PER_ELEMENT
@@ -33,6 +35,8 @@ export class PropertyChooser {
   private readonly literalCosts: number[] = SHADOWS.map(() => 0)
   private readonly otherCosts: number[] = SHADOWS.map(() => 0)
   private restLeft: number = 0
+  /** How much the last chunk before the rest had shrunk. */
+  private restShrinkage: number = 0
 
   constructor(private readonly arena: EncoderArena) {
     arena.reserve(Own.shadowProbabilities, SHADOWS_SIZE)
@@ -49,10 +53,14 @@ export class PropertyChooser {
       SHADOWS.forEach(({ lc, lp, pb }, shadow) => kernels.priceInShadow(shadow, lc, lp, pb))
   }
 
-  /** Returns the best properties, if of late they would have saved more than `leastSaving` bytes over the `current`. */
-  review(current: LzmaProperties, leastSaving: number): LzmaProperties | undefined {
+  /**
+   * Due after each chunk, whose `shrinkage` is its input divided by its output. Returns the best properties, if of late
+   * they would have saved more than `leastSaving` bytes over the `current`.
+   */
+  review(current: LzmaProperties, leastSaving: number, shrinkage: number): LzmaProperties | undefined {
     if (this.restLeft > 0) {
-      this.restLeft--
+      const hasChanged = Math.max(shrinkage / this.restShrinkage, this.restShrinkage / shrinkage) > CHANGE
+      this.restLeft = hasChanged ? 0 : this.restLeft - 1
       return undefined
     }
     const { literalCosts, otherCosts, arena } = this
@@ -71,6 +79,7 @@ export class PropertyChooser {
     if (saving <= leastSaving) {
       // A short chunk, as before a flush, proves nothing.
       if (saving < NO_SAVING && currentCost > MEMORY / 8) this.restLeft = REST
+      this.restShrinkage = shrinkage
       return undefined
     }
     return { ...SHADOWS[literalCosts.indexOf(leastLiterals)], pb: SHADOWS[otherCosts.indexOf(leastOther)].pb }

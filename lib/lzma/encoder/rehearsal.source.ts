@@ -10,6 +10,7 @@ import { registers } from './registers.source.js'
 import { written } from './symbol-writer.source.js'
 
 const enum Rehearsal {
+  /** The input between two looks at the count of decisions. */
   Step = 64,
   /** No probability comes nearer than this to certainty. */
   LeastChance = 31,

@@ -20,6 +20,7 @@ const enum Rut {
   DecisionsPerMatch = 64,
   /** In bits for 1 KiB of input. Below this there is too little to gain. */
   LeastCost = 12,
+  /** A sixth or so of the input. */
   DenseCost = 1400,
 }
 
@@ -28,7 +29,7 @@ const enum Spacing {
   /** After a stint the parser gets another chance, and may do better for what the model has learnt. Stints double. */
   FirstStint = 32 << 10,
   LongestStint = 2 << 20,
-  /** The least between two searches on average, beside either parser. A search takes a tenth as long as that input. */
+  /** The least between two searches on average, beside either parser. */
   Fast = 64 << 10,
   Optimal = 24 << 10,
 }
@@ -47,12 +48,15 @@ const enum Misfit {
   Length = 24,
   /** The pattern takes this many decisions beyond twice those of the rehearsal. */
   Decisions = 400,
+  /** An excess that no span can make up for. */
+  Certain = 1 << 20,
 }
 
 const rut = fields({
   followsPattern: 0,
-  /** The rounds since the way of parsing changed, and their input. */
+  /** The rounds since the way of parsing changed. */
   rounds: 0,
+  /** The input that patterns have had since the parser's last turn, and how much more than at first they may have. */
   stint: 0,
   stintGrowth: 0,
   /** The input since the last search, and how much is due before the next. That grows with each one in vain. */
@@ -78,7 +82,7 @@ export function followsPattern(): boolean {
   return rut.followsPattern !== 0
 }
 
-/** Whether the latest rounds have shrunk to no less than a sixth or so. */
+/** Whether the latest rounds have shrunk only a little. */
 export function isDense(): boolean {
   return rut.cost >= Rut.DenseCost
 }
@@ -88,7 +92,8 @@ export function followPattern(horizon: number): void {
   const limit = Math.min(Length.Max, registers.end - registers.position)
   if (limit === Length.Max) {
     const count = findMatches(registers.position, limit)
-    if (count > 0 && matchLengths[count - 1] > 2 * pattern.longest + Misfit.Length) rut.excess = 1 << 20
+    if (count > 0 && matchLengths[count - 1] > 2 * pattern.longest + Misfit.Length)
+      rut.excess += Misfit.Certain
   }
   parsePattern(Math.min(horizon, Misfit.Horizon), pattern.first, pattern.second, pattern.style)
 }
@@ -98,6 +103,7 @@ export function judgeSpan(input: number, output: number, decisions: number): voi
   rut.input += input
   rut.output += output
   rut.decisions += decisions
+  // The pattern's figure is for 1 KiB, so this allows twice as many.
   if (followsPattern()) rut.excess = Math.max(0, rut.excess + decisions - ((pattern.decisions * input) >> 9))
   if (rut.excess > Misfit.Decisions) changeOver(false)
   else if (rut.input < (rut.decisions < Round.Decisions ? Round.MostLength : Round.LeastLength)) return

@@ -194,8 +194,8 @@ function searchLadder(firstRow: number, position: number, limit: number): number
 
 /**
  * The latest string of a rung's length may be a fragment, and hide a longer match. That match would also hold the
- * string that ends at the first byte that is not matched yet, so this tries the candidate of that one. Returns
- * the new count of matches.
+ * string that ends at the first byte that is not matched yet, so this tries the candidate of that one. Returns the new
+ * count of matches.
  */
 function probeLonger(row: number, position: number, limit: number, count: number): number {
   const bestLength = matchLengths[count - 1]
