@@ -1,4 +1,3 @@
-import { Length } from '../constants.js'
 import { Batch } from '../encoder/limits.js'
 import { Own } from '../encoder/program.generated.js'
 import type { LzmaSettings } from '../settings.js'
@@ -69,10 +68,9 @@ export function planLadder({ dictSize, depth, mode, isThorough }: LzmaSettings):
       arena.reserve(Own.cells, fixedSize)
       for (const [rung, length] of lengths.entries())
         arena.kernels.addRung(length, tableBits[rung], +(rung < dense.length))
-      // Probes save 1 to 2 % for 6 % more time, and with the optimal parser a tenth of that. The quickest shapes
-      // have them only in their widest gap.
-      if (mode === 'fast' && dense.length === 2) arena.kernels.useProbes(dense[1], sampled[0] - 1)
-      else if (mode === 'fast' || isThorough) arena.kernels.useProbes(Length.Min, Length.Max)
+      // Probes save 1 to 2 % for up to a tenth more time, and with the optimal parser a tenth of that. So the fast
+      // mode has them from the third shape on.
+      if ((mode === 'fast' || isThorough) && dense.length > 2) arena.kernels.useProbes()
     },
     reserve(arena: EncoderArena): void {
       for (const [rung, most] of tableBits.entries()) {

@@ -70,9 +70,8 @@ const ladder = fields({
   shortening: 0,
   /** The distance of the copy, or else a guess at one that goes on into the next batch; valid or not. */
   copyDistance: 0,
-  /** A search tries one more candidate if its best match has one of these lengths: see `probeLonger`. */
-  probedFrom: 0,
-  probedCount: 0,
+  /** Whether a search tries one more candidate: see `probeLonger`. */
+  probes: 0,
 })
 
 /** For each rung: how many bytes it hashes, the bits of its table now and at most, and about how many strings it has met. */
@@ -97,10 +96,8 @@ export function addRung(length: number, mostBits: number, isDense: number): void
   ladder.copyDistance = -1
 }
 
-/** Has searches probe behind matches of `shortest` to `longest` bytes. */
-export function useProbes(shortest: number, longest: number): void {
-  ladder.probedFrom = shortest
-  ladder.probedCount = longest + 1 - shortest
+export function useProbes(): void {
+  ladder.probes = 1
 }
 
 /** A table has two to four entries for each string. The rungs differ, so that no two grow in the same step. */
@@ -187,7 +184,7 @@ function searchLadder(firstRow: number, position: number, limit: number): number
     count -= (bestLength - length) >> 31
     bestLength = greater(bestLength, length)
   }
-  if (isBelow(bestLength - ladder.probedFrom, ladder.probedCount) && bestLength < limit)
+  if (ladder.probes !== 0 && count > 0 && bestLength < limit)
     count = probeLonger(firstRow, position, limit, count)
   return count
 }
