@@ -2,7 +2,7 @@
 
 export { primeFinder } from '../finders/find-matches.source.js'
 export { startHashedFinder } from '../finders/hashed-finder.source.js'
-export { addRung, rungBitsNeeded } from '../finders/ladder.source.js'
+export { addRung, rungBitsNeeded, useProbes } from '../finders/ladder.source.js'
 export {
   encodeEndMarker,
   encodeSpans,
@@ -11,4 +11,11 @@ export {
   skipIncompressible,
 } from './encode-spans.source.js'
 export { finishRange } from './range-encoder.source.js'
+export {
+  markSymbols,
+  priceInShadow,
+  recodeLog,
+  resetShadows,
+  takeShadowCost,
+} from './shadow-models.source.js'
 export { registers } from './registers.source.js'

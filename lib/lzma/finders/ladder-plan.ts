@@ -10,7 +10,7 @@ import type { EncoderArena, FinderPlan } from './finder-plan.js'
 interface LadderShape {
   dense: readonly number[]
   sampled: readonly number[]
-  /** The largest table has this many bits fewer than the dictionary: 2 to stay in cache, or to bound the memory. */
+  /** The largest table has this many bits fewer than the dictionary: 2 or 3 to stay in cache, or to bound the memory. */
   slack: number
   /** The same for the first of the sampled rungs. Each further one is half as large. */
   sampledSlack: number
@@ -18,7 +18,7 @@ interface LadderShape {
 
 /** By depth, from 3 on. */
 const SHAPES: readonly LadderShape[] = [
-  { dense: [4, 7], sampled: [16], slack: 2, sampledSlack: 2 },
+  { dense: [3, 6], sampled: [16], slack: 2, sampledSlack: 2 },
   { dense: [3, 6], sampled: [14, 48], slack: 2, sampledSlack: 2 },
   { dense: [3, 5, 8], sampled: [16, 64], slack: 1, sampledSlack: 1 },
   { dense: [3, 4, 6, 10], sampled: [20, 64], slack: 1, sampledSlack: 1 },
@@ -26,31 +26,39 @@ const SHAPES: readonly LadderShape[] = [
   { dense: [2, 3, 4, 6, 9], sampled: [14, 28, 64], slack: 1, sampledSlack: 1 },
   { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 32, 72], slack: 1, sampledSlack: 2 },
   { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [32, 80], slack: 2, sampledSlack: 2 },
+  { dense: [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 24, 40], sampled: [72, 144, 272], slack: 3, sampledSlack: 3 },
 ]
 const FIRST_DEPTH = 3
 const DEFAULT_DEPTH = 9
 const MAX_DICT_BITS = 27
+/** Four bytes from further back than this many bits reach cost more as a match than as literals. */
+const MAX_SCOUT_BITS = 24
+/** A ladder with two dense rungs has no other to fall back on, so its tables may always grow this large. */
+const CACHED_BITS = 18
 /** A table doubles in place. It gets more room only at every third doubling. */
 const ROOM_STEP_BITS = 3
 
 /** Short strings are fewer, and pay only when they are near, so their tables are smaller. */
 function mostBits(length: number, dictBits: number): number {
-  if (length <= 4) return Math.min(dictBits - 3, [12, 17, 21][length - 2])
+  if (length <= 3) return Math.min(dictBits - 3, length === 2 ? 12 : 17)
   if (length === 5) return Math.min(dictBits - 2, 23)
   return length <= 7 ? dictBits - 2 : dictBits
 }
 
 /** The depth of a ladder is its count of rungs, as near as there is a shape for. */
-export function planLadder({ dictSize, depth }: LzmaSettings): FinderPlan {
+export function planLadder({ dictSize, depth, mode, isThorough }: LzmaSettings): FinderPlan {
   const { dense, sampled, slack, sampledSlack } =
     SHAPES[Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), SHAPES.length - 1)]
   const dictBits = Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS)
   const lengths = [...dense, ...sampled]
-  const tableBits = lengths.map((length, rung) =>
-    rung < dense.length
-      ? Math.min(dictBits - slack, mostBits(length, dictBits))
-      : dictBits - sampledSlack - (rung - dense.length),
-  )
+  // In hashes and ids all short strings differ, and only the scout finds those that recur. So it may grow large.
+  const scoutLength = dense.includes(4) ? 4 : 3
+  const leastBits = dense.length === 2 ? Math.min(dictBits, CACHED_BITS) : 0
+  const denseBits = (length: number): number =>
+    length === scoutLength
+      ? Math.min(dictBits - 1, MAX_SCOUT_BITS)
+      : Math.max(Math.min(dictBits - slack, mostBits(length, dictBits)), leastBits)
+  const tableBits = [...dense.map(denseBits), ...sampled.map((_, index) => dictBits - sampledSlack - index)]
   const fixedSize = (lengths.length + sampled.length) * Batch.ColumnSize * Int32Array.BYTES_PER_ELEMENT
 
   return {
@@ -60,6 +68,9 @@ export function planLadder({ dictSize, depth }: LzmaSettings): FinderPlan {
       arena.reserve(Own.cells, fixedSize)
       for (const [rung, length] of lengths.entries())
         arena.kernels.addRung(length, tableBits[rung], +(rung < dense.length))
+      // Probes save 1 to 2 % for up to a tenth more time, and with the optimal parser a tenth of that. So the fast
+      // mode has them from the third shape on.
+      if ((mode === 'fast' || isThorough) && dense.length > 2) arena.kernels.useProbes()
     },
     reserve(arena: EncoderArena): void {
       for (const [rung, most] of tableBits.entries()) {
