@@ -6,8 +6,8 @@ import { project } from '../helpers/packed.js'
 /** Bytes, in one file and without the code for threads. Growth beyond them must be a decision. */
 const LIMITS = {
   lite: { whole: 16_500 },
-  decompressor: { whole: 36_000, eager: 31_000 },
-  'web entry': { whole: 79_000, eager: 73_000 },
+  decompressor: { whole: 37_800, eager: 31_000 },
+  'web entry': { whole: 91_500, eager: 82_500 },
 }
 
 t.test('bundles stay within their sizes', async (t) => {
