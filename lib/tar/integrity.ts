@@ -1,14 +1,13 @@
 // The option `integrity`: a digest of the compressed file.
 import type { Check } from '../checks/check.js'
-import { Sha256 } from '../checks/sha256.js'
+import { Sha256, checkArena } from '../checks/compute.js'
 import { Sha512 } from '../checks/sha512.js'
-import { workbench } from '../checks/workbench.js'
 import { XzError } from '../errors.js'
 import { systemSha } from '../platform/system.js'
 import { badOption } from '../validate.js'
 
-/** A large chunk is hashed in pieces, each when it is asked for, so that no step takes long. */
-const PIECE_SIZE = 256 << 10
+/** A large chunk is hashed in parts, each when it is asked for, so that no step takes long. */
+const PART_SIZE = 256 << 10
 const EXPECTED = "a digest such as 'sha256-BASE64' or 'sha256:HEX', of SHA-256, SHA-384 or SHA-512"
 
 /** A file passes if its digest is one of `digests`, which are in hexadecimal. */
@@ -45,12 +44,12 @@ export async function* verified(
   prefersWasm: boolean,
 ): AsyncGenerator<Uint8Array, void> {
   const hash: Check =
-    systemSha(bits) ?? (bits === 256 ? new Sha256(workbench(prefersWasm)) : new Sha512(bits))
+    systemSha(bits) ?? (bits === 256 ? new Sha256(checkArena(prefersWasm)) : new Sha512(bits))
   for await (const chunk of chunks) {
-    for (let start = 0; start < chunk.length; start += PIECE_SIZE) {
-      const piece = chunk.subarray(start, start + PIECE_SIZE)
-      hash.update(piece, 0, piece.length)
-      yield piece
+    for (let start = 0; start < chunk.length; start += PART_SIZE) {
+      const part = chunk.subarray(start, start + PART_SIZE)
+      hash.update(part, 0, part.length)
+      yield part
     }
   }
   const digest = Array.from(hash.digest())

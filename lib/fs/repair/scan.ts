@@ -1,14 +1,14 @@
 // Decodes a file as any reader would, and notes on the way the last place at which it could be closed.
 import type { Action } from '../../actions.js'
 import { type Check, checkSize } from '../../checks/check.js'
-import { createCheck } from '../../checks/create-check.js'
+import { createCheck } from '../../checks/compute.js'
 import { XzError } from '../../errors.js'
 import type { ChunkHeaderReader } from '../../filters/lzma2/lzma2-chunk.js'
 import { Decoding } from '../../formats/common/decoding.js'
 import { BlockDecoder, type BlockStage } from '../../formats/xz/block-decoder.js'
 import type { BlockHeader } from '../../formats/xz/block-header.js'
 import { BlockSkimmer } from '../../formats/xz/block-skimmer.js'
-import { IndexEncoder } from '../../formats/xz/index-encoder.js'
+import { IndexEncoder } from '../../formats/xz/stream-index.js'
 import { decodeXz } from '../../formats/xz/stream-decoder.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
@@ -139,17 +139,23 @@ export class Scan extends Decoding {
     const steps = decodeXz(this, (header, checkId) => {
       return (this.block = new ScannedBlock(header, checkId, this.inputOffset, this))
     })
+    // Only what the decoder throws tells of the file. `onProgress` and `signal` can throw errors with the same codes.
+    let decoderError: unknown
     try {
       await file.decode(0, this.length, (io, inputBase) => {
         this.io = io
         this.inputBase = inputBase
         this.isLastInput = inputBase + io.inEnd === this.length
-        const { done, value: shortage } = steps.next()
-        if (shortage) throw shortage
-        this.isWhole = done === true
+        try {
+          const { done, value: shortage } = steps.next()
+          if (shortage) throw shortage
+          this.isWhole = done === true
+        } catch (error) {
+          throw (decoderError = error)
+        }
       })
     } catch (error) {
-      if (!(error instanceof XzError)) throw error
+      if (error !== decoderError || !(error instanceof XzError)) throw error
       this.faultOffset = this.inputOffset
       error.offset ??= this.inputOffset
       if (error.code === 'LZMA_DATA_ERROR') this.fault = error
