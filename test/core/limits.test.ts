@@ -114,3 +114,9 @@ t.test('size must be exact', async (t) => {
   for (const size of [0, 2999, 3001])
     t.throws(() => encode(text, { size }, { input: 100 }), { code: 'LZMA_PROG_ERROR', message: /size/ })
 })
+
+t.test('a memlimit that a preset has fitted in stays enough', async (t) => {
+  const mebibytes = [1.16, 4.69, 15.71, 32.72, 32.76, 64.79, 62.84, 124.84, 264.84, 488.84]
+  const tooLarge = mebibytes.filter((limit, preset) => encoderMemoryUsage({ preset }) > limit * 2 ** 20)
+  t.same(tooLarge, [])
+})

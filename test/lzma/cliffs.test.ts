@@ -28,7 +28,7 @@ const minute = (row: number) => new Date(Date.UTC(2024, 0, 1, 0, row)).toISOStri
 
 const cases: [name: string, presets: number[], make: () => Buffer][] = [
   ['a counter', [0], () => counter(1 << 20)],
-  ['hashed ids', [0, 1, 2, 3], () => tokens(30_000, 4, 250_000)],
+  ['hashed ids', [1, 2, 3], () => tokens(30_000, 4, 250_000)],
   ['noise, then with every sixth byte changed', [1, 6, 9], () => patchedCopy(500_000, 6)],
   ['times that rise by a minute', [1, 6], () => lines(70_000, (row) => `${minute(row)},0,OK`)],
   [

@@ -10,55 +10,60 @@ import type { EncoderArena, FinderPlan } from './finder-plan.js'
 interface LadderShape {
   dense: readonly number[]
   sampled: readonly number[]
-  /** The largest table has this many bits fewer than the dictionary: 2 or 3 to stay in cache, or to bound the memory. */
-  slack: number
-  /** The same for the first of the sampled rungs. Each further one is half as large. */
-  sampledSlack: number
+  /**
+   * How many bits fewer than the dictionary a table has: the scout's, those for 5 to 7 bytes, those for more, and the
+   * first sampled one. Each further sampled one is half as large. A caller's `memlimit` may rest on the sum, so one
+   * table can grow only at the cost of another.
+   */
+  slack: readonly [scout: number, middle: number, long: number, sampled: number]
 }
 
 /** By depth, from 3 on. */
 const SHAPES: readonly LadderShape[] = [
-  { dense: [3, 6], sampled: [16], slack: 2, sampledSlack: 2 },
-  { dense: [3, 6], sampled: [14, 48], slack: 2, sampledSlack: 2 },
-  { dense: [3, 5, 8], sampled: [16, 64], slack: 1, sampledSlack: 1 },
-  { dense: [3, 4, 6, 10], sampled: [20, 64], slack: 1, sampledSlack: 1 },
-  { dense: [2, 3, 4, 6, 10], sampled: [20, 56], slack: 1, sampledSlack: 1 },
-  { dense: [2, 3, 4, 6, 9], sampled: [14, 28, 64], slack: 1, sampledSlack: 1 },
-  { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 32, 72], slack: 1, sampledSlack: 2 },
-  { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [32, 80], slack: 2, sampledSlack: 2 },
-  { dense: [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 24, 40], sampled: [72, 144, 272], slack: 3, sampledSlack: 3 },
+  { dense: [3, 6], sampled: [16], slack: [2, 2, 2, 4] },
+  { dense: [3, 6], sampled: [14, 48], slack: [2, 2, 2, 3] },
+  { dense: [3, 5, 8], sampled: [16, 64], slack: [1, 3, 1, 2] },
+  { dense: [3, 4, 6, 10], sampled: [20, 64], slack: [1, 3, 1, 2] },
+  { dense: [2, 3, 4, 6, 10], sampled: [20, 56], slack: [1, 3, 1, 2] },
+  { dense: [2, 3, 4, 6, 9], sampled: [14, 28, 64], slack: [1, 3, 1, 2] },
+  { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 32, 72], slack: [1, 3, 1, 3] },
+  { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [32, 80], slack: [1, 3, 2, 3] },
 ]
+/** For `extreme`, with a depth beyond those. */
+const TALLEST_SHAPE: LadderShape = {
+  dense: [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 24, 40],
+  sampled: [72, 144, 272],
+  slack: [1, 3, 3, 3],
+}
 const FIRST_DEPTH = 3
 const DEFAULT_DEPTH = 9
 const MAX_DICT_BITS = 27
 /** Four bytes from further back than this many bits reach cost more as a match than as literals. */
-const MAX_SCOUT_BITS = 24
-/** A ladder with two dense rungs has no other to fall back on, so its tables may always grow this large. */
-const CACHED_BITS = 18
+const MAX_SCOUT_BITS = 23
 /** A table doubles in place. It gets more room only at every third doubling. */
 const ROOM_STEP_BITS = 3
 
-/** Short strings are fewer, and pay only when they are near, so their tables are smaller. */
-function mostBits(length: number, dictBits: number): number {
-  if (length <= 3) return Math.min(dictBits - 3, length === 2 ? 12 : 17)
-  if (length === 5) return Math.min(dictBits - 2, 23)
-  return length <= 7 ? dictBits - 2 : dictBits
+/** The most bits of each rung's table. */
+function tableBitsOf({ dense, sampled, slack }: LadderShape, dictBits: number): number[] {
+  const [scoutBits, middleBits, longBits, sampledBits] = slack.map((bits) => dictBits - bits)
+  const denseBits = dense.map((length) => {
+    // In hashes and ids all short strings differ, and only the scout finds those that recur. So it may grow large.
+    if (length === (dense.includes(4) ? 4 : 3)) return Math.min(scoutBits, MAX_SCOUT_BITS)
+    // Short strings are fewer, and pay only when they are near, so their tables are smaller.
+    if (length <= 3) return Math.min(dictBits - 3, length === 2 ? 12 : 17)
+    if (length === 5) return Math.min(middleBits, 23)
+    return length <= 7 ? middleBits : longBits
+  })
+  return [...denseBits, ...sampled.map((_, index) => sampledBits - index)]
 }
 
 /** The depth of a ladder is its count of rungs, as near as there is a shape for. */
 export function planLadder({ dictSize, depth, mode, isThorough }: LzmaSettings): FinderPlan {
-  const { dense, sampled, slack, sampledSlack } =
-    SHAPES[Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), SHAPES.length - 1)]
-  const dictBits = Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS)
+  const index = Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0)
+  const shape = SHAPES[index] ?? (isThorough ? TALLEST_SHAPE : SHAPES.at(-1)!)
+  const { dense, sampled } = shape
   const lengths = [...dense, ...sampled]
-  // In hashes and ids all short strings differ, and only the scout finds those that recur. So it may grow large.
-  const scoutLength = dense.includes(4) ? 4 : 3
-  const leastBits = dense.length === 2 ? Math.min(dictBits, CACHED_BITS) : 0
-  const denseBits = (length: number): number =>
-    length === scoutLength
-      ? Math.min(dictBits - 1, MAX_SCOUT_BITS)
-      : Math.max(Math.min(dictBits - slack, mostBits(length, dictBits)), leastBits)
-  const tableBits = [...dense.map(denseBits), ...sampled.map((_, index) => dictBits - sampledSlack - index)]
+  const tableBits = tableBitsOf(shape, Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS))
   const fixedSize = (lengths.length + sampled.length) * Batch.ColumnSize * Int32Array.BYTES_PER_ELEMENT
 
   return {
