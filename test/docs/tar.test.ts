@@ -49,7 +49,7 @@ for (const name of ['tar 7', 'tar 8', 'tar-stream', 'tar-fs']) {
   const isTar8 = name === 'tar 8'
   const writesFiles = name !== 'tar-stream'
   const options = { ...tools, ...(isTar8 && needsToolbox('tar8', NODE_22)) }
-  const [extract, create] = samplesOf('docs/tar.md')
+  const [extract, create] = samplesOf('docs/other-tar.md')
     .filter(({ heading }) => heading === name)
     .map(({ code }) => code)
 
