@@ -25,7 +25,7 @@ export function prefiltersIn(file: Uint8Array) {
   return ids
 }
 
-/** Where our verdict differs from xz's on purpose, by reason. docs/guarantees.md lists the same. */
+/** Where our verdict differs from xz's on purpose, by reason. docs/formats.md lists the same. */
 export const KNOWN_DIFFERENCES: Record<string, Applies> = {
   'xz only warns of a check that it cannot verify': (_, theirs, error) =>
     theirs.isUnverified && error?.code === 'LZMA_UNSUPPORTED_CHECK',
