@@ -75,6 +75,21 @@ function isModuleVariable(declaration: ts.Node): declaration is ts.VariableDecla
   )
 }
 
+/** Whether this is `const name = WASM ? tuned : plain` at the top of a file, which declares no state. */
+function isChoiceOfFunction(
+  checker: ts.TypeChecker,
+  { initializer: value }: ts.VariableDeclaration,
+): boolean {
+  if (!value || !ts.isConditionalExpression(value)) return false
+  const isFunction = (name: ts.Node): boolean =>
+    declarationOf(checker, name)?.kind === ts.SyntaxKind.FunctionDeclaration
+  return (
+    nameIn('language', checker, value.condition) === 'WASM' &&
+    isFunction(value.whenTrue) &&
+    isFunction(value.whenFalse)
+  )
+}
+
 function lengthOf(checker: ts.TypeChecker, expression: ts.Expression): number {
   const node = withoutParentheses(expression)
   if (ts.isPrefixUnaryExpression(node) && node.operator === ts.SyntaxKind.TildeToken)
@@ -116,7 +131,8 @@ export function layOut(checker: ts.TypeChecker, exports: readonly ts.Declaration
     seen.add(declaration)
     if (ts.isFunctionDeclaration(declaration) && declaration.body) visit(declaration.body)
     else if (isModuleVariable(declaration) && nameIn('language', checker, declaration.name) !== 'WASM') {
-      places.set(declaration, describe(checker, declaration, exports.includes(declaration)))
+      if (isChoiceOfFunction(checker, declaration)) visit(declaration.initializer!)
+      else places.set(declaration, describe(checker, declaration, exports.includes(declaration)))
     }
   }
   const visit = (node: ts.Node): void => {

@@ -78,35 +78,43 @@ export function olderRepPrice(state: number, position: number, rank: number): nu
 }
 
 /** The price of the byte at `position` as a literal. */
-export function literalPrice(state: number, position: number, rep0: number): number {
+function plainLiteralPrice(state: number, position: number, rep0: number): number {
   const table = literalTable(position, byteAt(position - 1))
   const byte = byteAt(position)
   const predicted = byteAt(position - rep0 - 1)
   const surprises = literalSurprises(byte, predicted, state)
   let sum = isLiteralPrice(state, position, 0)
-  if (WASM) {
-    const lanes = literalDecisions(table, byte, predicted, surprises)
-    const offsets = v128.and(lanes, i16x8.splat(-2))
-    let chances = lanes
-    // unrolled
-    for (let lane = 0; lane < 8; lane++) {
-      chances = i16x8.replace_lane(
-        chances,
-        lane,
-        i16(read<u16>(probabilities, i16x8.extract_lane_u(offsets, lane))),
-      )
-    }
-    const ifOne = i16x8.shr_s(i16x8.shl(lanes, 15), 15)
-    chances = i16x8.shl(v128.xor(chances, i16x8.shr_u(ifOne, 16 - Probability.Bits)), 2)
-    // unrolled
-    for (let lane = 0; lane < 8; lane++)
-      sum += read<number>(priceOfChance, i16x8.extract_lane_u(chances, lane))
-  } else {
-    // unrolled
-    for (let place = 0; place < 8; place++) {
-      const decision = literalDecision(table, byte, predicted, surprises, place)
-      sum += bitPrice(decision >> 1, decision & 1)
-    }
+  // unrolled
+  for (let place = 0; place < 8; place++) {
+    const decision = literalDecision(table, byte, predicted, surprises, place)
+    sum += bitPrice(decision >> 1, decision & 1)
   }
   return sum
 }
+
+/** {@link plainLiteralPrice} for WebAssembly, with the eight bits side by side. */
+function tunedLiteralPrice(state: number, position: number, rep0: number): number {
+  const table = literalTable(position, byteAt(position - 1))
+  const byte = byteAt(position)
+  const predicted = byteAt(position - rep0 - 1)
+  const surprises = literalSurprises(byte, predicted, state)
+  let sum = isLiteralPrice(state, position, 0)
+  const lanes = literalDecisions(table, byte, predicted, surprises)
+  const offsets = v128.and(lanes, i16x8.splat(-2))
+  let chances = lanes
+  // unrolled
+  for (let lane = 0; lane < 8; lane++) {
+    chances = i16x8.replace_lane(
+      chances,
+      lane,
+      i16(read<u16>(probabilities, i16x8.extract_lane_u(offsets, lane))),
+    )
+  }
+  const ifOne = i16x8.shr_s(i16x8.shl(lanes, 15), 15)
+  chances = i16x8.shl(v128.xor(chances, i16x8.shr_u(ifOne, 16 - Probability.Bits)), 2)
+  // unrolled
+  for (let lane = 0; lane < 8; lane++) sum += read<number>(priceOfChance, i16x8.extract_lane_u(chances, lane))
+  return sum
+}
+
+export const literalPrice = WASM ? tunedLiteralPrice : plainLiteralPrice

@@ -106,7 +106,7 @@ export function offer(node: number, arrival: number): void {
  * price of the length in `lengthRow`, plus that of the distance's slot in `slotRow` unless this is -1.
  * @inline
  */
-export function offerLengths(
+function plainOfferLengths(
   from: number,
   shortest: number,
   longest: number,
@@ -115,27 +115,41 @@ export function offerLengths(
   slotRow: number,
 ): void {
   let length = shortest
-  if (WASM) {
-    let unwanted = i32x4.sub(i32x4.splat(longest - shortest), i32x4(0, 1, 2, 3))
-    do {
-      let offers = i32x4.add(i32x4.splat(base), read<v128>(prices, 4 * (lengthRow + length)))
-      if (slotRow !== -1) offers = i32x4.add(offers, read<v128>(prices, 4 * (slotRow + lengthState(length))))
-      // All bits set is the largest unsigned number, so lanes past the longest length never win.
-      offers = v128.or(offers, i32x4.shr_s(unwanted, 31))
-      const at = 4 * (from + length)
-      write<v128>(arrivals, at, i32x4.min_u(offers, read<v128>(arrivals, at)))
-      unwanted = i32x4.sub(unwanted, i32x4.splat(4))
-      length += 4
-    } while (length <= longest)
-  } else {
-    for (; length <= longest; length++) {
-      offer(
-        from + length,
-        base + prices[lengthRow + length] + (slotRow === -1 ? 0 : prices[slotRow + lengthState(length)]),
-      )
-    }
+  for (; length <= longest; length++) {
+    offer(
+      from + length,
+      base + prices[lengthRow + length] + (slotRow === -1 ? 0 : prices[slotRow + lengthState(length)]),
+    )
   }
 }
+
+/**
+ * {@link plainOfferLengths} for WebAssembly, four lengths at a time.
+ * @inline
+ */
+function tunedOfferLengths(
+  from: number,
+  shortest: number,
+  longest: number,
+  base: number,
+  lengthRow: number,
+  slotRow: number,
+): void {
+  let length = shortest
+  let unwanted = i32x4.sub(i32x4.splat(longest - shortest), i32x4(0, 1, 2, 3))
+  do {
+    let offers = i32x4.add(i32x4.splat(base), read<v128>(prices, 4 * (lengthRow + length)))
+    if (slotRow !== -1) offers = i32x4.add(offers, read<v128>(prices, 4 * (slotRow + lengthState(length))))
+    // All bits set is the largest unsigned number, so lanes past the longest length never win.
+    offers = v128.or(offers, i32x4.shr_s(unwanted, 31))
+    const at = 4 * (from + length)
+    write<v128>(arrivals, at, i32x4.min_u(offers, read<v128>(arrivals, at)))
+    unwanted = i32x4.sub(unwanted, i32x4.splat(4))
+    length += 4
+  } while (length <= longest)
+}
+
+export const offerLengths = WASM ? tunedOfferLengths : plainOfferLengths
 
 /**
  * Works out the last four distances of a node whose arrival is final, and returns its state.
@@ -181,13 +195,21 @@ export function writePath(lane: number, last: number): void {
 }
 
 /** Leaves the nodes up to `last` unreached. */
-export function clearNodes(last: number, laneCount: number): void {
-  for (let node = 0; node <= last; node += WASM ? 4 : 1) {
-    if (WASM) write<v128>(endingMatches, 4 * node, i32x4.splat(Graph.Unreached))
-    else endingMatches[node] = Graph.Unreached
-    for (let at = node; at < laneCount * Graph.NodeCount; at += Graph.NodeCount) {
-      if (WASM) write<v128>(arrivals, 4 * at, i32x4.splat(Graph.Unreached))
-      else arrivals[at] = Graph.Unreached
-    }
+function plainClearNodes(last: number, laneCount: number): void {
+  for (let node = 0; node <= last; node += 1) {
+    endingMatches[node] = Graph.Unreached
+    for (let at = node; at < laneCount * Graph.NodeCount; at += Graph.NodeCount)
+      arrivals[at] = Graph.Unreached
   }
 }
+
+/** {@link plainClearNodes} for WebAssembly, four nodes at a time. */
+function tunedClearNodes(last: number, laneCount: number): void {
+  for (let node = 0; node <= last; node += 4) {
+    write<v128>(endingMatches, 4 * node, i32x4.splat(Graph.Unreached))
+    for (let at = node; at < laneCount * Graph.NodeCount; at += Graph.NodeCount)
+      write<v128>(arrivals, 4 * at, i32x4.splat(Graph.Unreached))
+  }
+}
+
+export const clearNodes = WASM ? tunedClearNodes : plainClearNodes

@@ -49,11 +49,18 @@ function priceLengths(table: number, rows: number): void {
     const row = rows + positionState * Priced.LengthRow
     priceTree(table + LengthTable.Low + (positionState << 3), 8, low, row + Length.Min)
     priceTree(table + LengthTable.Middle + (positionState << 3), 8, middle, row + Length.FirstMiddle)
-    if (WASM) {
-      for (let i = 0; i < 256; i += 4) {
-        write<v128>(prices, 4 * (row + Length.FirstHigh + i), read<v128>(prices, 4 * (firstHigh + i)))
-      }
-    } else prices.copyWithin(row + Length.FirstHigh, firstHigh, firstHigh + 256)
+    if (WASM) tunedCopyHighPrices(firstHigh, row)
+    else prices.copyWithin(row + Length.FirstHigh, firstHigh, firstHigh + 256)
+  }
+}
+
+/**
+ * WebAssembly has no `copyWithin`, and copies the prices of the high lengths four at a time.
+ * @inline
+ */
+function tunedCopyHighPrices(firstHigh: number, row: number): void {
+  for (let i = 0; i < 256; i += 4) {
+    write<v128>(prices, 4 * (row + Length.FirstHigh + i), read<v128>(prices, 4 * (firstHigh + i)))
   }
 }
 

@@ -24,16 +24,24 @@ export function writeLiteral(): void {
   const table = literalTable(position, position === 0 ? 0 : byteAt(position - 1))
   const predicted = position === 0 ? 0 : byteAt(position - model.rep0 - 1)
   const surprises = literalSurprises(byte, predicted, state)
-  decisions[queued] = (Table.IsLiteral + (state << 4) + (position & model.positionMask)) << 1
-  if (WASM) {
-    const lanes = literalDecisions(table, byte, predicted, surprises)
-    write<v128>(decisions, 2 * queued + 2, lanes)
-  } else {
+
+  function plainPutByte(): void {
     // unrolled
     for (let place = 0; place < 8; place++) {
       decisions[queued + (8 - place)] = literalDecision(table, byte, predicted, surprises, place)
     }
   }
+
+  /** The same for WebAssembly, in one store. */
+  function tunedPutByte(): void {
+    const lanes = literalDecisions(table, byte, predicted, surprises)
+    write<v128>(decisions, 2 * queued + 2, lanes)
+  }
+
+  const putByte = WASM ? tunedPutByte : plainPutByte
+
+  decisions[queued] = (Table.IsLiteral + (state << 4) + (position & model.positionMask)) << 1
+  putByte()
   queue.length = queued + 9
   model.state = stateAfterLiteral(state)
   registers.position = position + 1
@@ -55,17 +63,22 @@ export function writeMatch(length: number, distance: number): void {
   }
 
   /** Highest bit first. */
-  function putTree(table: number, bitCount: number, value: number): void {
+  function plainPutTree(table: number, bitCount: number, value: number): void {
     const path = value | (1 << bitCount)
-    if (WASM) {
-      const nodes = i16x8.shr_u(staggered(path), bitCount - 1)
-      write<v128>(decisions, 2 * queued, i16x8.add(nodes, i16x8.splat(i16(table << 1))))
-    } else {
-      // unrolled
-      for (let i = 0; i < bitCount; i++) decisions[queued + i] = (table << 1) + (path >> (bitCount - 1 - i))
-    }
+    // unrolled
+    for (let i = 0; i < bitCount; i++) decisions[queued + i] = (table << 1) + (path >> (bitCount - 1 - i))
     queued += bitCount
   }
+
+  /** The same for WebAssembly, in one store. */
+  function tunedPutTree(table: number, bitCount: number, value: number): void {
+    const path = value | (1 << bitCount)
+    const nodes = i16x8.shr_u(staggered(path), bitCount - 1)
+    write<v128>(decisions, 2 * queued, i16x8.add(nodes, i16x8.splat(i16(table << 1))))
+    queued += bitCount
+  }
+
+  const putTree = WASM ? tunedPutTree : plainPutTree
 
   function putLength(table: number): void {
     const isLonger = +(length >= Length.FirstMiddle)

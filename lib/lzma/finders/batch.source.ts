@@ -12,33 +12,40 @@ export const hashes: Int32Array = scratch(Int32Array, Batch.ColumnSize + Batch.M
 export const sample: Int32Array = scratch(Int32Array, Batch.ColumnSize)
 
 /** Hashes the first `length` bytes, at most 4, at `count` positions from `start` on. */
-export function beginHashes(start: number, count: number, length: number): void {
+function plainBeginHashes(start: number, count: number, length: number): void {
   const unusedBits = 32 - 8 * length
-  if (WASM) {
-    for (let row = 0; row < count; row += 4) {
-      const bytes = read<v128>(window, start + row)
-      const words = i8x16.shuffle(bytes, bytes, 0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6)
-      write<v128>(hashes, 4 * row, i32x4.mul(i32x4.shl(words, unusedBits), i32x4.splat(Hash.Multiplier)))
-    }
-  } else {
-    for (let row = 0; row < count; row++)
-      hashes[row] = Math.imul(wordAt(start + row) << unusedBits, Hash.Multiplier)
+  for (let row = 0; row < count; row++)
+    hashes[row] = Math.imul(wordAt(start + row) << unusedBits, Hash.Multiplier)
+}
+
+/** {@link plainBeginHashes} for WebAssembly, four rows at a time. */
+function tunedBeginHashes(start: number, count: number, length: number): void {
+  const unusedBits = 32 - 8 * length
+  for (let row = 0; row < count; row += 4) {
+    const bytes = read<v128>(window, start + row)
+    const words = i8x16.shuffle(bytes, bytes, 0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6)
+    write<v128>(hashes, 4 * row, i32x4.mul(i32x4.shl(words, unusedBits), i32x4.splat(Hash.Multiplier)))
   }
 }
 
+export const beginHashes = WASM ? tunedBeginHashes : plainBeginHashes
+
 /** Has the first `count` hashes cover `more` further bytes, which may be as many as they cover now. */
-export function lengthenHashes(count: number, more: number): void {
-  if (WASM) {
-    const multiplier = i32x4.splat(Hash.Multiplier)
-    for (let at = 0; at < 4 * count; at += 16) {
-      const first = read<v128>(hashes, at)
-      const rotated = v128.or(i32x4.shl(first, 13), i32x4.shr_u(first, 19))
-      write<v128>(hashes, at, i32x4.mul(i32x4.add(rotated, read<v128>(hashes, at + 4 * more)), multiplier))
-    }
-  } else {
-    for (let row = 0; row < count; row++) {
-      const first = hashes[row]
-      hashes[row] = Math.imul(rotateLeft(first, 13) + hashes[row + more], Hash.Multiplier)
-    }
+function plainLengthenHashes(count: number, more: number): void {
+  for (let row = 0; row < count; row++) {
+    const first = hashes[row]
+    hashes[row] = Math.imul(rotateLeft(first, 13) + hashes[row + more], Hash.Multiplier)
   }
 }
+
+/** {@link plainLengthenHashes} for WebAssembly, four rows at a time. */
+function tunedLengthenHashes(count: number, more: number): void {
+  const multiplier = i32x4.splat(Hash.Multiplier)
+  for (let at = 0; at < 4 * count; at += 16) {
+    const first = read<v128>(hashes, at)
+    const rotated = v128.or(i32x4.shl(first, 13), i32x4.shr_u(first, 19))
+    write<v128>(hashes, at, i32x4.mul(i32x4.add(rotated, read<v128>(hashes, at + 4 * more)), multiplier))
+  }
+}
+
+export const lengthenHashes = WASM ? tunedLengthenHashes : plainLengthenHashes

@@ -16,25 +16,40 @@ export const enum Hash {
   Multiplier = -0x61c8864f,
 }
 
+/**
+ * How many bytes agree at two places, up to `limit`. It reads up to 32 bytes further.
+ * @inline
+ */
+function plainCommonLength(earlier: number, later: number, limit: number): number {
+  let length = 0
+  let difference = wordAt(earlier) ^ wordAt(later)
+  while (difference === 0 && length < limit) {
+    length += 4
+    difference = wordAt(earlier + length) ^ wordAt(later + length)
+  }
+  // The lowest set bit belongs to the first byte that differs.
+  length += trailingZeros(difference) >> 3
+  return lesser(length, limit)
+}
+
 /** A bit for each of the 16 bytes at two places, set where they differ. */
 function differingBytes(earlier: number, later: number): number {
   return i8x16.bitmask(i8x16.eq(read<v128>(window, earlier), read<v128>(window, later))) ^ 0xffff
 }
 
 /**
- * How many bytes agree at two places, up to `limit`. It reads up to 32 bytes further.
+ * {@link plainCommonLength} for WebAssembly, 16 bytes at a time.
  * @inline
  */
-export function commonLength(earlier: number, later: number, limit: number): number {
+function tunedCommonLength(earlier: number, later: number, limit: number): number {
   let length = 0
-  let difference = WASM ? differingBytes(earlier, later) : wordAt(earlier) ^ wordAt(later)
+  let difference = differingBytes(earlier, later)
   while (difference === 0 && length < limit) {
-    length += WASM ? 16 : 4
-    difference = WASM
-      ? differingBytes(earlier + length, later + length)
-      : wordAt(earlier + length) ^ wordAt(later + length)
+    length += 16
+    difference = differingBytes(earlier + length, later + length)
   }
-  // The lowest set bit belongs to the first byte that differs.
-  length += trailingZeros(difference) >> (WASM ? 0 : 3)
+  length += trailingZeros(difference)
   return lesser(length, limit)
 }
+
+export const commonLength = WASM ? tunedCommonLength : plainCommonLength

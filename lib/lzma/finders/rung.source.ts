@@ -19,34 +19,39 @@ const enum Cached {
   NearBits = 14,
 }
 
-/** For each position that goes in: where in the table, in bytes, and its entry. */
-const slots: Int32Array = scratch(Int32Array, Batch.ColumnSize)
-const entries: Int32Array = scratch(Int32Array, Batch.ColumnSize)
-
 /** Takes a table from `2 ** oldBits` entries, or from none, to `2 ** bits`. */
-export function growRung(table: Int32Array, oldBits: number, bits: number): void {
+function plainGrowRung(table: Int32Array, oldBits: number, bits: number): void {
   if (oldBits === 0) table[0] = 0
   // A slot is the top bits of a hash, so each old entry stands for all the slots that it splits into.
   const added = bits - oldBits
-  if (WASM && added === 1) {
+  if (oldBits === 0) table.fill(0, 0, 1 << bits)
+  else for (let slot = (1 << bits) - 1; slot > 0; slot--) table[slot] = table[slot >> added]
+}
+
+/** {@link plainGrowRung} for WebAssembly, four slots at a time. */
+function tunedGrowRung(table: Int32Array, oldBits: number, bits: number): void {
+  if (oldBits === 0) table[0] = 0
+  const added = bits - oldBits
+  if (added === 1) {
     for (let at = (2 << bits) - 16; at >= 0; at -= 16) {
       const old = read<v128>(table, at)
       write<v128>(table, 2 * at + 16, i32x4.shuffle(old, old, 2, 2, 3, 3))
       write<v128>(table, 2 * at, i32x4.shuffle(old, old, 0, 0, 1, 1))
     }
-  } else if (WASM) {
+  } else {
     for (let at = (4 << bits) - 16; at >= 0; at -= 16)
       write<v128>(table, at, i32x4.splat(table[at >> (added + 2)]))
-  } else if (oldBits === 0) table.fill(0, 0, 1 << bits)
-  else for (let slot = (1 << bits) - 1; slot > 0; slot--) table[slot] = table[slot >> added]
+  }
 }
+
+export const growRung = WASM ? tunedGrowRung : plainGrowRung
 
 /**
  * Inserts a batch of `length` positions, whose first has `stamp`, into a table of `2 ** bits` entries. If `count`
  * is less, it inserts only that many, which the sample lists. Writes the distance to each one's predecessor to
  * the cells from `column` on, and -1 after the last.
  */
-export function fillRung(
+function plainFillRung(
   table: Int32Array,
   bits: number,
   stamp: number,
@@ -56,17 +61,40 @@ export function fillRung(
 ): void {
   const shift = 32 - bits
 
-  /** Makes a row the `i`th to go in. WebAssembly only notes its slot and its entry. */
+  /** Makes a row the `i`th to go in. */
   function insert(i: number, row: number): void {
     const hash = hashes[row]
     const entry = (Math.imul(hash, Hash.Multiplier) + stamp + row) | 0
-    if (WASM) {
-      slots[i] = (hash >>> shift) << 2
-      entries[i] = entry
-    } else {
-      cells[column + i] = entry + ~table[hash >>> shift]
-      table[hash >>> shift] = entry
-    }
+    cells[column + i] = entry + ~table[hash >>> shift]
+    table[hash >>> shift] = entry
+  }
+
+  touchAhead(table, bits, length, count, column)
+  if (count < length) for (let i = 0; i < count; i++) insert(i, sample[i])
+  else for (let i = 0; i < count; i++) insert(i, i)
+  cells[column + count] = -1
+}
+
+/** For each position that goes in: where in the table, in bytes, and its entry. */
+const slots: Int32Array = scratch(Int32Array, Batch.ColumnSize)
+const entries: Int32Array = scratch(Int32Array, Batch.ColumnSize)
+
+/** {@link plainFillRung} for WebAssembly. It notes all slots and entries first, and then goes to the table. */
+function tunedFillRung(
+  table: Int32Array,
+  bits: number,
+  stamp: number,
+  length: number,
+  count: number,
+  column: number,
+): void {
+  const shift = 32 - bits
+
+  function note(i: number, row: number): void {
+    const hash = hashes[row]
+    const entry = (Math.imul(hash, Hash.Multiplier) + stamp + row) | 0
+    slots[i] = (hash >>> shift) << 2
+    entries[i] = entry
   }
 
   function exchange(at: number): void {
@@ -76,9 +104,8 @@ export function fillRung(
     write<number>(table, slot, entry)
   }
 
-  if (!WASM) touchAhead(table, bits, length, count, column)
-  if (count < length) for (let i = 0; i < count; i++) insert(i, sample[i])
-  else if (WASM) {
+  if (count < length) for (let i = 0; i < count; i++) note(i, sample[i])
+  else {
     let stamps = i32x4.add(i32x4.splat(stamp), i32x4(0, 1, 2, 3))
     const four = i32x4.splat(4)
     const multiplier = i32x4.splat(Hash.Multiplier)
@@ -88,19 +115,19 @@ export function fillRung(
       write<v128>(entries, at, i32x4.add(i32x4.mul(hash, multiplier), stamps))
       stamps = i32x4.add(stamps, four)
     }
-  } else for (let i = 0; i < count; i++) insert(i, i)
-
-  if (WASM) {
-    touchAhead(table, bits, length, count, column)
-    let at = 0
-    for (; at + 16 <= 4 * count; at += 16) {
-      // unrolled
-      for (let next = 0; next < 4; next++) exchange(at + 4 * next)
-    }
-    for (; at < 4 * count; at += 4) exchange(at)
   }
+
+  touchAhead(table, bits, length, count, column)
+  let at = 0
+  for (; at + 16 <= 4 * count; at += 16) {
+    // unrolled
+    for (let next = 0; next < 4; next++) exchange(at + 4 * next)
+  }
+  for (; at < 4 * count; at += 4) exchange(at)
   cells[column + count] = -1
 }
+
+export const fillRung = WASM ? tunedFillRung : plainFillRung
 
 /**
  * Only loads what {@link fillRung} is about to need, which affects nothing but the speed. The shorter the loop that
@@ -114,15 +141,27 @@ function touchAhead(table: Int32Array, bits: number, length: number, count: numb
   if (farCount <= count >> 8) return
   const shift = 32 - bits
   let touched = 0
-  if (!WASM && count < length) for (let i = 0; i < count; i++) touched |= table[hashes[sample[i]] >>> shift]
-  else {
-    for (let i = 0; i + 4 <= count; i += 4) {
-      // unrolled
-      for (let next = 0; next < 4; next++) {
-        touched |= WASM ? read<number>(table, slots[i + next]) : table[hashes[i + next] >>> shift]
+
+  function plainTouch(): void {
+    if (count < length) for (let i = 0; i < count; i++) touched |= table[hashes[sample[i]] >>> shift]
+    else {
+      for (let i = 0; i + 4 <= count; i += 4) {
+        // unrolled
+        for (let next = 0; next < 4; next++) touched |= table[hashes[i + next] >>> shift]
       }
     }
   }
+
+  /** {@link tunedFillRung} has noted the slots already. */
+  function tunedTouch(): void {
+    for (let i = 0; i + 4 <= count; i += 4) {
+      // unrolled
+      for (let next = 0; next < 4; next++) touched |= read<number>(table, slots[i + next])
+    }
+  }
+
+  if (WASM) tunedTouch()
+  else plainTouch()
   // The store keeps the loads alive.
   cells[column + count] = touched
 }
