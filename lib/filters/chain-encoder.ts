@@ -1,5 +1,5 @@
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../actions.js'
-import { lzmaEncoderMemory } from '../lzma/encoder-memory.js'
+import { lzmaEncoderMemory } from '../lzma/encoder/lzma-encoder.js'
 import type { LzmaProperties } from '../lzma/properties.js'
 import type { Memory } from '../memory/memory.js'
 import { Buffers, type Stage } from '../stage.js'

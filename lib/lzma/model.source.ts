@@ -1,5 +1,10 @@
+// LZMA codes data as symbols: a literal is one byte, and a match repeats earlier bytes from some distance back. A rep
+// is a match at one of the last four distances. A symbol becomes a few bits, and a range coder codes each bit with a
+// probability that it then adapts. The position, the byte before and the state, which sums up the latest kinds of
+// symbol, select that probability. Encoder and decoder keep this model in step, so it is never stored.
+import { lesser } from '../kernels/integers.source.js'
 import { fields, resident, WASM } from '../kernels/language.source.js'
-import { Probability, Table } from './constants.js'
+import { Probability, State, Table } from './constants.js'
 
 /** What encoder and decoder both know about the data so far, besides the probabilities. */
 export const model = fields({
@@ -57,4 +62,45 @@ export function literalTable(position: number, previousByte: number): number {
  */
 export function adapted(probability: number, ifZero: number): number {
   return probability - ((probability + (ifZero & (31 - Probability.One))) >> Probability.MoveBits)
+}
+
+// The state machine, as arithmetic: a branch on the state would be mispredicted often.
+
+/** 0 0 0 0 1 2 3 4 5 6 4 5 for the states 0 to 11. */
+export function stateAfterLiteral(state: number): number {
+  return (state - 3 - (((9 - state) >> 31) & 3)) & ((3 - state) >> 31)
+}
+
+export function stateAfterMatch(state: number): number {
+  return State.LiteralThenMatch + (followsMatch(state) & (State.MatchThenMatch - State.LiteralThenMatch))
+}
+
+export function stateAfterRep(state: number): number {
+  return State.LiteralThenRep + (followsMatch(state) & (State.MatchThenRep - State.LiteralThenRep))
+}
+
+export function stateAfterShortRep(state: number): number {
+  return State.LiteralThenShortRep + (followsMatch(state) & (State.MatchThenRep - State.LiteralThenShortRep))
+}
+
+/** All ones if the last symbol was not a literal, else 0. */
+export function followsMatch(state: number): number {
+  return (State.FirstAfterMatch - 1 - state) >> 31
+}
+
+// A distance is coded as its slot, and then its extra bits.
+
+/** How many bits of a distance follow its slot. */
+export function extraBitCount(distance: number): number {
+  return 30 - Math.clz32(distance | 2)
+}
+
+/** The distance itself below 4; from there on, its bit length and second bit. */
+export function distanceSlot(distance: number): number {
+  return (extraBitCount(distance) << 1) + (distance >>> extraBitCount(distance))
+}
+
+/** Which of the four trees of slots goes with a length. */
+export function lengthState(length: number): number {
+  return lesser(length - 2, 3)
 }

@@ -2,7 +2,7 @@ import { scratch, WASM } from '../../kernels/language.source.js'
 import { byteAt } from '../../kernels/window.source.js'
 import { Probability, Table } from '../constants.js'
 import { literalTable, model, probabilities } from '../model.source.js'
-import { literalDecision, literalDecisions, literalSurprises } from './literal-tree.source.js'
+import { literalDecision, literalDecisions, literalSurprises } from './symbol-writer.source.js'
 
 /** A price is a count of bits, in 32nds, shifted left so that the low bits are free to name an edge. */
 export const enum Price {

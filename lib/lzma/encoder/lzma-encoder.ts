@@ -1,15 +1,18 @@
+// The encoder works through its window one span at a time. A match finder lists the earlier places that a position
+// repeats. A parser chooses among these matches and literals, by rules of thumb or by their price in bits. The symbol
+// writer queues the bits of the chosen symbols, and the range encoder turns the queue into bytes. All four are
+// kernels, which `encode-spans.source.ts` drives. The class below gives them their memory and their input.
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import { Arena } from '../../kernels/arena.js'
 import type { Memory } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
-import { planFinder } from '../finders/choose-finder.js'
-import type { FinderPlan } from '../finders/finder-plan.js'
-import { type LzmaProperties, modelSize } from '../properties.js'
+import { finderTables, type FinderTables } from '../finders/finder-tables.js'
+import { LZMA2_MAX_LITERAL_BITS, type LzmaProperties, modelSize } from '../properties.js'
 import type { LzmaSettings } from '../settings.js'
 import { historyLength, InputWindow, inputWindowSize } from './input-window.js'
-import { Lookahead, Priced, Shadow } from './limits.js'
+import { Lookahead, Priced, RangeOutput, Shadow } from './limits.js'
 import { type Kernels, Own, program, type Registers } from './program.generated.js'
-import { PropertyChooser } from './property-chooser.js'
+import { PROPERTY_CHOOSER_MEMORY, PropertyChooser } from './property-chooser.js'
 import { RangeEncoder } from './range-encoder.js'
 
 /** About how much input one call to `encode` takes, so that the caller can pause often, also before JavaScript is compiled. */
@@ -20,7 +23,7 @@ export class LzmaEncoder {
   readonly window: InputWindow
   readonly coder: RangeEncoder
   private readonly arena: Arena<Kernels, Registers>
-  private readonly finder: FinderPlan
+  private readonly finder: FinderTables
   /** How many bytes must stay ahead of a span: the full lookahead, or 1 in a flush. */
   private neededAhead: number = Lookahead.Full
   /** How much input the finder's tables have room for. */
@@ -33,7 +36,7 @@ export class LzmaEncoder {
     memory: Memory,
   ) {
     const { dictSize, presetDict } = settings
-    this.finder = planFinder(settings)
+    this.finder = finderTables(settings)
     const arena = (this.arena = new Arena(program, memory, [
       inputWindowSize(dictSize),
       ...this.finder.tableSizes,
@@ -127,4 +130,19 @@ export class LzmaEncoder {
     const { dictSize, niceLen, mode, isThorough } = this.settings
     Object.assign(this.arena.registers, { dictSize, niceLen, isOptimal: mode === 'normal', isThorough })
   }
+}
+
+/** The bytes an LZMA encoder holds once its input has filled the dictionary. */
+export function lzmaEncoderMemory(settings: LzmaSettings): number {
+  const prices = settings.mode === 'normal' ? Priced.Size * Int32Array.BYTES_PER_ELEMENT : 0
+  const { tableSizes, fixedSize } = finderTables(settings)
+  const finder = tableSizes.reduce((sum, size) => sum + size, fixedSize)
+  return (
+    inputWindowSize(settings.dictSize) +
+    finder +
+    RangeOutput.Size +
+    prices +
+    (settings.choosesProperties ? PROPERTY_CHOOSER_MEMORY : 0) +
+    modelSize(LZMA2_MAX_LITERAL_BITS)
+  )
 }

@@ -1,7 +1,6 @@
 import { lesser } from '../../kernels/integers.source.js'
 import { scratch, WASM } from '../../kernels/language.source.js'
-import { lengthState } from '../distance-slot.source.js'
-import { model } from '../model.source.js'
+import { lengthState, model } from '../model.source.js'
 import { Price } from './bit-prices.source.js'
 import { Span } from './limits.js'
 import { prices } from './price-tables.source.js'

@@ -1,12 +1,18 @@
 import { trailingZeros } from '../../kernels/integers.source.js'
 import { byteAt, pairAt } from '../../kernels/window.source.js'
 import { Distance, Length, State } from '../constants.js'
-import { distanceSlot, lengthState } from '../distance-slot.source.js'
 import { findMatches } from '../finders/find-matches.source.js'
 import { isTree } from '../finders/hashed-finder.source.js'
 import { commonLength, Hash, matchDistances, matchLengths } from '../finders/matches.source.js'
-import { model } from '../model.source.js'
-import { stateAfterLiteral, stateAfterMatch, stateAfterRep, stateAfterShortRep } from '../state.source.js'
+import {
+  distanceSlot,
+  lengthState,
+  model,
+  stateAfterLiteral,
+  stateAfterMatch,
+  stateAfterRep,
+  stateAfterShortRep,
+} from '../model.source.js'
 import {
   isLiteralPrice,
   literalPrice,

@@ -1,7 +1,6 @@
 import { fields, owned, scratch, WASM } from '../../kernels/language.source.js'
 import { Distance, Length, LengthTable, Table } from '../constants.js'
-import { distanceSlot, extraBitCount } from '../distance-slot.source.js'
-import { model } from '../model.source.js'
+import { distanceSlot, extraBitCount, model } from '../model.source.js'
 import { bitPrice, Price } from './bit-prices.source.js'
 import { Priced } from './limits.js'
 import { written } from './symbol-writer.source.js'

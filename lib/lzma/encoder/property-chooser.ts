@@ -1,4 +1,4 @@
-import type { EncoderArena } from '../finders/finder-plan.js'
+import type { EncoderArena } from '../finders/finder-tables.js'
 import type { LzmaProperties } from '../properties.js'
 import { Shadow } from './limits.js'
 import { Own } from './program.generated.js'

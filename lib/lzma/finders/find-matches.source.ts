@@ -1,3 +1,7 @@
+// A match finder remembers where strings of bytes occurred, and tells the parser which of them a position repeats.
+// The presets use the ladder, which has a hash table for each of several lengths. The hashed finders are the hash
+// chains and binary trees that xz's options name. Both kinds leave their results in `matches.source.ts`, and
+// `finder-tables.ts` sizes and reserves their memory.
 import { findHashed, primeHashed } from './hashed-finder.source.js'
 import { findOnLadder, isLadder, primeLadder } from './ladder.source.js'
 

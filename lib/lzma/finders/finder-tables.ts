@@ -1,7 +1,26 @@
-import { Batch } from '../encoder/limits.js'
-import { Own } from '../encoder/program.generated.js'
-import type { LzmaSettings } from '../settings.js'
-import type { EncoderArena, FinderPlan } from './finder-plan.js'
+import type { Arena } from '../../kernels/arena.js'
+import { nextCapacity } from '../../memory/memory.js'
+import { Batch, HashedTable } from '../encoder/limits.js'
+import { type Kernels, Own, type Registers } from '../encoder/program.generated.js'
+import { isTreeFinder, type LzmaSettings } from '../settings.js'
+
+export type EncoderArena = Arena<Kernels, Registers>
+
+/** The memory of a match finder. Kernels cannot allocate, so its tables are made ready ahead of them. */
+export interface FinderTables {
+  /** The bytes that each table comes to once the input has filled the dictionary. */
+  readonly tableSizes: readonly number[]
+  /** The bytes of its other arrays. */
+  readonly fixedSize: number
+  /** Due once, when there first is enough input to code. */
+  start(arena: EncoderArena): void
+  /** Makes room for all the input in the window. `taken` counts what has slid out too. */
+  reserve(arena: EncoderArena, taken: number): void
+}
+
+export function finderTables(settings: LzmaSettings): FinderTables {
+  return settings.mf === 'ladder' ? ladderTables(settings) : hashedTables(settings)
+}
 
 /**
  * A ladder's rungs by length. Each of the `sampled` ones takes half of the positions of the rung below.
@@ -46,7 +65,7 @@ function mostBits(length: number, dictBits: number): number {
 }
 
 /** The depth of a ladder is its count of rungs, as near as there is a shape for. */
-export function planLadder({ dictSize, depth, mode, isThorough }: LzmaSettings): FinderPlan {
+function ladderTables({ dictSize, depth, mode, isThorough }: LzmaSettings): FinderTables {
   const { dense, sampled, slack, sampledSlack } =
     SHAPES[Math.min(Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0), SHAPES.length - 1)]
   const dictBits = Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS)
@@ -80,6 +99,42 @@ export function planLadder({ dictSize, depth, mode, isThorough }: LzmaSettings):
           Int32Array.BYTES_PER_ELEMENT << (bits + ((most - bits) % ROOM_STEP_BITS)),
         )
       }
+    },
+  }
+}
+
+const GROWTH_FACTOR = 8
+
+/** The tables of a hash chain or a binary tree. */
+function hashedTables({ mf, dictSize, ...settings }: LzmaSettings): FinderTables {
+  const isTree = isTreeFinder(mf)
+  const hashLength = Number(mf[2])
+  const niceLen = Math.max(settings.niceLen, hashLength)
+  const ringSize = dictSize + 1
+  // The depths that xz documents for 0.
+  const depth = Math.min(settings.depth || (isTree ? 16 + (niceLen >> 1) : 4 + (niceLen >> 2)), ringSize)
+  const bytesPerPosition = (isTree ? 2 : 1) * Int32Array.BYTES_PER_ELEMENT
+  const headBits = (size: number): number =>
+    Math.min(Math.max(31 - Math.clz32(size - 1), 12), hashLength === 2 ? 16 : 22)
+  const headsSize = (bits: number): number =>
+    ((1 << bits) + ((hashLength - 2) << Math.min(bits, HashedTable.ShortHeadBits))) *
+    Int32Array.BYTES_PER_ELEMENT
+
+  return {
+    tableSizes: [headsSize(headBits(dictSize)), ringSize * bytesPerPosition],
+    fixedSize: 0,
+    start(arena: EncoderArena): void {
+      // Only the length of an input that is shorter than the lookahead is known however it was cut.
+      const { isFinal, end } = arena.registers
+      const bits = headBits(Math.min(dictSize, isFinal ? 4 * end : Infinity))
+      arena.reserve(Own.tables + HashedTable.Heads, headsSize(bits))
+      arena.kernels.startHashedFinder(+isTree, hashLength, niceLen, depth, bits)
+    },
+    reserve(arena: EncoderArena, taken: number): void {
+      arena.reserve(
+        Own.tables + HashedTable.Links,
+        nextCapacity(taken, ringSize, GROWTH_FACTOR) * bytesPerPosition,
+      )
     },
   }
 }
