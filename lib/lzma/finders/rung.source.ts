@@ -20,31 +20,33 @@ const enum Cached {
 }
 
 /** Takes a table from `2 ** oldBits` entries, or from none, to `2 ** bits`. */
-function plainGrowRung(table: Int32Array, oldBits: number, bits: number): void {
+export function growRung(table: Int32Array, oldBits: number, bits: number): void {
   if (oldBits === 0) table[0] = 0
-  // A slot is the top bits of a hash, so each old entry stands for all the slots that it splits into.
   const added = bits - oldBits
-  if (oldBits === 0) table.fill(0, 0, 1 << bits)
-  else for (let slot = (1 << bits) - 1; slot > 0; slot--) table[slot] = table[slot >> added]
-}
 
-/** {@link plainGrowRung} for WebAssembly, four slots at a time. */
-function tunedGrowRung(table: Int32Array, oldBits: number, bits: number): void {
-  if (oldBits === 0) table[0] = 0
-  const added = bits - oldBits
-  if (added === 1) {
-    for (let at = (2 << bits) - 16; at >= 0; at -= 16) {
-      const old = read<v128>(table, at)
-      write<v128>(table, 2 * at + 16, i32x4.shuffle(old, old, 2, 2, 3, 3))
-      write<v128>(table, 2 * at, i32x4.shuffle(old, old, 0, 0, 1, 1))
-    }
-  } else {
-    for (let at = (4 << bits) - 16; at >= 0; at -= 16)
-      write<v128>(table, at, i32x4.splat(table[at >> (added + 2)]))
+  /** A slot is the top bits of a hash, so each old entry stands for all the slots that it splits into. */
+  function plainSplit(): void {
+    for (let slot = (1 << bits) - 1; slot > 0; slot--) table[slot] = table[slot >> added]
   }
-}
 
-export const growRung = WASM ? tunedGrowRung : plainGrowRung
+  /** The same for WebAssembly, four slots at a time. */
+  function tunedSplit(): void {
+    if (added === 1) {
+      for (let at = (2 << bits) - 16; at >= 0; at -= 16) {
+        const old = read<v128>(table, at)
+        write<v128>(table, 2 * at + 16, i32x4.shuffle(old, old, 2, 2, 3, 3))
+        write<v128>(table, 2 * at, i32x4.shuffle(old, old, 0, 0, 1, 1))
+      }
+    } else {
+      for (let at = (4 << bits) - 16; at >= 0; at -= 16)
+        write<v128>(table, at, i32x4.splat(table[at >> (added + 2)]))
+    }
+  }
+
+  if (WASM) tunedSplit()
+  else if (oldBits === 0) table.fill(0, 0, 1 << bits)
+  else plainSplit()
+}
 
 /**
  * Inserts a batch of `length` positions, whose first has `stamp`, into a table of `2 ** bits` entries. If `count`
