@@ -23,6 +23,8 @@ threads.Worker = class extends threads.Worker {
 /** @type {import('node:module').ResolveHook} */
 export function resolve(specifier, context, nextResolve) {
   const url = specifier.startsWith('.') ? new URL(specifier, context.parentURL).href : specifier
+  // Without its text, the worker runs from the modules too. The programs that tests start keep the text.
+  if (url === `${dist}threads/worker-text.js`) return nextResolve(`${dist}threads/no-worker.js`, context)
   // The generator reads a `const enum` from lib/, which the compiled module has lost.
   const compiled =
     url.startsWith(lib) && !context.parentURL?.startsWith(scripts) && dist + url.slice(lib.length)

@@ -18,7 +18,7 @@ function passes(command, args, env) {
 
 /**
  * Counts are taken on the modules that ship in dist/. Those of joined copies cannot be added to them exactly, so for
- * this run Node's entries, the command and the worker lead to the modules. test/package/ still has the joined files.
+ * this run Node's entries and the command lead to the modules. test/package/ still has the joined files.
  */
 function leadToModules() {
   const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
@@ -26,7 +26,6 @@ function leadToModules() {
     writeFileSync(node.default, `export * from '${module.replace('./dist', '..')}'\n`)
   }
   writeFileSync(bin['xz-streams'], "#!/usr/bin/env node\nimport('../cli/main.js')\n")
-  cpSync('dist/threads/no-worker.js', 'dist/threads/worker-text.js')
 }
 
 /**

@@ -19,7 +19,7 @@ const USUAL = 8 << 20
  * longer, because each must first index its history, which makes no output. With a large dictionary they grow with it.
  */
 export function segmentLength(
-  { dictSize, mf, isStored }: Lzma2Settings,
+  { dictSize, mf, isStored, isThorough }: Lzma2Settings,
   position: number,
   left: number,
 ): number {
@@ -27,6 +27,8 @@ export function segmentLength(
   const longest = Math.max(USUAL, 2 ** (32 - Math.clz32(dictSize - 1)))
   // A binary tree indexes history almost as slowly as it compresses, so cut only a block that never ends.
   if (isTreeFinder(mf)) return left === Infinity ? 4 * longest : left
+  // `extreme` is for size, and in a short block a cut costs the most.
+  if (isThorough && left <= 2 * FIRST) return left
   const halfOfInput = (Math.floor(position / FIRST) * FIRST) / 2
   const length = position < FIRST ? FIRST : Math.min(Math.max(USUAL, halfOfInput), longest)
   return left <= 1.5 * length ? left : length
