@@ -38,7 +38,8 @@ const asElectron = `(async () => {
   }
   const modules = { 'node:worker_threads': { Worker: class { constructor() { refuse() } } } }
   globalThis.process = { getBuiltinModule: (name) => modules[name] }
-  const { createXzDecompressor } = await import('/dist/node/web.js')
+  // From the package, because a coverage run replaces the file in dist/.
+  const { createXzDecompressor } = await import('/test/toolbox/project/node_modules/xz-streams/dist/node/web.js')
   const stream = createXzDecompressor({ threads: 2 })
   const { length } = await new Response((await fetch('/text.xz')).body.pipeThrough(stream)).text()
   return [length, stream.threads, stream.backend]

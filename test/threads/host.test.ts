@@ -4,6 +4,7 @@ import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { buildSync } from 'esbuild'
 import t from 'tap'
+import { project } from '../helpers/packed.js'
 import { root } from '../helpers/shared.js'
 import { nodes, runModule } from '../helpers/threads.js'
 import { needsToolbox, NODE_24, toolbox } from '../helpers/toolbox.js'
@@ -11,6 +12,8 @@ import { needs, run, tryRun } from '../helpers/tools.js'
 
 const BUN = '@oven/bun-linux-x64/bin/bun'
 const DENO = '@deno/linux-x64-glibc/deno'
+/** The joined file also in a coverage run, whose modules Deno could not resolve. */
+const packedEntry = join(project, 'node_modules/xz-streams/dist/node/index.js')
 
 /** Statements that use the package `xz`, and throw unless a worker does the work. */
 const useWorker = `
@@ -105,7 +108,7 @@ for (const [name, program, ...flags] of [
 ]) {
   t.test(`${name} prints nothing of its own, and preloads once`, needsToolbox(program), async (t) => {
     const folder = t.testdir({
-      'main.mjs': `import * as xz from '${join(root, 'dist/node/index.js')}';${useWorker}`,
+      'main.mjs': `import * as xz from '${packedEntry}';${useWorker}`,
       'preload.mjs': `import { writeSync } from 'node:fs'; writeSync(1, 'preloaded ')`,
     })
     const args = [...flags, '--preload', './preload.mjs', 'main.mjs']
@@ -130,7 +133,7 @@ t.test(
   'Deno asks for no permission on a terminal',
   { ...needs('script'), ...needsToolbox(DENO) },
   async (t) => {
-    const code = `import * as xz from '${join(root, 'dist/node/index.js')}';${useWorker} console.log('done')`
+    const code = `import * as xz from '${packedEntry}';${useWorker} console.log('done')`
     const folder = t.testdir({ 'main.mjs': code })
     for (const flags of ['', '--allow-sys']) {
       const command = `DENO_NO_UPDATE_CHECK=1 timeout --foreground 30 '${toolbox(DENO)}' run --no-config ${flags} main.mjs`
