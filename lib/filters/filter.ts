@@ -131,7 +131,7 @@ export function isLzma(filter: Filter): filter is LzmaFilter {
  * @internal Whether a flush can write all the input so far without ending the data. LZMA1 has no way to, and a branch
  * filter holds back the last bytes, which may be the start of an instruction.
  */
-export function canSyncFlush({ prefilters, lzma }: EncoderChain): boolean {
+export function canSyncFlush({ prefilters, lzma }: DecoderChain): boolean {
   return lzma.id === 'lzma2' && prefilters.every(({ id }) => id === 'delta')
 }
 

@@ -4,6 +4,7 @@
 import { checkSize } from '../../checks/check.js'
 import { resolveEncoderOptions } from '../../core/encoder-options.js'
 import { type CacheOption, resolveBackend, resolveCache, resolveMemlimit } from '../../core/shared-options.js'
+import { canSyncFlush } from '../../filters/filter.js'
 import { Control } from '../../filters/lzma2/lzma2-chunk.js'
 import { encodeBlockHeader } from '../../formats/xz/block-header.js'
 import { encodeStreamHeader } from '../../formats/xz/stream-flags.js'
@@ -71,7 +72,8 @@ async function repair(file: CutFile, memlimit: number, memory: Memory): Promise<
   }
 
   const { header, boundary, hasAllChunks } = block
-  const splitsInstructions = !hasAllChunks && header.chain.prefilters.some(({ id }) => id !== 'delta')
+  // What keeps a chain from flushing at any byte also keeps it from ending at any.
+  const splitsInstructions = !hasAllChunks && !canSyncFlush(header.chain)
   const end: BlockEnd = splitsInstructions
     ? await encodeFilteredEnd(file, block, memlimit, memory)
     : { tail: { offset: boundary.offset, bytes: NO_BYTES }, size: boundary.size, check: block.check }
