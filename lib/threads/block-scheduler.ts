@@ -156,9 +156,10 @@ export class BlockScheduler {
     const roomyChain = { ...header.chain, lzma: { ...header.chain.lzma, dictSize: BATCH_SIZE } }
     const roomy = isSmall ? Math.min(chainDecoderMemory(roomyChain), settings.memlimit) : 0
     const coderMemory = Math.max(chainDecoderMemory(header.chain), roomy)
-    const roomyLimits = streamedLimits(coderMemory, settings.lead)
-    const streamed = queue.threadsFor(roomyLimits.memory) > 1 ? roomyLimits : streamedLimits(coderMemory)
-    const held = isSmall ? streamedLimits(coderMemory) : holdingLimits(header, limit?.maxOutputLength)
+    const usual = streamedLimits(coderMemory)
+    const withLead = streamedLimits(coderMemory, settings.lead)
+    const streamed = queue.threadsFor(withLead.memory) > 1 ? withLead : usual
+    const held = isSmall ? usual : holdingLimits(header, limit?.maxOutputLength)
     const width = held && uncompressedSize !== undefined ? queue.threadsFor(held.memory) : 1
     this.threads = Math.min(this.threads, width)
     // A block is held whole only so that others can run beside it.
