@@ -158,50 +158,52 @@ export function decodeSymbols(inLimit: number): void {
   }
 
   function tunedTree(table: number, bitCount: number): number {
-    const back = -2 * table
-    let place = 2 - back
+    const start = table << 1
+    let place = start + 2
     let probability = read<u16>(probabilities, place)
     do {
-      const children = back + 2 * place
-      const pair = read<number>(probabilities, children)
-      normalize()
-      const next = following(probability, pair, pair >>> 16) & 0xffff
-      const ifZero = tunedMask(place, probability)
-      probability = next
-      place = children + 2 * ifZero + 2
-    } while (place + back < 1 << bitCount)
-    normalize()
-    const ifZero = tunedMask(place, probability)
-    return place + back + ifZero + (1 - (1 << bitCount))
-  }
-
-  function tunedLiteralAfterMatch(table: number): number {
-    const source = position - model.rep0 - 1
-    let predicted = byteAt(source + ((source >> 31) & registers.wrapLength))
-    let agreeing = 0x200
-    let node = 2
-    predicted <<= 2
-    let place = 2 * table + agreeing + (predicted & agreeing) + node
-    let probability = read<u16>(probabilities, place)
-    do {
-      const agreeingIfOne = agreeing & predicted
-      const agreeingIfZero = agreeing ^ agreeingIfOne
-      predicted <<= 1
-      node <<= 1
-      const children = 2 * table + node
-      const afterZero = read<u16>(probabilities, children + agreeingIfZero + (agreeingIfZero & predicted))
-      const afterOne = read<u16>(probabilities, children + agreeingIfOne + (agreeingIfOne & predicted) + 2)
+      const children = 2 * place - start
+      const afterZero = read<u16>(probabilities, children)
+      const afterOne = read<u16>(probabilities, children + 2)
       normalize()
       const next = following(probability, afterZero, afterOne)
       const ifZero = tunedMask(place, probability)
       probability = next
-      agreeing = agreeingIfOne ^ (agreeing & ifZero)
-      node += 2 * ifZero + 2
-      place = 2 * table + agreeing + (predicted & agreeing) + node
-    } while (node < 0x100)
+      place = children + 2 * ifZero + 2
+    } while (place < start + (1 << bitCount))
     normalize()
     const ifZero = tunedMask(place, probability)
-    return (node + ifZero + 1) & 0xff
+    return place - start + ifZero + (1 - (1 << bitCount))
+  }
+
+  /** Walks the plain tree, and takes the other probability instead at each node that the predicted byte leads to. */
+  function tunedLiteralAfterMatch(table: number): number {
+    const source = position - model.rep0 - 1
+    // It moves up a bit at a time. Above its lowest byte is the node that it has led to.
+    let predicted = 0x100 | byteAt(source + ((source >> 31) & registers.wrapLength))
+    const start = table << 1
+    let plainPlace = start + 2
+    let place = plainPlace + agreeingOffset(predicted)
+    let probability = read<u16>(probabilities, place)
+    do {
+      predicted <<= 1
+      const predictedPlace = start + 2 * (predicted >> 8)
+      const agreeingPlace = predictedPlace + agreeingOffset(predicted)
+      const children = 2 * plainPlace - start
+      const afterZero = read<u16>(probabilities, children)
+      const afterOne = read<u16>(probabilities, children + 2)
+      const afterAgreeing = read<u16>(probabilities, agreeingPlace)
+      normalize()
+      const next = following(probability, afterZero, afterOne)
+      const ifZero = tunedMask(place, probability)
+      plainPlace = children + 2 * ifZero + 2
+      probability = select<number>(afterAgreeing, next, plainPlace === predictedPlace)
+      // Compared in 64 bits, for the reason given in `tunedMask`.
+      place = select<number>(agreeingPlace, plainPlace, u64(u32(plainPlace)) === u64(u32(predictedPlace)))
+    } while (predicted < 0x100 << 7)
+    normalize()
+    const ifZero = tunedMask(place, probability)
+    return (plainPlace - start + ifZero + 1) & 0xff
   }
 
   /**
@@ -371,6 +373,11 @@ export function decodeSymbols(inLimit: number): void {
   registers.pendingLength = pendingLength
   registers.pendingDistance = model.rep0
   model.state = state
+}
+
+/** How many bytes behind a literal's plain tree lies the tree for the predicted bit, which is bit 7 of `predicted`. */
+function agreeingOffset(predicted: number): number {
+  return 0x200 + ((predicted & 0x80) << 2)
 }
 
 /** Only a literal needs the bytes before it, so matches wait until then, and their cache misses overlap. */
