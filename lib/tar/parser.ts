@@ -1,11 +1,12 @@
 // Turns the bytes of a tar archive into events, and does no I/O. It is written as straight-line code in a generator,
-// which yields `undefined` when it has used up its input. So it can stop and go on at any byte.
+// which yields `undefined` when it has used up its input. So it can stop and go on at any byte. Data is passed on or
+// skipped outside the generator, and a usual member starts no other one: that would cost more than all its parsing.
 import { outputLimitError, XzError } from '../errors.js'
 import { looksLike } from '../formats/common/looks-like.js'
 import { quoteName } from '../names.js'
 import { Buffers } from '../stage.js'
 import * as header from './header.js'
-import { BLOCK_SIZE, type Dialect, paddingOf, readNumber, readSize, readText } from './header.js'
+import { BLOCK_SIZE, paddingOf, readNumber, readSize, readText } from './header.js'
 import {
   MAX_NAME_LENGTH,
   type Member,
@@ -23,7 +24,7 @@ import {
   paxNumber,
   type PaxRecord,
 } from './pax.js'
-import { isHeaderSparse, isPaxSparse, readHeaderMap, readPaxMap, type SparseMap } from './sparse.js'
+import { isHeaderSparse, isPaxSparse, readHeaderMap, readPaxMap } from './sparse.js'
 
 /** Every member gets a copy of the global records, so they are kept few. */
 const MAX_GLOBAL_RECORDS = 256
@@ -53,7 +54,7 @@ export interface TarRules {
   joinedArchives: 'error' | 'read' | 'ignore'
 }
 
-type Steps<Result = void> = Generator<TarEvent | undefined, Result, void>
+type Steps<Result = void> = Generator<TarEvent | typeof GO_ON | undefined, Result, void>
 type Reading<Result> = Generator<undefined, Result, void>
 
 /** What extension headers have said of the next member. */
@@ -63,6 +64,12 @@ interface Extensions {
   records?: PaxRecord[]
 }
 
+/** The flags of headers that are no member. */
+const EXTENSION_FLAGS = 'LKxXgVA'
+
+/** What the generator yields when it has neither an event nor a need for input. */
+const GO_ON = 'go on'
+const NO_EXTENSIONS: Extensions = {}
 const MEMBER_END: TarEvent = { kind: 'member-end' }
 const ARCHIVE_END: TarEvent = { kind: 'archive-end' }
 
@@ -72,6 +79,9 @@ export class TarParser {
   private isLastInput: boolean = false
   /** The length of all input before that in `io`. */
   private inputBase: number = 0
+  /** The generator sets these two before it yields. It goes on once so many bytes are passed on, and then skipped. */
+  private dataLeft: number = 0
+  private skipLeft: number = 0
   private failure: XzError | undefined
   private globalRecords: PaxRecords = NO_RECORDS
   private extensions: Extensions | undefined
@@ -79,7 +89,7 @@ export class TarParser {
   private holeBytes: number = 0
   /** The path of the latest member. */
   private path: string | undefined
-  /** Where the parser stands to that member. `parseMember` goes to 'in' at its header, and to 'after' at its end. */
+  /** Where the parser stands to that member. `parseArchive` goes to 'in' at its header, and to 'after' at its end. */
   private place: 'in' | 'after' = 'after'
 
   constructor(private readonly rules: TarRules) {}
@@ -95,8 +105,7 @@ export class TarParser {
   next(): TarEvent | undefined {
     if (this.failure) throw this.failure
     try {
-      const { done, value } = this.steps.next()
-      return done ? ARCHIVE_END : value
+      return this.advance()
     } catch (error) {
       throw (this.failure = this.locate(error as XzError))
     }
@@ -114,19 +123,62 @@ export class TarParser {
     return this.inputBase + this.io.inPos
   }
 
+  private advance(): TarEvent | undefined {
+    const { io } = this
+    for (;;) {
+      if (this.dataLeft + this.skipLeft === 0) {
+        const { done, value } = this.steps.next()
+        if (value !== GO_ON) return done ? ARCHIVE_END : value
+      } else if (io.inputLeft === 0) {
+        if (this.isLastInput) throw cutShort()
+        return undefined
+      } else if (this.dataLeft > 0) {
+        const count = Math.min(this.dataLeft, io.inputLeft)
+        this.dataLeft -= count
+        return { kind: 'data', bytes: this.take(count)! }
+      } else {
+        const count = Math.min(this.skipLeft, io.inputLeft)
+        this.skipLeft -= count
+        io.inPos += count
+      }
+    }
+  }
+
+  /** The generator yields what this returns. */
+  private pass(dataLength: number, skipLength: number): typeof GO_ON {
+    this.dataLeft = dataLength
+    this.skipLeft = skipLength
+    return GO_ON
+  }
+
   private *parseArchive(): Steps {
     let block: Uint8Array | undefined = yield* this.readUpTo(BLOCK_SIZE)
     if (block.length === 0) throw tarDataError('is empty')
     while (block) {
-      if (header.isHeader(block)) {
-        yield* this.parseHeader(block)
-        block = yield* this.readUpTo(BLOCK_SIZE)
+      if (!header.isHeader(block)) {
+        // The end marker may be missing or cut short.
+        if (!header.isZero(block)) throw this.notAHeader(block)
+        if (this.extensions) throw tarDataError('ends before the member that an extension header describes')
+        block = yield* this.findJoinedArchive()
         continue
       }
-      // The end marker may be missing or cut short.
-      if (!header.isZero(block)) throw this.notAHeader(block)
-      if (this.extensions) throw tarDataError('ends before the member that an extension header describes')
-      block = yield* this.findJoinedArchive()
+      const flag = String.fromCharCode(block[header.FLAG_POSITION])
+      if (EXTENSION_FLAGS.includes(flag)) yield* this.parseExtension(block, flag)
+      else {
+        const records = this.extensions?.records ?? []
+        const member = this.describeMember(block, flag, records)
+        const storedSize = storedSizeOf(member, block, flag)
+        if (isSparse(member, block, flag)) yield* this.parseSparse(member, storedSize, block, flag, records)
+        else {
+          const size = (member.size = member.type === 'file' ? storedSize : 0)
+          this.countMember(storedSize, 0)
+          yield { kind: 'member', member }
+          yield this.pass(size, storedSize - size + paddingOf(storedSize))
+        }
+        this.place = 'after'
+        yield MEMBER_END
+      }
+      block = this.take(BLOCK_SIZE) ?? (yield* this.readUpTo(BLOCK_SIZE))
     }
     while (yield* this.hasInput()) this.io.inPos = this.io.inEnd
   }
@@ -169,8 +221,7 @@ export class TarParser {
   }
 
   /** `block` is valid only until more is read. */
-  private *parseHeader(block: Uint8Array): Steps {
-    const flag = String.fromCharCode(block[header.FLAG_POSITION])
+  private *parseExtension(block: Uint8Array, flag: string): Steps {
     switch (flag) {
       case 'L':
         return void ((this.extensions ??= {}).longName = yield* this.readLongName(block))
@@ -182,15 +233,12 @@ export class TarParser {
         return void ((this.extensions ??= {}).records = yield* this.readRecords(block))
       case 'g':
         return this.addGlobalRecords(yield* this.readRecords(block))
-      // Neither a volume's label nor an access list of Solaris is a file.
-      case 'V':
-      case 'A': {
+      // Neither 'V', a volume's label, nor 'A', an access list of Solaris, is a file.
+      default: {
         const size = readSize(block, header.SIZE)
         if (flag === 'V') this.extensions = undefined
-        return yield* this.skip(size + paddingOf(size))
+        yield this.pass(0, size + paddingOf(size))
       }
-      default:
-        return yield* this.parseMember(block, flag)
     }
   }
 
@@ -219,35 +267,39 @@ export class TarParser {
     }
   }
 
-  private *parseMember(block: Uint8Array, flag: string): Steps {
+  private *parseSparse(
+    member: Member,
+    storedSize: number,
+    block: Uint8Array,
+    flag: string,
+    records: PaxRecord[],
+  ): Steps {
     const dialect = header.dialectOf(block)
-    const { records = [] } = this.extensions ?? {}
-    const member = this.describeMember(block, dialect, flag, records)
-    if (flag === 'M') throw tarDataError('goes on with a file from an earlier volume, which is not supported')
-    if (member.path === '' && member.type !== 'directory') throw tarDataError('has a member without a name')
-    const storedSize = storedSizeOf(member, block, flag)
-    let map: SparseMap | undefined
-    if (isHeaderSparse(flag, dialect)) map = yield* readHeaderMap(block, dialect, () => this.read(BLOCK_SIZE))
-    else if (member.type === 'file' && member.pax.size > 0 && isPaxSparse(member.pax)) {
-      map = yield* readPaxMap(member.pax, records, storedSize, () => this.read(BLOCK_SIZE))
-    }
-    map?.verify(storedSize)
-    const dataSize = storedSize - (map?.ownLength ?? 0)
-    if (member.type === 'file') member.size = map?.size ?? storedSize
-    this.countMember(dataSize, map ? map.size - dataSize : 0)
+    const readBlock = (): Reading<Uint8Array> => this.read(BLOCK_SIZE)
+    const map = isHeaderSparse(flag, dialect)
+      ? yield* readHeaderMap(block, dialect, readBlock)
+      : yield* readPaxMap(member.pax, records, storedSize, readBlock)
+    map.verify(storedSize)
+    const { numbers, size } = map
+    const dataSize = storedSize - map.ownLength
+    member.size = size
+    this.countMember(dataSize, size - dataSize)
 
     yield { kind: 'member', member }
-    if (member.type !== 'file') yield* this.skip(dataSize)
-    else if (map) yield* this.passSparseData(map)
-    else yield* this.passData(dataSize)
-    yield* this.skip(paddingOf(storedSize))
-    this.place = 'after'
-    yield MEMBER_END
+    let end = 0
+    for (let at = 0; at < numbers.length; at += 2) {
+      if (numbers[at] > end) yield { kind: 'hole', length: numbers[at] - end }
+      yield this.pass(numbers[at + 1], 0)
+      end = numbers[at] + numbers[at + 1]
+    }
+    if (size > end) yield { kind: 'hole', length: size - end }
+    yield this.pass(0, paddingOf(storedSize))
   }
 
   /** A pax record counts before a long name, and that before the header's own field. */
-  private describeMember(block: Uint8Array, dialect: Dialect, flag: string, records: PaxRecord[]): Member {
-    const { longName, longLink } = this.extensions ?? {}
+  private describeMember(block: Uint8Array, flag: string, records: PaxRecord[]): Member {
+    const dialect = header.dialectOf(block)
+    const { longName, longLink } = this.extensions ?? NO_EXTENSIONS
     this.extensions = undefined
     this.place = 'in'
     this.path = longName ?? header.pathOf(block, dialect)
@@ -275,6 +327,8 @@ export class TarParser {
     if (!type.endsWith('link')) member.linkTarget = ''
     // Before there was a flag for directories, a slash marked them.
     if (type === 'file' && flag !== 'S' && member.path.endsWith('/')) member.type = 'directory'
+    if (flag === 'M') throw tarDataError('goes on with a file from an earlier volume, which is not supported')
+    if (member.path === '' && member.type !== 'directory') throw tarDataError('has a member without a name')
     return member
   }
 
@@ -289,61 +343,38 @@ export class TarParser {
     if (this.position + dataSize + this.holeBytes > maxOutputLength) throw outputLimitError(maxOutputLength)
   }
 
-  private *passSparseData({ numbers, size }: SparseMap): Steps {
-    let end = 0
-    for (let at = 0; at < numbers.length; at += 2) {
-      if (numbers[at] > end) yield { kind: 'hole', length: numbers[at] - end }
-      yield* this.passData(numbers[at + 1])
-      end = numbers[at] + numbers[at + 1]
-    }
-    if (size > end) yield { kind: 'hole', length: size - end }
-  }
-
-  private *passData(length: number): Steps {
-    const { io } = this
-    for (let left = length; left > 0;) {
-      if (io.inputLeft === 0) yield* this.requireInput()
-      const bytes = io.input.subarray(io.inPos, io.inPos + Math.min(left, io.inputLeft))
-      io.inPos += bytes.length
-      left -= bytes.length
-      yield { kind: 'data', bytes }
-    }
-  }
-
-  private *skip(length: number): Reading<void> {
-    const { io } = this
-    for (let left = length; left > 0;) {
-      if (io.inputLeft === 0) yield* this.requireInput()
-      const count = Math.min(left, io.inputLeft)
-      io.inPos += count
-      left -= count
-    }
-  }
-
   private *read(length: number): Reading<Uint8Array> {
     const bytes = yield* this.readUpTo(length)
     if (bytes.length < length) throw cutShort()
     return bytes
   }
 
+  /** The next `length` bytes, if the input at hand has them. */
+  private take(length: number): Uint8Array | undefined {
+    const { io } = this
+    return io.inputLeft >= length ? io.input.subarray(io.inPos, (io.inPos += length)) : undefined
+  }
+
   /** Gives fewer bytes only at the end of the input. They are valid until the next read. */
   private *readUpTo(length: number): Reading<Uint8Array> {
     const { io } = this
-    if (io.inputLeft >= length) return io.input.subarray(io.inPos, (io.inPos += length))
+    if (io.inputLeft >= length) return this.take(length)!
     const bytes = new Uint8Array(length)
     let filled = 0
     while (filled < length && (yield* this.hasInput())) filled += io.readInto(bytes, filled, length)
     return bytes.subarray(0, filled)
   }
 
-  private *requireInput(): Reading<void> {
-    if (!(yield* this.hasInput())) throw cutShort()
-  }
-
   private *hasInput(): Reading<boolean> {
     while (this.io.inputLeft === 0 && !this.isLastInput) yield
     return this.io.inputLeft > 0
   }
+}
+
+function isSparse({ type, pax }: Member, block: Uint8Array, flag: string): boolean {
+  return (
+    isHeaderSparse(flag, header.dialectOf(block)) || (type === 'file' && pax.size > 0 && isPaxSparse(pax))
+  )
 }
 
 /** How much data follows the header. Old programs put a size into the headers of links and directories too. */

@@ -174,7 +174,8 @@ async function stage(
       else if (event.kind === 'member-end') tree.endFile()
       else if (!filter || (await passes(filter, event.member, signal))) {
         member = event.member
-        if (await tree.add(member)) count(counts, member)
+        const isAdded = tree.add(member)
+        if (isAdded === true || (await isAdded)) count(counts, member)
       }
     }
   } catch (error) {

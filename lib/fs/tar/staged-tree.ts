@@ -89,8 +89,11 @@ export class StagedTree {
     return this.open?.writer
   }
 
-  /** Returns false for a member of which `strip` leaves nothing. */
-  async add(member: Member): Promise<boolean> {
+  /**
+   * Returns false for a member of which `strip` leaves nothing. The usual member, with a new name in a directory that
+   * exists, needs no waiting, and gets no promise.
+   */
+  add(member: Member): boolean | Promise<boolean> {
     const parts = partsOf(member.path, member, this.strip)
     if (!parts) return false
     const name = parts.pop()
@@ -99,19 +102,13 @@ export class StagedTree {
       this.root.wanted = this.wantedFor(member)
       return true
     }
+    const parent = this.findDirectory(parts)
+    if (!parent || parent.children.has(name) || this.twins.size > 0)
+      return this.addAnywhere(parts, name, member)
     try {
-      let parent = this.root
-      for (const part of parts) {
-        const child = parent.children.get(part)
-        if (child && child.kind !== 'directory') throw belowNoDirectory(member, child, part)
-        if (!child) await this.pause()
-        parent = child ?? this.makeDirectory(parent, part, 0o777)
-      }
-      if (this.twins.size > 0) this.checkSpelling(parent, name, `/${[...parts, name].join('/')}`, member)
-      if (parent.children.has(name)) await retryWhileInUse(() => this.addTo(parent, name, member))
-      else this.addTo(parent, name, member)
+      this.addTo(parent, name, member)
     } catch (error) {
-      throw (error as NodeJS.ErrnoException).code === 'EEXIST' ? nameClash(member.path) : error
+      throw asClash(error, member)
     }
     return true
   }
@@ -154,6 +151,35 @@ export class StagedTree {
 
   setTime(path: SystemPath, mtime: number): void {
     lutimesSync(path, this.accessTime, toSeconds(mtime))
+  }
+
+  private findDirectory(parts: readonly string[]): DirectoryNode | undefined {
+    let directory = this.root
+    for (const part of parts) {
+      const child = directory.children.get(part)
+      if (child?.kind !== 'directory') return undefined
+      directory = child
+    }
+    return directory
+  }
+
+  /** Makes the directories that are missing, of which there may be thousands, and replaces an earlier member. */
+  private async addAnywhere(parts: readonly string[], name: string, member: Member): Promise<boolean> {
+    try {
+      let parent = this.root
+      for (const part of parts) {
+        const child = parent.children.get(part)
+        if (child && child.kind !== 'directory') throw belowNoDirectory(member, child, part)
+        if (!child) await this.pause()
+        parent = child ?? this.makeDirectory(parent, part, 0o777)
+      }
+      if (this.twins.size > 0) this.checkSpelling(parent, name, `/${[...parts, name].join('/')}`, member)
+      if (parent.children.has(name)) await retryWhileInUse(() => this.addTo(parent, name, member))
+      else this.addTo(parent, name, member)
+    } catch (error) {
+      throw asClash(error, member)
+    }
+    return true
   }
 
   /** Where `a` and `A` have become one directory, `A/x` must not pass for a later version of `a/x`. */
@@ -275,6 +301,10 @@ export class StagedTree {
 export function nameClash(member: string): XzError {
   const predicate = 'has a name that this file system cannot tell from that of another member'
   return memberError('TAR_UNSAFE_ERROR', member, predicate)
+}
+
+function asClash(error: unknown, member: Member): unknown {
+  return (error as NodeJS.ErrnoException).code === 'EEXIST' ? nameClash(member.path) : error
 }
 
 function belowNoDirectory(member: Member, node: Node, name: string): XzError {
