@@ -43,14 +43,19 @@ export function spawn(listener: ThreadListener): Thread | undefined {
 
 const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code)
 
+/** Node takes twice as long over a script that it is given itself, so the worker's text comes as data. */
+const RUN_WORKER_DATA = `const { getBuiltinModule: load } = process
+load('node:vm').runInThisContext(load('node:worker_threads').workerData)`
+
 /**
  * Every option of Node's `Worker`, chosen so that the host does not notice the worker. These keep their defaults:
- * `argv`, `workerData` and `transferList`, as all that it needs comes in messages; `stdin`, which gives it none;
+ * `argv` and `transferList`, as all that it needs comes in messages; `stdin`, which gives it none;
  * `trackUnmanagedFds`, as it opens no file; and the limits of its stack and old heap, which cost only what is used.
  */
 function nodeOptions(): workerThreads.WorkerOptions {
   return {
     eval: !!workerText,
+    workerData: workerText,
     name: 'xz-streams',
     // The host's flags would run its preloads again, and with --input-type no worker can start.
     execArgv: permissionFlags(),
@@ -73,7 +78,7 @@ function permissionFlags(): string[] {
 }
 
 function spawnOnNode({ Worker }: typeof workerThreads, listener: ThreadListener): Thread {
-  const worker = new Worker(workerText ?? workerFile!.url(), nodeOptions())
+  const worker = new Worker(workerText ? RUN_WORKER_DATA : workerFile!.url(), nodeOptions())
   worker.on('message', (reply: Reply) => listener.onReply(reply))
   // The system has no thread or descriptor left, or a bundle for the web came without the worker's file.
   worker.on('error', (error) =>
