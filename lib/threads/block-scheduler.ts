@@ -39,6 +39,26 @@ export interface SchedulerSettings
   threads: number
 }
 
+/** The job that takes input. */
+interface Batch {
+  job: BlockJob
+  /** The output of its whole blocks. */
+  size: number
+  /** The most that the decoder of one of its blocks may need. */
+  coderMemory: number
+}
+
+/** What a job that starts with a certain block needs, wherever it runs. */
+interface JobNeeds extends Pick<Batch, 'coderMemory'> {
+  /** For data that passes through as it comes. */
+  streamed: JobLimits
+  /** For holding all its input and output, if that lets another job run beside it. */
+  held: JobLimits | undefined
+  hasSizes: boolean
+  /** Another block is likely to follow, and could run beside it. */
+  suggestsMore: boolean
+}
+
 /** A job takes blocks until they make this much output. One of them must fit its queues beside another this long. */
 const BATCH_SIZE = 512 << 10
 /** Starting a block takes about as long as decoding this much. */
@@ -64,8 +84,9 @@ export class BlockScheduler {
   private readonly queue: JobQueue<BlockJob>
   /** Changed by `requestWorkers`, and then once by the pool's answer. */
   private workers: 'unasked' | 'starting' | 'ready' | 'none' | { error: unknown } = 'unasked'
-  /** The job that takes input, with the output of its whole blocks and the most that a block's decoder may need. */
-  private batch: { job: BlockJob; size: number; coderMemory: number } | undefined
+  private batch: Batch | undefined
+  /** Of the block that `open` has found no room for. */
+  private waiting: JobNeeds | undefined
   /** From the `open` of a block until the `write` of its last bytes. */
   private isInBlock: boolean = false
   private isFirstJob: boolean = true
@@ -112,13 +133,11 @@ export class BlockScheduler {
     return this.blocksBefore + (this.queue.first?.blocksDone ?? 0)
   }
 
-  /** Begins the next block. If it returns false, there is no room yet: ask again after a `read` or a `wake`. */
+  /** Begins the next block. If it returns false, there is no room yet: ask again for it after a `read` or a `wake`. */
   open(block: BlockSpec, isLast: boolean = false): boolean {
-    const { header } = block
-    const coderMemory = chainDecoderMemory(header.chain)
-    const isSmall = Math.max(header.compressedSize ?? 0, header.uncompressedSize ?? 0) <= BATCH_SIZE
-    if (this.batch && !(isSmall && coderMemory <= this.batch.coderMemory)) this.endBatch()
-    this.batch ??= this.startBatch(block, isSmall, isLast)
+    if (this.batch && !fitsInto(this.batch, block.header)) this.endBatch()
+    this.batch ??= this.startBatch((this.waiting ??= this.needsOf(block)), isLast)
+    if (this.batch) this.waiting = undefined
     this.batch?.job.addBlock(block)
     return (this.isInBlock = this.batch !== undefined)
   }
@@ -148,28 +167,39 @@ export class BlockScheduler {
     this.queue.close()
   }
 
-  private startBatch(block: BlockSpec, isSmall: boolean, isLast: boolean): BlockScheduler['batch'] {
+  private needsOf({ header, limit }: BlockSpec): JobNeeds {
     const { queue, settings } = this
-    const { header, limit } = block
-    const { uncompressedSize } = header
+    const { uncompressedSize, chain } = header
+    const isSmallBlock = isSmall(header)
     // The header of a small block asks only for the dictionary that it can fill, so leave room for the others'.
-    const roomyChain = { ...header.chain, lzma: { ...header.chain.lzma, dictSize: BATCH_SIZE } }
-    const roomy = isSmall ? Math.min(chainDecoderMemory(roomyChain), settings.memlimit) : 0
-    const coderMemory = Math.max(chainDecoderMemory(header.chain), roomy)
+    const roomyChain = { ...chain, lzma: { ...chain.lzma, dictSize: BATCH_SIZE } }
+    const roomy = isSmallBlock ? Math.min(chainDecoderMemory(roomyChain), settings.memlimit) : 0
+    const coderMemory = Math.max(chainDecoderMemory(chain), roomy)
     const usual = streamedLimits(coderMemory)
     const withLead = streamedLimits(coderMemory, settings.lead)
-    const streamed = queue.threadsFor(withLead.memory) > 1 ? withLead : usual
-    const held = isSmall ? usual : holdingLimits(header, limit?.maxOutputLength)
-    const width = held && uncompressedSize !== undefined ? queue.threadsFor(held.memory) : 1
+    const whole = isSmallBlock ? usual : holdingLimits(header, limit?.maxOutputLength)
+    const width = whole && uncompressedSize !== undefined ? queue.threadsFor(whole.memory) : 1
     this.threads = Math.min(this.threads, width)
-    // A block is held whole only so that others can run beside it.
-    const limits = { ...(held && width > 1 && (queue.first || !isLast) ? held : streamed) }
+    return {
+      coderMemory,
+      streamed: queue.threadsFor(withLead.memory) > 1 ? withLead : usual,
+      // A block is held whole only so that others can run beside it.
+      held: width > 1 ? whole : undefined,
+      hasSizes: uncompressedSize !== undefined,
+      suggestsMore: width > 1 && !isSmallBlock && uncompressedSize! % ROUND_SIZE === 0,
+    }
+  }
+
+  private startBatch(needs: JobNeeds, isLast: boolean): Batch | undefined {
+    const { streamed, held, coderMemory } = needs
+    const isFirstInQueue = !this.queue.first
+    let limits = held && !(isFirstInQueue && isLast) ? held : streamed
     // The first job's output flows to the reader at once, so it need not get far ahead.
-    if (!queue.first) limits.output = Math.min(limits.output, streamed.output)
+    if (isFirstInQueue) limits = { ...limits, output: Math.min(limits.output, streamed.output) }
 
     // Without sizes, the block is most likely the whole file, and a worker lets the reader work beside it.
-    const startsHere = this.isFirstJob && settings.mayUseCaller && uncompressedSize !== undefined
-    const expectsMore = width > 1 && !isLast && !isSmall && uncompressedSize! % ROUND_SIZE === 0
+    const startsHere = this.isFirstJob && this.settings.mayUseCaller && needs.hasSizes
+    const expectsMore = needs.suggestsMore && !isLast
     if (!startsHere || expectsMore) this.requestWorkers()
     if (!startsHere && expectsMore && this.isFirstJob) addSpareWorker()
     const job = startsHere || this.workers === 'none' ? this.openHere(limits) : this.openOnWorker(limits)
@@ -208,6 +238,14 @@ export class BlockScheduler {
       .then(this.wake)
       .catch(throwUncaught)
   }
+}
+
+function isSmall({ compressedSize = 0, uncompressedSize = 0 }: BlockHeader): boolean {
+  return Math.max(compressedSize, uncompressedSize) <= BATCH_SIZE
+}
+
+function fitsInto({ coderMemory }: Batch, header: BlockHeader): boolean {
+  return isSmall(header) && chainDecoderMemory(header.chain) <= coderMemory
 }
 
 /** Room for a whole block, so that the next can start. There is none for a block of unknown or enormous size. */

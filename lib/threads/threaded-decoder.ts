@@ -49,6 +49,7 @@ class ThreadedDecoder implements DecoderEngine {
   private inputBase: number = 0
   /** Changed by `readAhead`. The end of the container, or a fault in it, waits for the output of the blocks before. */
   private containerState: 'reading' | 'done' | { error: unknown } = 'reading'
+  private latestBlock: ForwardedBlock | undefined
 
   constructor(
     settings: DecoderSettings,
@@ -58,7 +59,8 @@ class ThreadedDecoder implements DecoderEngine {
       openBlock: (header, checkId, limit) => {
         const offset = this.inputBase + this.containerIo.inPos
         const isLimited = limit.maxOutputLength < Infinity
-        return new ForwardedBlock({ header, checkId, offset, limit: isLimited ? limit : undefined }, blocks)
+        const spec = { header, checkId, offset, limit: isLimited ? limit : undefined }
+        return (this.latestBlock = new ForwardedBlock(spec, blocks))
       },
       isCaughtUp: () => blocks.isCaughtUp,
     })
@@ -125,6 +127,8 @@ class ThreadedDecoder implements DecoderEngine {
   }
 
   private readAhead(io: Buffers, action: Action): void {
+    // Most calls only move output, while the input waits for room.
+    if (io.inputLeft > 0 && this.latestBlock?.lacksRoom()) return
     const { containerIo } = this
     containerIo.setInput(io.input, io.inPos, io.inEnd)
     containerIo.shouldPause = io.shouldPause
@@ -160,10 +164,16 @@ class ForwardedBlock implements BlockStage {
     return this.skimmer.uncompressedSize
   }
 
+  /** Whether it has more bytes that the scheduler cannot take yet. It opens the block there, if it can. */
+  lacksRoom(): boolean {
+    if (this.skimmer.isDone) return false
+    this.isOpen ||= this.blocks.open(this.spec)
+    return !this.isOpen || this.blocks.room === 0
+  }
+
   code(io: Buffers): boolean {
     const { skimmer, blocks } = this
-    this.isOpen ||= blocks.open(this.spec)
-    while (this.isOpen && blocks.room > 0 && io.inputLeft > 0) {
+    while (!this.lacksRoom() && io.inputLeft > 0) {
       const count = skimmer.skim(io.input, io.inPos, io.inPos + Math.min(blocks.room, io.inputLeft))
       blocks.write(io, count, skimmer.isDone ? skimmer.uncompressedSize : undefined)
       if (skimmer.isDone) return true
