@@ -39,7 +39,7 @@ export interface ReadTarOptions
 }
 
 /** @internal Validated options. */
-export interface ReadSettings {
+export interface ArchiveSettings {
   plan: ReturnType<typeof planDecompression>
   rules: TarRules
   integrity: Integrity | undefined
@@ -62,7 +62,7 @@ export function readArchiveOptions<Options extends ReadTarOptions>(
 }
 
 /** @internal Checks the share of `options` that `readTar` has. */
-export function archiveSettings(options: OptionValues<ReadTarOptions>, hints?: ReaderHints): ReadSettings {
+export function archiveSettings(options: OptionValues<ReadTarOptions>, hints?: ReaderHints): ArchiveSettings {
   const plan = planDecompression(options, hints)
   return {
     integrity: parseIntegrity(options.integrity),
@@ -89,7 +89,7 @@ export class ArchiveReader {
 
   constructor(
     input: Input,
-    { plan, rules, integrity, prefersWasm }: ReadSettings,
+    { plan, rules, integrity, prefersWasm }: ArchiveSettings,
     private readonly signal: AbortSignal,
   ) {
     const report: ReadTarOptions['onProgress'] = plan.onProgress

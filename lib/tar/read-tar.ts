@@ -6,7 +6,7 @@ import {
   ArchiveReader,
   archiveSettings,
   readArchiveOptions,
-  type ReadSettings,
+  type ArchiveSettings,
   type ReadTarOptions,
 } from './archive-reader.js'
 import { Lifetime } from './coded-chunks.js'
@@ -80,7 +80,7 @@ export function readTar(
   return readEntries(source, settings)
 }
 
-async function* readEntries(source: TarSource, settings: ReadSettings): AsyncGenerator<TarEntry, void> {
+async function* readEntries(source: TarSource, settings: ArchiveSettings): AsyncGenerator<TarEntry, void> {
   const { plan, http } = settings
   const lifetime = new Lifetime(plan.signal)
   try {

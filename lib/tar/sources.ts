@@ -105,7 +105,7 @@ export function valuesOf<T>(
   source: ReadableStream<T> | AsyncIterable<T> | Iterable<T>,
   signal: AbortSignal,
 ): AsyncIterable<T> {
-  const { next, cancel } = readerOf(source)
+  const { next, cancel } = iteratorOf(source)
   const release = (reason?: unknown): void => void cancel(reason).catch(() => {})
   const forget = onAbort(signal, release)
   return (async function* (): AsyncGenerator<T, void> {
@@ -120,12 +120,12 @@ export function valuesOf<T>(
   })()
 }
 
-interface Reader<T> {
+interface CancellableIterator<T> {
   next(): Partial<IteratorResult<T>> | Promise<Partial<IteratorResult<T>>>
   cancel(reason: unknown): Promise<unknown>
 }
 
-function readerOf<T>(source: ReadableStream<T> | AsyncIterable<T> | Iterable<T>): Reader<T> {
+function iteratorOf<T>(source: ReadableStream<T> | AsyncIterable<T> | Iterable<T>): CancellableIterator<T> {
   // Not every browser can iterate over a stream.
   if ('getReader' in source) {
     if (source.locked) throw misuse('The stream is locked to another reader')

@@ -40,7 +40,7 @@ export interface SchedulerSettings
 }
 
 /** The job that takes input. */
-interface Batch {
+interface OpenBatch {
   job: BlockJob
   /** The output of its whole blocks. */
   size: number
@@ -49,7 +49,7 @@ interface Batch {
 }
 
 /** What a job that starts with a certain block needs, wherever it runs. */
-interface JobNeeds extends Pick<Batch, 'coderMemory'> {
+interface JobNeeds extends Pick<OpenBatch, 'coderMemory'> {
   /** For data that passes through as it comes. */
   streamed: JobLimits
   /** For holding all its input and output, if that lets another job run beside it. */
@@ -84,7 +84,7 @@ export class BlockScheduler {
   private readonly queue: JobQueue<BlockJob>
   /** Changed by `requestWorkers`, and then once by the pool's answer. */
   private workers: 'unasked' | 'starting' | 'ready' | 'none' | { error: unknown } = 'unasked'
-  private batch: Batch | undefined
+  private batch: OpenBatch | undefined
   /** Of the block that `open` has found no room for. */
   private waiting: JobNeeds | undefined
   /** From the `open` of a block until the `write` of its last bytes. */
@@ -190,7 +190,7 @@ export class BlockScheduler {
     }
   }
 
-  private startBatch(needs: JobNeeds, isLast: boolean): Batch | undefined {
+  private startBatch(needs: JobNeeds, isLast: boolean): OpenBatch | undefined {
     const { streamed, held, coderMemory } = needs
     const isFirstInQueue = !this.queue.first
     let limits = held && !(isFirstInQueue && isLast) ? held : streamed
@@ -244,7 +244,7 @@ function isSmall({ compressedSize = 0, uncompressedSize = 0 }: BlockHeader): boo
   return Math.max(compressedSize, uncompressedSize) <= BATCH_SIZE
 }
 
-function fitsInto({ coderMemory }: Batch, header: BlockHeader): boolean {
+function fitsInto({ coderMemory }: OpenBatch, header: BlockHeader): boolean {
   return isSmall(header) && chainDecoderMemory(header.chain) <= coderMemory
 }
 

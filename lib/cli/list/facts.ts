@@ -90,10 +90,10 @@ export interface Layout {
   totals(totals: Totals): Iterable<string>
 }
 
-export type Cell = string | number
+export type TableValue = string | number
 
 /** Where a stream or a block is, how long it is, and its ratio. */
-export function extent({ compressedOffset, offset, compressedSize, size }: XzBlockInfo): Cell[] {
+export function extent({ compressedOffset, offset, compressedSize, size }: XzBlockInfo): TableValue[] {
   return [compressedOffset, offset, compressedSize, size, formatRatio(compressedSize, size)]
 }
 

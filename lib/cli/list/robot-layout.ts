@@ -1,5 +1,5 @@
 import { formatRatio } from '../messages/display.js'
-import { type Cell, checkLabel, checkLabels, extent, type Layout, type Totals } from './facts.js'
+import { type TableValue, checkLabel, checkLabels, extent, type Layout, type Totals } from './facts.js'
 
 /** The lines of `xz --robot --list`: columns between tabs, the first of which names the kind of line. */
 export function robotLayout(verbosity: number): Layout {
@@ -44,11 +44,11 @@ export function robotLayout(verbosity: number): Layout {
   }
 }
 
-function line(...cells: Cell[]): string {
+function line(...cells: TableValue[]): string {
   return cells.join('\t')
 }
 
-function sums({ streams, blocks, compressedSize, size, checks, padding }: Totals): Cell[] {
+function sums({ streams, blocks, compressedSize, size, checks, padding }: Totals): TableValue[] {
   return [
     streams,
     blocks,
@@ -60,6 +60,6 @@ function sums({ streams, blocks, compressedSize, size, checks, padding }: Totals
   ]
 }
 
-function needs({ memory, hasAllSizes, xzVersion }: Totals): Cell[] {
+function needs({ memory, hasAllSizes, xzVersion }: Totals): TableValue[] {
   return [memory, hasAllSizes ? 'yes' : 'no', xzVersion]
 }

@@ -1,6 +1,6 @@
 import { formatMemory, formatRatio, formatSize } from '../messages/display.js'
 import {
-  type Cell,
+  type TableValue,
   checkLabel,
   checkLabels,
   extent,
@@ -133,12 +133,12 @@ function needFields({ memory, hasAllSizes, xzVersion }: Totals): string[] {
   ]
 }
 
-function field(label: string, value: Cell): string {
+function field(label: string, value: TableValue): string {
   return `  ${`${label}:`.padEnd(18)} ${value}`
 }
 
 /** Without `cells`, the headings. */
-function row(columns: Columns, cells: Cell[] = Object.keys(columns)): string {
+function row(columns: Columns, cells: TableValue[] = Object.keys(columns)): string {
   const padded = Object.values(columns).map((width, index) => {
     const text = String(cells[index])
     return width < 0 ? ` ${text}`.padEnd(index === cells.length - 1 ? 0 : -width) : text.padStart(width)

@@ -1,3 +1,5 @@
+// LZMA1 is one unbroken run of the range coder, as in .lzma, .lz and zip. It has no chunks, so it can neither flush nor
+// store, and a reader learns where it ends only from an end marker or from a size that the container states.
 import { dataError } from '../../errors.js'
 import { LzmaDecoder } from '../../lzma/decoder/lzma-decoder.js'
 import { openWindow, type Window } from '../../lzma/decoder/window.js'

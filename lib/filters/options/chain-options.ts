@@ -1,3 +1,5 @@
+// From the option `filters` to a chain. A string is first read into objects (filter-string.ts). Each object is checked
+// against the table of its filter's options (filter-options.ts). This file checks their order, and fills in the defaults.
 import { optionsError } from '../../errors.js'
 import { presetSettings, presetShape } from '../../lzma/settings.js'
 import { badOption } from '../../validate.js'

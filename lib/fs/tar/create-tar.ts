@@ -46,7 +46,7 @@ export interface CreateTarResult extends TarCounts {
   skipped: string[]
 }
 
-interface Settings extends WalkSettings {
+interface CreateSettings extends WalkSettings {
   plan: Plan
   overwrite: boolean
   hasAutoThreads: boolean
@@ -104,7 +104,7 @@ export async function createTar(
   }
 }
 
-function resolveOptions(given: CreateTarOptions): Settings {
+function resolveOptions(given: CreateTarOptions): CreateSettings {
   const options = readOptions(given, [...OWN_OPTION_NAMES, ...ENCODER_OPTION_NAMES, ...STREAM_OPTION_NAMES])
   const { threads = 'auto' } = options
   const reproducible = checkBoolean('reproducible', options.reproducible) ?? false

@@ -6,7 +6,7 @@ import {
   ArchiveReader,
   archiveSettings,
   readArchiveOptions,
-  type ReadSettings,
+  type ArchiveSettings,
   type ReadTarOptions,
 } from '../../tar/archive-reader.js'
 import { Lifetime } from '../../tar/coded-chunks.js'
@@ -22,7 +22,7 @@ import { Destination } from './destination.js'
 import { makeLinks } from './links.js'
 import {
   count,
-  type Filter,
+  type EntryFilter,
   newCounts,
   passes,
   pauser,
@@ -43,8 +43,8 @@ export interface ExtractTarOptions extends ReadTarOptions {
   links?: 'inside' | 'any'
 }
 
-interface Settings extends ReadSettings {
-  filter: Filter | undefined
+interface ExtractSettings extends ArchiveSettings {
+  filter: EntryFilter | undefined
   strip: number
   overwrite: boolean
   links: 'inside' | 'any'
@@ -95,7 +95,7 @@ export async function extractTar(
   }
 }
 
-function resolveOptions(given: ExtractTarOptions): Settings {
+function resolveOptions(given: ExtractTarOptions): ExtractSettings {
   const options = readArchiveOptions(given, OWN_OPTION_NAMES)
   const { threads = 'auto' } = options
   return {
@@ -129,7 +129,7 @@ async function readFile(file: SourceFile, signal: AbortSignal): Promise<Input> {
 async function extract(
   reader: ArchiveReader,
   target: string,
-  settings: Settings,
+  settings: ExtractSettings,
   lifetime: Lifetime,
 ): Promise<TarCounts> {
   const { signal } = lifetime
@@ -162,7 +162,7 @@ async function extract(
 async function stage(
   reader: ArchiveReader,
   tree: StagedTree,
-  filter: Filter | undefined,
+  filter: EntryFilter | undefined,
   counts: TarCounts,
   signal: AbortSignal,
 ): Promise<void> {

@@ -21,14 +21,14 @@ interface Directory {
   /** The roots of the trees that have it: the staged one first, then the target. */
   bases: string[]
   /** Where each name that was looked up leads. */
-  known: Map<string, Destination>
+  known: Map<string, Endpoint>
 }
 
 /**
  * Where a path ends: `depth` names below `directory`. Those are files or are missing, and are taken for directories
  * all the same, because somebody may make them later. A loop of links leads nowhere.
  */
-type Destination = { directory: Directory; depth: number } | 'outside' | 'nowhere'
+type Endpoint = { directory: Directory; depth: number } | 'outside' | 'nowhere'
 
 /** `existing` is the target directory, if there is one yet. */
 export async function makeLinks(
@@ -45,10 +45,10 @@ export async function makeLinks(
   const bases = existing === undefined ? [tree.base] : [tree.base, existing]
   const root: Directory = { parent: undefined, path: '', bases, known: new Map() }
   for (const link of tree.links) {
-    const destination = await follow(root, link.path.slice(1), pause)
-    if (destination === 'outside' && mustStayInside) throw leadsOut(link)
+    const endpoint = await follow(root, link.path.slice(1), pause)
+    if (endpoint === 'outside' && mustStayInside) throw leadsOut(link)
     // Windows has a kind of link of its own for directories.
-    if (isWindows() && typeof destination === 'object' && destination.depth === 0) {
+    if (isWindows() && typeof endpoint === 'object' && endpoint.depth === 0) {
       await retryWhileInUse(() => unlinkSync(tree.onDisk(link.path)))
       // The name stays taken until the last program has closed the old link.
       await retryWhileInUse(() => makeLink(tree, link, 'dir'))
@@ -85,7 +85,7 @@ function makeLink(tree: StagedTree, { path, target, mtime, member }: LinkNode, t
   tree.setTime(tree.onDisk(path), mtime)
 }
 
-async function follow(start: Directory, path: string, pause: Pause): Promise<Destination> {
+async function follow(start: Directory, path: string, pause: Pause): Promise<Endpoint> {
   // Waiting also unwinds the stack, which a long chain of links would overflow.
   await pause()
   const names = namesOf(path)
@@ -116,25 +116,25 @@ function namesOf(path: string): string[] | undefined {
   return win32.isAbsolute(path) || !names.every(isPlain) ? undefined : names
 }
 
-async function lookUp(directory: Directory, name: string, pause: Pause): Promise<Destination> {
+async function lookUp(directory: Directory, name: string, pause: Pause): Promise<Endpoint> {
   await pause()
   const path = `${directory.path}/${name}`
   const found = directory.bases.flatMap((base) => {
     const stats = lstatIfAny(base + path, name)
     return stats ? [{ base, stats }] : []
   })
-  let destination: Destination = { directory, depth: 1 }
+  let endpoint: Endpoint = { directory, depth: 1 }
   if (found[0]?.stats.isSymbolicLink()) {
     // Meeting the link again while it is followed is a loop.
     directory.known.set(name, 'nowhere')
     const target = decodeName(readlinkSync(systemPath(found[0].base + path), { encoding: 'buffer' }))
-    destination = await follow(directory, target, pause)
+    endpoint = await follow(directory, target, pause)
   } else if (found[0]?.stats.isDirectory()) {
     const bases = found.filter(({ stats }) => stats.isDirectory()).map(({ base }) => base)
-    destination = { directory: { parent: directory, path, bases, known: new Map() }, depth: 0 }
+    endpoint = { directory: { parent: directory, path, bases, known: new Map() }, depth: 0 }
   }
-  directory.known.set(name, destination)
-  return destination
+  directory.known.set(name, endpoint)
+  return endpoint
 }
 
 /** Too long a name cannot exist. Too long a path can, since links may lead there, so that error stays. */

@@ -26,7 +26,7 @@ export interface TarCounts extends XzProgress {
 }
 
 /** @internal */
-export type Filter = (entry: TarEntryInfo) => unknown
+export type EntryFilter = (entry: TarEntryInfo) => unknown
 
 /** @internal Lets the event loop turn if that is due. It throws once the work is to stop. */
 export type Pause = () => Promise<void>
@@ -46,7 +46,7 @@ export function count(counts: TarCounts, { type }: Member): void {
 }
 
 /** @internal A filter that only looks, and returns nothing, keeps the member. */
-export async function passes(filter: Filter, member: Member, signal: AbortSignal): Promise<boolean> {
+export async function passes(filter: EntryFilter, member: Member, signal: AbortSignal): Promise<boolean> {
   const answer = filter(describe(member))
   const verdict = typeof answer === 'object' ? await abortable(answer, signal) : answer
   return verdict === undefined || Boolean(verdict)

@@ -5,10 +5,10 @@ import { type Member, memberError, NO_RECORDS, type TarEntryType } from '../../t
 import type { MemberToWrite } from '../../tar/writer.js'
 import { CHUNK_SIZE, readChunks } from '../reader.js'
 import { hasNumber, isWindows, systemPath } from '../system.js'
-import { count, type Filter, namesIn, passes, pauser, type TarCounts } from './shared.js'
+import { count, type EntryFilter, namesIn, passes, pauser, type TarCounts } from './shared.js'
 
 export interface WalkSettings {
-  filter: Filter | undefined
+  filter: EntryFilter | undefined
   /** Empty, or it ends in a slash. */
   prefix: string
   reproducible: boolean

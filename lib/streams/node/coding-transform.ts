@@ -1,3 +1,5 @@
+// The Node adapter. `CodingTransform` makes a `Transform` of a pump, and compressor.ts and decompressor.ts add what
+// each direction has of its own. one-shot.ts gives the functions for data in memory Node's `Buffer`s and callbacks.
 import { finished, Transform } from '#stream'
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import { SurrogateJoiner } from '../../bytes.js'
@@ -15,7 +17,7 @@ export type Callback = (error?: Error | null) => void
 const READER_GRACE_MS = 1000
 
 /** The target of a pipe. Streams from other packages may not tell whether they are full. */
-type Destination = NodeJS.WritableStream & { writableNeedDrain?: boolean }
+type PipeTarget = NodeJS.WritableStream & { writableNeedDrain?: boolean }
 
 /**
  * What is known of the reader. It only moves down this list.
@@ -39,7 +41,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   /** Destroying discards buffered output, so an error waits here until that has been read. */
   private failure: Error | undefined
   private reader: ReaderState = 'absent'
-  private destinations: Destination[] = []
+  private destinations: PipeTarget[] = []
   private readonly graceTimer: Timer = new Timer(() => {
     if (!this.willBeRead()) this.failNow()
   })
@@ -201,7 +203,7 @@ export class CodingTransform<E extends Engine> extends Transform {
 
   /** Whether the reader is only slow: a pipe whose target is full, or a loop that is in its body. */
   private willBeRead(): boolean {
-    const isFull = ({ writableNeedDrain }: Destination): boolean => writableNeedDrain !== false
+    const isFull = ({ writableNeedDrain }: PipeTarget): boolean => writableNeedDrain !== false
     return this.reader === 'iterating' || this.destinations.some(isFull)
   }
 

@@ -1,3 +1,5 @@
+// The worker's end of protocol.ts. Each job that the calling thread opens becomes a `HostedJob`: a pump around the coder
+// that job-coder.ts makes for it. Its input comes in commands, and its output goes back in reports, as far as it has credit.
 import type * as workerThreads from 'node:worker_threads'
 import { builtinModule } from '../../platform/runtime.js'
 import { type Command, keepMessageBuffers, type Reply, type Report } from '../protocol.js'
