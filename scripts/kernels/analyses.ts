@@ -1,5 +1,5 @@
 // What the generator needs to know about a tree.
-import { type Access, binary, type Expression, type Kernel, type Node, partsOf } from './tree.js'
+import { type Access, binary, type Expression, type Kernel, type Local, type Node, partsOf } from './tree.js'
 
 /** Whether `node` is 0 or more, whatever its variables hold. */
 function isNeverNegative(node: Expression): boolean {
@@ -62,6 +62,11 @@ export function withCallees(kernels: readonly Kernel[]): Kernel[] {
 
 export function calleesOf(...nodes: Node[]): Kernel[] {
   return partsOf(...nodes).flatMap((part) => (part.kind === 'call' ? [part.callee] : []))
+}
+
+/** Whether any of `nodes` gives `local` a new value. A function that they call cannot. */
+export function assignsTo(local: Local, ...nodes: Node[]): boolean {
+  return partsOf(...nodes).some((part) => part.kind === 'assign' && part.local === local)
 }
 
 export function readsState(node: Expression): boolean {

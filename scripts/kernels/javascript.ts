@@ -1,7 +1,17 @@
 // The JavaScript back end. Every sum stays 32-bit, so that engines need no check for overflow.
+import { assignsTo } from './analyses.js'
 import { ELEMENT_SIZES, exportedPlace, isOwn, type Layout, type Place } from './layout.js'
 import { Printer } from './printer.js'
-import { type Access, type Expression, isConstant, type Kernel, partsOf, type Type } from './tree.js'
+import {
+  type Access,
+  type Expression,
+  isConstant,
+  type Kernel,
+  type Local,
+  partsOf,
+  type Statement,
+  type Type,
+} from './tree.js'
 
 type Binary = Extract<Expression, { kind: 'binary' }>
 
@@ -12,6 +22,8 @@ const CUTTING_OPERATORS: readonly Binary['operator'][] = ['+', '-', '*', '&', '|
 class JavaScriptPrinter extends Printer {
   /** The arrays and functions from outside that the function uses: the variable of each, and where it comes from. */
   private readonly outerValues: Map<string, string> = new Map()
+  /** For each constant that is left out, the variable that has its value. */
+  private readonly originals: Map<Local, Local> = new Map()
 
   function({ name, parameters, body }: Kernel): string {
     const list = parameters.map((local) => this.declare(local))
@@ -19,6 +31,28 @@ class JavaScriptPrinter extends Printer {
     // V8 treats an outer value as fixed only if it is read before any loop.
     const loads = [...this.outerValues].sort().map(([variable, source]) => `var ${variable} = ${source};\n`)
     return `function ${name}(${list.join(', ')}) {\n${loads.join('')}${statements}}`
+  }
+
+  /** Leaves out a constant, such as a step's parameter, that copies a variable which stays the same in its scope. */
+  protected override statements(statements: readonly Statement[]): string {
+    const needed: Statement[] = []
+    for (const [index, node] of statements.entries()) {
+      const rest = statements.slice(index + 1)
+      if (
+        node.kind === 'declare' &&
+        node.isConst &&
+        node.value?.kind === 'local' &&
+        !assignsTo(node.value.local, ...rest)
+      )
+        this.originals.set(node.local, node.value.local)
+      else needed.push(node)
+    }
+    return super.statements(needed)
+  }
+
+  protected override nameOf(local: Local): string {
+    const original = this.originals.get(local)
+    return original ? this.nameOf(original) : super.nameOf(local)
   }
 
   /** With `var`, the copies of a step share their variables, and no read needs a check that it comes late enough. */

@@ -230,3 +230,29 @@ export function chosenStep(a: number, b: number): number {
   const first = mean(a & 0xffff, b & 0xffff)
   return mean(first, b & 0xff)
 }
+
+/** A constant may stand for the variable that it copies only while that stays the same. */
+export function copies(a: number, b: number): number {
+  let sum = a & 0xffff
+
+  function add(amount: number): void {
+    const same = amount
+    sum += same
+    sum ^= same << 1
+  }
+
+  function addTwice(amount: number): void {
+    add(amount)
+    add(amount)
+  }
+
+  const first = sum
+  for (let i = b & 3; i < 6; i++) {
+    const round = i
+    if ((sum & 1) === 0) i++
+    addTwice(round)
+    addTwice(i)
+  }
+  addTwice(sum)
+  return sum ^ (first << 8)
+}

@@ -60,7 +60,7 @@ for (const backend of BACKENDS) {
 
   t.test(`the sample kernels compute what is written: ${backend}`, async (t) => {
     t.equal(arena.isWasm, backend === 'wasm')
-    t.equal(samples.length, 14)
+    t.equal(samples.length, 15)
     samples.forEach(([name], index) => t.ok(resultsOf(arena.kernels[name]) === expected[index], name))
     t.same([arena.registers.calls, arena.registers.sum], [inputs.length, written.registers.sum])
   })
