@@ -118,8 +118,8 @@ export class Pump<E extends Engine = Engine> {
     else signal?.addEventListener('abort', this.onAbort)
   }
 
-  /** Queues input, and what to do after it. */
-  write(input: Uint8Array, action: Action, settle?: Settle): void {
+  /** Queues input, and what to do after it. The work starts within this call, or else when `start` calls its argument. */
+  write(input: Uint8Array, action: Action, settle?: Settle, start?: (wake: () => void) => void): void {
     if (this.state === 'closed') return settle?.(false)
     if (this.state === 'new') {
       if (input.length > 0) void this.startThreads(input[0])
@@ -132,7 +132,8 @@ export class Pump<E extends Engine = Engine> {
       this.flushTimer.start(flushTimeout)
     }
     this.tasks.push({ input, end: input.length, position: 0, action, settle })
-    this.wake()
+    if (start) start(this.wake)
+    else this.wake()
   }
 
   /** The sink has room again. */

@@ -1,5 +1,8 @@
+import { Readable, Writable } from 'node:stream'
+import { buffer } from 'node:stream/consumers'
+import { pipeline } from 'node:stream/promises'
 import t from 'tap'
-import { compress, compressSync, decompress } from '../../lib/index.js'
+import { compress, compressSync, createXzDecompressor, decompress } from '../../lib/index.js'
 import { textBytes } from '../helpers/data.js'
 import { runIn } from '../helpers/packed.js'
 import { root } from '../helpers/shared.js'
@@ -136,4 +139,36 @@ t.test('what a listener throws in a later slice is uncaught, and stalls no other
     stream.end(file)
     console.log((await decompress(file)).length)`
   t.same(inProcess(script).split('\n').sort(), ['1048576', 'mine uncaughtException'])
+})
+
+t.test('the source of a pipe is asked for its next chunk before the last one is coded', async (t) => {
+  const packed = compressSync(textBytes(200_000), { preset: 0 })
+  const parts = [packed.subarray(0, packed.length >> 1), packed.subarray(packed.length >> 1), null]
+  const decompressor = createXzDecompressor()
+  const readAtEachRequest: number[] = []
+  const source = new Readable({
+    read() {
+      readAtEachRequest.push(decompressor.bytesRead)
+      setImmediate(() => this.push(parts.shift()))
+    },
+  })
+  t.equal((await buffer(source.pipe(decompressor))).length, 200_000)
+  t.same(readAtEachRequest.slice(0, 2), [0, 0])
+})
+
+t.test('the target of a pipe gets a chunk before the next one is made', async (t) => {
+  const decompressor = createXzDecompressor({ chunkSize: 1 << 16 })
+  const madeAhead: number[] = []
+  let length = 0
+  const target = new Writable({
+    highWaterMark: 1,
+    write(chunk, _encoding, done) {
+      length += chunk.length
+      madeAhead.push(decompressor.bytesWritten - length)
+      setImmediate(done)
+    },
+  })
+  await pipeline(decompressor.end(zeros), target)
+  t.equal(length, 4 << 20)
+  t.same(new Set(madeAhead.slice(4)), new Set([0]))
 })

@@ -5,8 +5,8 @@ import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import { SurrogateJoiner } from '../../bytes.js'
 import type { Engine, Plan } from '../../pump/engine.js'
 import { ChunkedOutput } from '../../pump/chunked-output.js'
-import { Pump } from '../../pump/pump.js'
-import { Timer } from '../../pump/host.js'
+import { Pump, type Settle } from '../../pump/pump.js'
+import { throwUncaught, Timer } from '../../pump/host.js'
 import { NO_BYTES } from '../../stage.js'
 import { allocateChunk, toFailure, toWritable } from './conversions.js'
 import type { TransformSettings } from './types.js'
@@ -15,6 +15,14 @@ export type Callback = (error?: Error | null) => void
 
 /** How long an error waits behind output that nobody reads. */
 const READER_GRACE_MS = 1000
+
+/**
+ * Node calls `_read` before it passes a waiting chunk on, and a pipe's source asks for more only in a tick after its
+ * write. Work that starts after all that runs while those chunks are being written and read, and not in turn with them.
+ */
+function afterTicks(task: () => void): void {
+  Promise.resolve().then(task).catch(throwUncaught)
+}
 
 /** The target of a pipe. Streams from other packages may not tell whether they are full. */
 type PipeTarget = NodeJS.WritableStream & { writableNeedDrain?: boolean }
@@ -41,6 +49,7 @@ export class CodingTransform<E extends Engine> extends Transform {
   /** Destroying discards buffered output, so an error waits here until that has been read. */
   private failure: Error | undefined
   private reader: ReaderState = 'absent'
+  private hasPipeSource: boolean = false
   private destinations: PipeTarget[] = []
   private readonly graceTimer: Timer = new Timer(() => {
     if (!this.willBeRead()) this.failNow()
@@ -58,6 +67,7 @@ export class CodingTransform<E extends Engine> extends Transform {
       fail: (error) => this.failAfterOutput(toFailure(error)),
       abort: (reason) => void this.destroy(toFailure(reason)),
     })
+    this.once('pipe', () => (this.hasPipeSource = true))
     this.pump.watchSignal()
   }
 
@@ -152,7 +162,8 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   override _read(): void {
-    this.pump.resume()
+    if (this.readableFlowing && this.readableLength > 0) afterTicks(() => this.pump.resume())
+    else this.pump.resume()
   }
 
   override _destroy(error: Error | null, callback: Callback): void {
@@ -162,11 +173,12 @@ export class CodingTransform<E extends Engine> extends Transform {
   }
 
   protected submit(input: Uint8Array, action: Action, callback: Callback): void {
-    this.pump.write(input, action, (completed) => {
+    const settle: Settle = (completed) => {
       if (completed) callback()
       // After `_flush`, success would end the readable side, and pass a cut stream off as whole.
       else if (action !== LZMA_FINISH || this.errored) callback(this.errored)
-    })
+    }
+    this.pump.write(input, action, settle, this.hasPipeSource ? afterTicks : undefined)
   }
 
   /** Whether Node will encode `chunk` as UTF-8. `encoding` may also be the callback. */
