@@ -5,7 +5,7 @@ import { builtinModule } from '../platform/runtime.js'
 import { describeValue } from '../validate.js'
 import { openUrl } from './http-source.js'
 import type { XzByteSource, XzOpenOptions, XzSource } from './types.js'
-import { abortable } from './waiting.js'
+import { abortable } from '../pump/waiting.js'
 
 /** The compressed file, whatever holds it. */
 export interface CompressedFile {

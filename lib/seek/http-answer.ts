@@ -1,6 +1,6 @@
 import { XzError } from '../errors.js'
 import { type Address, refusal, type Wishes } from './http-address.js'
-import { abortable, onAbort } from './waiting.js'
+import { abortable, onAbort } from '../pump/waiting.js'
 
 /** How long a server may keep us waiting for its headers, or for more of its body. */
 const MAX_SILENCE_MS = 30_000

@@ -1,7 +1,7 @@
 import { type HttpOptions, refusal } from './http-address.js'
 import { type HttpAnswer, TemporaryFailure } from './http-answer.js'
 import { endedEarly, HAS_CHANGED, HttpFile } from './http-file.js'
-import { onAbort } from './waiting.js'
+import { onAbort } from '../pump/waiting.js'
 
 /** A file that is on its way. */
 export interface Download {

@@ -1,7 +1,7 @@
 import { XzError } from '../errors.js'
 import { type Address, type HttpOptions, refusal, resolveAddress } from './http-address.js'
 import { ask, type HttpAnswer, TemporaryFailure } from './http-answer.js'
-import { sleep } from './waiting.js'
+import { sleep } from '../pump/waiting.js'
 
 const RETRY_PAUSES_MS = [250, 500, 1000]
 /** A server that asks for a longer pause is not tried again. */

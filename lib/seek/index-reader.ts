@@ -16,7 +16,7 @@ import { type TimeSlicer, timeSlicer } from '../pump/time-slicer.js'
 import { Buffers } from '../stage.js'
 import type { CompressedFile } from './compressed-file.js'
 import { FileIndex, padded, type StreamRecord } from './file-index.js'
-import { takeTurn } from './waiting.js'
+import { takeTurn } from '../pump/waiting.js'
 
 const MAX_BLOCKS = 1 << 22
 const MAX_STREAMS = 1 << 18

@@ -4,7 +4,7 @@ import { asBuffer, toFailure } from '../streams/node/conversions.js'
 import { Resolved } from '../validate.js'
 import type { FileSettings } from './settings.js'
 import type { XzFileOf, XzOpenOptions, XzSource } from './types.js'
-import { onAbort } from './waiting.js'
+import { onAbort } from '../pump/waiting.js'
 import { ENDED, openFile, type RangeReader } from './xz-file.js'
 
 /** An open .xz file, whose `stream` gives a Node `Readable`. */

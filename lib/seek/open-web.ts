@@ -1,6 +1,6 @@
 import { noStreamsError, type StreamClasses } from '../streams/web/stream-pair.js'
 import type { XzFileOf, XzOpenOptions, XzSource } from './types.js'
-import { onAbort } from './waiting.js'
+import { onAbort } from '../pump/waiting.js'
 import { ENDED, openFile, type RangeReader } from './xz-file.js'
 
 type Bytes = Uint8Array<ArrayBuffer>

@@ -8,7 +8,7 @@ import type { BlockScheduler } from '../threads/block-scheduler.js'
 import type { BlockInput } from './block-input.js'
 import type { FileIndex } from './file-index.js'
 import type { ReadSettings } from './settings.js'
-import { abortable, takeTurn } from './waiting.js'
+import { abortable, takeTurn } from '../pump/waiting.js'
 
 /** Up to 1 MiB of one block's plain data, which follows the portion before it. */
 export interface Portion {

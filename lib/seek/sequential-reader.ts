@@ -3,7 +3,7 @@ import { type PortionDecoder, LocalPortionDecoder, ThreadedPortionDecoder } from
 import type { CompressedFile } from './compressed-file.js'
 import type { FileIndex } from './file-index.js'
 import type { ReadSettings } from './settings.js'
-import { abortable } from './waiting.js'
+import { abortable } from '../pump/waiting.js'
 
 /** Blocks are decoded in portions of this size, so one no larger is verified before any of it is given out. */
 const PORTION_SIZE = 1 << 20

@@ -38,7 +38,7 @@ import type {
   XzSource,
   XzStreamInfo,
 } from './types.js'
-import { onAbort, requireSignals } from './waiting.js'
+import { onAbort, requireSignals } from '../pump/waiting.js'
 
 /** A range of the plain data, for a readable stream to pull from. */
 export interface RangeReader {

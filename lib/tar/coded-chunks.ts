@@ -3,29 +3,10 @@
 import { LZMA_FINISH, LZMA_RUN } from '../actions.js'
 import type { Plan } from '../pump/engine.js'
 import { type Output, Pump, type Sink } from '../pump/pump.js'
-import { onAbort, requireSignals } from '../seek/waiting.js'
+import { onAbort } from '../pump/waiting.js'
 import { type Buffers, NO_BYTES } from '../stage.js'
 
 type Bytes = Uint8Array<ArrayBuffer>
-
-/** The life of one call. It ends with an abort by the caller or with `end`, and all its parts heed `signal`. */
-export class Lifetime {
-  private readonly controller: AbortController
-  readonly signal: AbortSignal
-  private readonly forget: () => void
-
-  constructor(callersSignal: AbortSignal | undefined) {
-    requireSignals()
-    this.controller = new AbortController()
-    this.signal = this.controller.signal
-    this.forget = onAbort(callersSignal, (reason) => this.controller.abort(reason))
-  }
-
-  end(reason?: unknown): void {
-    this.forget()
-    this.controller.abort(reason)
-  }
-}
 
 /** Output whose chunks are valid only until the next is asked for. */
 export class ReusedOutput implements Output {

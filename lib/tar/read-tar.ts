@@ -1,4 +1,5 @@
 import { XzError } from '../errors.js'
+import { Lifetime } from '../pump/waiting.js'
 import { encodeName, quoteName } from '../names.js'
 import { NO_BYTES } from '../stage.js'
 import { refuseCallback, requireGlobal } from '../validate.js'
@@ -9,7 +10,6 @@ import {
   type ArchiveSettings,
   type ReadTarOptions,
 } from './archive-reader.js'
-import { Lifetime } from './coded-chunks.js'
 import { type Member, memberError, type TarEntryType } from './member.js'
 import { keepErrors, openInput, type TarSource } from './sources.js'
 

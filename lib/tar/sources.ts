@@ -3,7 +3,7 @@ import { asBytes, toBytes } from '../bytes.js'
 import { misuse, XzError } from '../errors.js'
 import { download } from '../seek/http-download.js'
 import type { XzOpenOptions } from '../seek/types.js'
-import { abortable, onAbort } from '../seek/waiting.js'
+import { abortable, onAbort } from '../pump/waiting.js'
 import { describeValue } from '../validate.js'
 
 /** Either kind of stream, or any async iterable of bytes. */

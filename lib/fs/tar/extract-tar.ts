@@ -2,6 +2,7 @@
 // place only after the last check (destination.ts). The calls to the file system are synchronous, in time slices:
 // a trip through Node's thread pool for each would take several times as long as the call.
 import { optionsError, XzError } from '../../errors.js'
+import { Lifetime } from '../../pump/waiting.js'
 import {
   ArchiveReader,
   archiveSettings,
@@ -9,7 +10,6 @@ import {
   type ArchiveSettings,
   type ReadTarOptions,
 } from '../../tar/archive-reader.js'
-import { Lifetime } from '../../tar/coded-chunks.js'
 import type { Member } from '../../tar/member.js'
 import type { TarEntryInfo } from '../../tar/read-tar.js'
 import { type Input, openInput, type TarSource } from '../../tar/sources.js'

@@ -7,7 +7,7 @@ import { timeSlicer } from '../../pump/time-slicer.js'
 import { NO_BYTES } from '../../stage.js'
 import { CHUNK_OVERHEAD, SLACK_BYTES } from './stream-pair.js'
 
-type Chunk = Uint8Array<ArrayBuffer>
+type Bytes = Uint8Array<ArrayBuffer>
 
 const CHUNK_SIZE = 64 << 10
 
@@ -15,14 +15,14 @@ const CHUNK_SIZE = 64 << 10
  * Drives `decoder` between two WHATWG streams. It behaves as a `StreamPair` does, but needs no pump, because it has no
  * threads, flushes or signal to serve.
  */
-export function createLiteStream(decoder: LiteDecoder): TransformStream<ByteInput, Chunk> {
+export function createLiteStream(decoder: LiteDecoder): TransformStream<ByteInput, Bytes> {
   const { io } = decoder
   const slicer = timeSlicer()
   const output = new ChunkedOutput(CHUNK_SIZE)
-  let source: ReadableStreamDefaultController<Chunk>
+  let source: ReadableStreamDefaultController<Bytes>
   let target: WritableStreamDefaultController
   /** Output waits here and not in `readable`, where an error would overtake it. */
-  let chunks: Chunk[] = []
+  let chunks: Bytes[] = []
   let queuedBytes = 0
   /** Once no more output will come: closes or fails `readable`. */
   let finish: (() => void) | undefined
@@ -81,7 +81,7 @@ export function createLiteStream(decoder: LiteDecoder): TransformStream<ByteInpu
     wakeDecoder?.()
   }
 
-  const readable = new ReadableStream<Chunk>(
+  const readable = new ReadableStream<Bytes>(
     { start: (controller) => void (source = controller), pull, cancel: abort },
     { highWaterMark: 0 },
   )
@@ -98,7 +98,7 @@ export function createLiteStream(decoder: LiteDecoder): TransformStream<ByteInpu
     abort,
   })
 
-  const stream = new TransformStream<ByteInput, Chunk>()
+  const stream = new TransformStream<ByteInput, Bytes>()
   // `postMessage` would transfer its own, unused sides. Locking one makes that throw instead.
   stream.readable.getReader()
   return Object.defineProperties(stream, { readable: { value: readable }, writable: { value: writable } })

@@ -1,3 +1,6 @@
+// The WHATWG adapter. A `StreamPair` puts a `WritableStream` before a pump and a `ReadableStream` behind it.
+// coding-stream.ts makes a `TransformStream` of the two, and compressor.ts and decompressor.ts add what each direction
+// has of its own. The classes are handed in, so the same code serves the runtime's streams and the polyfill's.
 import { type Action, LZMA_FINISH, LZMA_RUN } from '../../actions.js'
 import { misuse, type XzError } from '../../errors.js'
 import type { Engine, Plan } from '../../pump/engine.js'

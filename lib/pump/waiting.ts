@@ -1,5 +1,6 @@
+// Waiting that an `AbortSignal` can end, for the layers that are written with promises: seek/, tar/ and fs/.
 import { misuse } from '../errors.js'
-import type { TimeSlicer } from '../pump/time-slicer.js'
+import type { TimeSlicer } from './time-slicer.js'
 
 /** Settles as `work` does, or at once with the reason of `signal`, whether or not the work heeds that. */
 export function abortable<T>(work: T | PromiseLike<T>, signal: AbortSignal): Promise<T> {
@@ -36,4 +37,23 @@ export function requireSignals(): void {
     throw misuse(
       'This runtime has no AbortController whose signals have throwIfAborted; install a polyfill for it',
     )
+}
+
+/** The life of one call. It ends with an abort by the caller or with `end`, and all its parts heed `signal`. */
+export class Lifetime {
+  private readonly controller: AbortController
+  readonly signal: AbortSignal
+  private readonly forget: () => void
+
+  constructor(callersSignal: AbortSignal | undefined) {
+    requireSignals()
+    this.controller = new AbortController()
+    this.signal = this.controller.signal
+    this.forget = onAbort(callersSignal, (reason) => this.controller.abort(reason))
+  }
+
+  end(reason?: unknown): void {
+    this.forget()
+    this.controller.abort(reason)
+  }
 }
