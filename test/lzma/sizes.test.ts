@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import t from 'tap'
 import { randomCuts } from '../helpers/core.js'
-import { randomBytes, sameBytes, textBytes } from '../helpers/data.js'
+import { randomBytes, sameBytes, seeded, textBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
 import { needs, unxz, xz } from '../helpers/tools.js'
 
@@ -43,4 +43,22 @@ t.test('evenly spread bytes that predict each other are not taken for noise', as
   for (let i = 1; i < walk.length; i++) walk[i] = walk[i - 1] + (steps[i] & 63)
   const packed = encode(Buffer.concat([randomBytes(100_000, 2), walk]))
   t.ok(packed.length < 100_000 + 0.9 * walk.length, `${packed.length}`)
+})
+
+t.test('a match is followed back across a few bytes that differ', needs('xz'), async (t) => {
+  // As in machine code: a common opening, an address, and a rest that tells which earlier place to copy.
+  const [openings, rests, next] = [randomBytes(64 * 4), randomBytes(500 * 12, 2), seeded(3)]
+  for (const gap of [1, 4]) {
+    const input = Buffer.concat(
+      Array.from({ length: 8000 }, () => next(500)).flatMap((kind) => [
+        openings.subarray(4 * (kind % 64), 4 * (kind % 64) + 4),
+        Buffer.from(Array.from({ length: gap }, () => next(256))),
+        rests.subarray(12 * kind, 12 * kind + 12),
+      ]),
+    )
+    const packed = encode(input)
+    const ratio = packed.length / xz(input, '-6').length
+    t.ok(ratio < 0.92, `${gap} of them: ${ratio.toFixed(3)}`)
+    t.ok(sameBytes(unxz(packed), input))
+  }
 })

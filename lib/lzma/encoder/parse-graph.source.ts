@@ -40,9 +40,20 @@ export const enum Edge {
   Distance,
   /** `lane << 6 | state << 2 | rank`, with the lane that the edge starts in, and the state once it is taken. */
   Outcome,
-  /** The node at which the edge has a literal, or -1. Whatever lies before and after it is a match. */
-  LiteralAt,
+  /** The edge's literals, from {@link gapOf}. Whatever lies before and after them is a match. */
+  Gap,
   Size,
+}
+
+export const enum Gap {
+  None = 0,
+  LengthBits = 4,
+  LengthMask = (1 << LengthBits) - 1,
+}
+
+/** `length` literals from `node` on. */
+export function gapOf(node: number, length: number): number {
+  return (node << Gap.LengthBits) + length
 }
 
 /** For each node, the lowest price found so far plus the edge that arrives for it. One `min` updates both. */
@@ -71,7 +82,7 @@ export function beginGraph(): void {
   nodeReps[1] = model.rep1
   nodeReps[2] = model.rep2
   nodeReps[3] = model.rep3
-  defineEdge(0, 0, 0, model.rep0, Rank.Literal, model.state, -1)
+  defineEdge(0, 0, 0, model.rep0, Rank.Literal, model.state, Gap.None)
 }
 
 /** @inline */
@@ -82,13 +93,13 @@ export function defineEdge(
   distance: number,
   rank: number,
   state: number,
-  literalAt: number,
+  gap: number,
 ): void {
   const fields = edge << 2
   edges[fields + Edge.Start] = start
   edges[fields + Edge.Distance] = distance
   edges[fields + Edge.Outcome] = (lane << 6) | (state << 2) | rank
-  edges[fields + Edge.LiteralAt] = literalAt
+  edges[fields + Edge.Gap] = gap
 }
 
 /**
@@ -182,12 +193,13 @@ export function writePath(lane: number, last: number): void {
     const fields = path[steps]
     const end = steps > 0 ? edges[path[steps - 1] + Edge.Start] : last
     const distance = edges[fields + Edge.Distance]
-    const literalAt = edges[fields + Edge.LiteralAt]
+    const gap = edges[fields + Edge.Gap]
     let node = edges[fields + Edge.Start]
-    if (literalAt >= 0) {
-      if (literalAt > node) writeMatch(literalAt - node, distance)
-      writeLiteral()
-      node = literalAt + 1
+    if (gap !== Gap.None) {
+      const gapStart = gap >> Gap.LengthBits
+      if (gapStart > node) writeMatch(gapStart - node, distance)
+      for (let left = gap & Gap.LengthMask; left > 0; left--) writeLiteral()
+      node = gapStart + (gap & Gap.LengthMask)
     }
     if (end > node) writeMatch(end - node, distance)
   }

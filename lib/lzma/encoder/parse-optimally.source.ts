@@ -28,6 +28,8 @@ import {
   clearNodes,
   defineEdge,
   endingMatches,
+  Gap,
+  gapOf,
   Graph,
   nodeReps,
   offer,
@@ -41,14 +43,14 @@ import { registers } from './registers.source.js'
 
 const enum Limit {
   /** A span goes on at least this long, so that a match found late can still reach back. */
-  MinSpan = 64,
-  /** One visit adds up to three edges for each match, and a few for the reps and the literal. */
-  LastEdgeCount = Graph.MaxEdges - 3 * Length.Max - 16 * Graph.MaxLanes,
+  MinSpan = 256,
+  /** One visit adds up to four edges for each match, and a few for the reps and the literal. */
+  LastEdgeCount = Graph.MaxEdges - 4 * Length.Max - 16 * Graph.MaxLanes,
 }
 
 /** A node is not visited if the next one costs less than a margin more. */
 const enum Skip {
-  Margin = Price.OneBit / 2,
+  Margin = Price.OneBit,
   /** Deep inside a match, where it goes on for more than `LongAhead` bytes, hardly anything better starts. */
   LongMargin = (5 * Price.OneBit) / 2,
   ThoroughLongMargin = Price.OneBit,
@@ -56,6 +58,25 @@ const enum Skip {
   NarrowMargin = Price.OneBit / 32,
   /** Nor is a lane visited that costs this much more than the node's cheapest. */
   LaneMargin = 14 * Price.OneBit,
+}
+
+const enum Bridge {
+  LongestGap = 4,
+}
+
+/**
+ * How many bytes lie between `position` and the last pair before it that repeats those at `distance`, or 0 if that is
+ * too many for a bridge. The byte just before `position` is taken to differ.
+ * @inline
+ */
+function gapBefore(position: number, distance: number): number {
+  let gaps = 0
+  if (position - distance > Bridge.LongestGap + Length.Min) {
+    // unrolled
+    for (let i = 0; i < Bridge.LongestGap; i++)
+      gaps |= +(pairAt(position - 3 - i) === pairAt(position - distance - 4 - i)) << i
+  }
+  return gaps === 0 ? 0 : trailingZeros(gaps) + 1
 }
 
 /**
@@ -94,6 +115,8 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
   let price = 0
   /** The longest rep or match from it so far. */
   let longest = 0
+  /** See `cheapestStart`. */
+  let earliest = 0
 
   function laneOf(distance: number): number {
     return hasLanes ? (Math.imul(distance, Hash.Multiplier) >>> (32 - Graph.LaneBits)) * Graph.NodeCount : 0
@@ -113,6 +136,10 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
 
   function lengthRow(rows: number, at: number): number {
     return rows + (at & model.positionMask) * Priced.LengthRow
+  }
+
+  function slotRowOf(distance: number): number {
+    return Priced.Slot + distanceSlot(distance) * Priced.SlotRow
   }
 
   function lengthLimit(at: number): number {
@@ -146,7 +173,7 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
         prices[lengthRow(Priced.RepLength, resumed) + secondLength]
       if (matchesPrice < arrivals[laneOf(distance) + target]) {
         const middlePrice = literalPrice(stateAfter, resumed - 1, distance)
-        defineEdge(edgeCount, lane, node, distance, rank, State.LiteralThenRep, node + length)
+        defineEdge(edgeCount, lane, node, distance, rank, State.LiteralThenRep, gapOf(node + length, 1))
         offer(laneOf(distance) + target, matchesPrice + middlePrice + edgeCount)
         edgeCount++
         furthest = Math.max(furthest, target)
@@ -167,7 +194,7 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
       const length = commonLength(position - distance - 1, position, lengthLimit(position))
       const base = price + (rank === 0 ? rep0Price(state, position, 1) : olderRepPrice(state, position, rank))
       const row = lengthRow(Priced.RepLength, position)
-      defineEdge(edgeCount, lane, node, distance, rank, stateAfterRep(state), -1)
+      defineEdge(edgeCount, lane, node, distance, rank, stateAfterRep(state), Gap.None)
       offerLengths(laneOf(distance) + node, Length.Min, length, base + edgeCount, row, -1)
       edgeCount++
       offerResumption(length, distance, rank, stateAfterRep(state), base + prices[row + length])
@@ -188,9 +215,9 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
     const base =
       (arrivals[fromLane + from] & Graph.PriceMask) + newDistancePrice(fromState, start + from) + extraBits
     const row = lengthRow(Priced.MatchLength, start + from)
-    const slotRow = Priced.Slot + distanceSlot(distance) * Priced.SlotRow
+    const slotRow = slotRowOf(distance)
     const length = end - from
-    defineEdge(edgeCount, fromLane, from, distance, Rank.NewDistance, stateAfterMatch(fromState), -1)
+    defineEdge(edgeCount, fromLane, from, distance, Rank.NewDistance, stateAfterMatch(fromState), Gap.None)
     offerLengths(laneOf(distance) + from, reached + 1 - from, length, base + edgeCount, row, slotRow)
     edgeCount++
     return base + prices[row + length] + prices[slotRow + lengthState(length)]
@@ -200,24 +227,72 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
     return byteAt(start + someNode - 1) === byteAt(start + someNode - distance - 2)
   }
 
-  /** A match may begin at a node that was skipped, or whose search missed it. Offers its cheapest such start. */
-  function offerEarlierStart(distance: number, end: number): void {
+  /**
+   * Goes back from the node `before` while the bytes repeat those at `distance`, and leaves `earliest` where that ends.
+   * Returns the node on the way from which a match up to `end` is cheapest, or -1.
+   */
+  function cheapestStart(before: number, distance: number, end: number): number {
     const lowest = Math.max(0, Math.max(end - Length.Max, distance + 1 - start))
     // Half of a price, which cannot overflow, with the node in its low bits.
     let cheapest = Graph.MaxPrice >> 1
-    for (let from = node; from > lowest && agreesBefore(from, distance);) {
-      from--
-      const lengthPrice = prices[lengthRow(Priced.MatchLength, start + from) + end - from]
-      const fromLane = cheapestLane(from)
+    earliest = before
+    while (earliest > lowest && agreesBefore(earliest, distance)) {
+      earliest--
+      const lengthPrice = prices[lengthRow(Priced.MatchLength, start + earliest) + end - earliest]
+      const fromLane = cheapestLane(earliest)
       const excess =
-        ((arrivals[fromLane + from] & Graph.PriceMask) >> 1) + (lengthPrice >> 1) + from - cheapest
+        ((arrivals[fromLane + earliest] & Graph.PriceMask) >> 1) + (lengthPrice >> 1) + earliest - cheapest
       cheapest += excess & (excess >> 31)
     }
-    if (cheapest !== Graph.MaxPrice >> 1) {
-      const from = cheapest & (Graph.EdgeMask >> 1)
+    return cheapest === Graph.MaxPrice >> 1 ? -1 : cheapest & (Graph.EdgeMask >> 1)
+  }
+
+  /**
+   * A match may begin at a node that was skipped, or whose search missed it. Offers its cheapest such start. It may
+   * even begin before a few bytes that differ, as an address does in machine code.
+   */
+  function offerEarlierStarts(distance: number, end: number): void {
+    const from = cheapestStart(node, distance, end)
+    if (from !== -1) {
       const fromLane = cheapestLane(from)
       const fromState = settle(fromLane + from)
       offerMatch(fromLane, from, fromState, distance, node, end)
+    }
+    const gapLength = gapBefore(start + earliest, distance)
+    if (gapLength !== 0) offerBridge(earliest - gapLength, earliest, distance, end)
+  }
+
+  /**
+   * Offers, as one edge, a match up to `gapStart`, literals, and the same distance again from `resumed` to `end`. The
+   * finder has nearer matches for the first part, but after those the second could not be a rep.
+   */
+  function offerBridge(gapStart: number, resumed: number, distance: number, end: number): void {
+    const from = cheapestStart(gapStart - 1, distance, gapStart)
+    if (from !== -1) {
+      const fromLane = cheapestLane(from)
+      const fromState = settle(fromLane + from)
+      const extraBits = extraBitsPrice(distance)
+      const row = lengthRow(Priced.RepLength, start + resumed)
+      const toBeat = arrivals[laneOf(distance) + end] - prices[row + end - resumed]
+      let base =
+        (arrivals[fromLane + from] & Graph.PriceMask) +
+        newDistancePrice(fromState, start + from) +
+        prices[lengthRow(Priced.MatchLength, start + from) + gapStart - from] +
+        prices[slotRowOf(distance) + lengthState(gapStart - from)] +
+        extraBits
+      let gapState = stateAfterMatch(fromState)
+      for (let at = start + gapStart; at < start + resumed && base < toBeat; at++) {
+        base += literalPrice(gapState, at, distance)
+        gapState = stateAfterLiteral(gapState)
+      }
+      base += rep0Price(gapState, start + resumed, 1)
+      if (base < toBeat) {
+        const gap = gapOf(gapStart, resumed - gapStart)
+        defineEdge(edgeCount, fromLane, from, distance, Rank.NewDistance, State.LiteralThenRep, gap)
+        const shortest = Math.max(node + 1 - resumed, Length.Min)
+        offerLengths(laneOf(distance) + resumed, shortest, end - resumed, base + edgeCount, row, -1)
+        edgeCount++
+      }
     }
   }
 
@@ -231,7 +306,7 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
       const priceAfter = offerMatch(lane, node, state, distance, node + longest, end)
       offerResumption(length, distance, Rank.NewDistance, stateAfterMatch(state), priceAfter)
       // A match that an earlier node has found too has had its best start offered there.
-      if (endingMatches[end] !== distance) offerEarlierStart(distance, end)
+      if (endingMatches[end] !== distance) offerEarlierStarts(distance, end)
       endingMatches[end] = distance
       longest = length
     }
@@ -242,14 +317,14 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
     const rep0 = nodeReps[(lane + node) << 2]
     const next = laneOf(rep0) + node + 1
     if (byteAt(position) === byteAt(position - rep0 - 1)) {
-      defineEdge(edgeCount, lane, node, rep0, 0, stateAfterShortRep(state), -1)
+      defineEdge(edgeCount, lane, node, rep0, 0, stateAfterShortRep(state), Gap.None)
       offer(next, price + rep0Price(state, position, 0) + edgeCount)
       edgeCount++
     } else offerResumption(0, rep0, Rank.Literal, state, price)
 
     if (price + isLiteralPrice(state, position, 0) < arrivals[next]) {
       const bytePrice = literalPrice(state, position, rep0)
-      defineEdge(edgeCount, lane, node, rep0, Rank.Literal, stateAfterLiteral(state), node)
+      defineEdge(edgeCount, lane, node, rep0, Rank.Literal, stateAfterLiteral(state), gapOf(node, 1))
       offer(next, price + bytePrice + edgeCount)
       edgeCount++
     }
