@@ -120,3 +120,17 @@ t.test('a memlimit that a preset has fitted in stays enough', async (t) => {
   const tooLarge = mebibytes.filter((limit, preset) => encoderMemoryUsage({ preset }) > limit * 2 ** 20)
   t.same(tooLarge, [])
 })
+
+t.test('so does one for extreme, or for a chain or a tree', async (t) => {
+  const kibibytes = {
+    'preset=0e': 3594,
+    'preset=1e': 12_426,
+    'preset=9e': 639_626,
+    'preset=0,mf=hc3': 2277,
+    'preset=6,mf=bt4': 94_858,
+    'preset=6e,mf=bt4': 94_858,
+    'preset=1e,mf=hc4': 8330,
+  }
+  for (const [options, limit] of Object.entries(kibibytes))
+    t.ok(encoderMemoryUsage({ filters: `lzma2:${options}` }) <= limit * 1024, options)
+})

@@ -1,5 +1,6 @@
 // Inputs that a shortcut of the encoder can misjudge, against xz at the same preset.
 import t from 'tap'
+import { recipeOf } from '../../bench/search/recipes.js'
 import { randomCuts } from '../helpers/core.js'
 import { randomBytes, sameBytes, seeded } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
@@ -27,6 +28,8 @@ const counter = (length: number) => Buffer.from(Uint32Array.from({ length }, (_,
 const minute = (row: number) => new Date(Date.UTC(2024, 0, 1, 0, row)).toISOString()
 
 const cases: [name: string, presets: number[], make: () => Buffer][] = [
+  ['copies of a table with every fourth byte changed', [0], () => recipeOf(1011).make(726_679)],
+  ['lines whose latest match is a fragment', [0, 1], () => recipeOf(2048).make(411_806)],
   ['a counter', [0], () => counter(1 << 20)],
   ['hashed ids', [1, 2, 3], () => tokens(30_000, 4, 250_000)],
   ['noise, then with every sixth byte changed', [1, 6, 9], () => patchedCopy(500_000, 6)],

@@ -53,6 +53,10 @@ t.test('it keeps them all if the caller sets one', async (t) => {
   t.same(unpackProperties(lzma[0]), { lc: 3, lp: 0, pb: 2 }, 'or if the format cannot change them')
 })
 
+t.test('or names one of the finders of xz', async (t) => {
+  t.same(chosenFor(audio, ',mf=hc4'), [{ lc: 3, lp: 0, pb: 2 }])
+})
+
 t.test('updateFilters ends the choosing', async (t) => {
   const encoder = new XzEncoder({ format: 'raw', filters: 'lzma2:preset=1e' })
   const output = new Uint8Array(audio.length)

@@ -51,7 +51,10 @@ export function resolveLzma(
     mode: isStored ? 'fast' : (mode ?? defaults.mode),
     isStored,
     choosesProperties:
-      defaults.isThorough && options.id === 'lzma2' && (options.lc ?? options.lp ?? options.pb) === undefined,
+      defaults.isThorough &&
+      options.id === 'lzma2' &&
+      (options.mf ?? defaults.mf) === 'ladder' &&
+      (options.lc ?? options.lp ?? options.pb) === undefined,
   } as EncoderChain['lzma']
 }
 

@@ -20,9 +20,12 @@ const keptSize = (dictSize: number): number =>
 /** How much of the input before it a segment starts with. The model looks at the low four bits of a position. */
 export const historyLength = (dictSize: number): number => Math.ceil(dictSize / 16) * 16
 
-/** The room beyond the history, which spaces out the slides. A new window does not slide until this much is coded. */
+/**
+ * The room beyond the history, which spaces out the slides. A new window does not slide until this much is coded.
+ * What is kept for rehearsals comes out of it, since a caller's `memlimit` may rest on the window's size.
+ */
 export const lengthBeforeSlide = (dictSize: number): number =>
-  Math.min(Math.max(dictSize >> 1, 128 << 10), 256 << 20)
+  Math.min(Math.max(dictSize >> 1, 128 << 10), 256 << 20) - Round.MostLength
 
 /** The bytes that the window of a dictionary comes to. */
 export function inputWindowSize(dictSize: number): number {

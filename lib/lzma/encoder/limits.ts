@@ -43,7 +43,7 @@ export const enum Shadow {
   /** An entry of the log is a position, a length and a distance. */
   EntrySize = 3,
   /** No span starts once the log has this much. It has room for one more, in which every byte may be a short rep. */
-  FullLog = EntrySize * (32 << 10),
+  FullLog = EntrySize * (16 << 10),
   LogSize = FullLog + EntrySize * Span.MaxLength,
 }
 
@@ -76,6 +76,6 @@ export const enum Batch {
   /** A batch's results are columns with a row for each position. The padding holds an end mark, and spreads the cache sets. */
   ColumnSize = Size + 16,
   MaxHashLength = 272,
-  MaxRungs = 16,
-  MaxColumns = 19,
+  MaxRungs = 18,
+  MaxColumns = 22,
 }

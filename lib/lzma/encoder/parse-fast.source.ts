@@ -1,3 +1,5 @@
+import { quotient } from '../../kernels/integers.source.js'
+import { fields } from '../../kernels/language.source.js'
 import { byteAt, pairAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
 import { findMatches } from '../finders/find-matches.source.js'
@@ -5,7 +7,7 @@ import { commonLength, matchDistances, matchLengths } from '../finders/matches.s
 import { model } from '../model.source.js'
 import { literalPrice, Price, rep0Price } from './bit-prices.source.js'
 import { registers } from './registers.source.js'
-import { writeLiteral, writeMatch } from './symbol-writer.source.js'
+import { writeLiteral, writeMatch, written } from './symbol-writer.source.js'
 
 /** Rough prices, in 16ths of a bit. */
 const enum Estimate {
@@ -29,6 +31,16 @@ const enum Sample {
   DearLiteral = 96,
 }
 
+/** The more of the latest matches were reps, the cheaper the model has made those, and the dearer new distances. */
+const enum Lean {
+  /** In the unit of the estimates, if all were. */
+  Most = 64,
+  /** This many new distances are added, so that a few reps prove little. */
+  Doubt = 8,
+}
+
+const habit = fields({ lean: 0 })
+
 /**
  * Takes the match that is worth the most by a rough estimate, unless the next position offers a better one.
  * `isDense`: the input has been shrinking so little that literals are worth a look.
@@ -37,6 +49,9 @@ export function parseFast(horizon: number, isDense: boolean): void {
   const excess = isDense ? Math.max(0, sampleLiteralPrice(horizon) - Sample.DearLiteral) : 0
   const literal = Estimate.Literal + excess + (excess >> 1)
   const byteWorth = Estimate.MatchedByte + (excess >> 1)
+  const lean = habit.lean
+  const matchesBefore = written.matches
+  const repsBefore = written.reps
   let position = registers.position
   const stop = position + horizon
 
@@ -74,11 +89,15 @@ export function parseFast(horizon: number, isDense: boolean): void {
       const count = findMatches(position, limit)
       for (let i = 0; i < count; i++) {
         const found = matchDistances[i]
-        consider(matchLengths[i], found, Estimate.Match + (32 - Math.clz32(found)) * Estimate.DistanceBit)
+        consider(
+          matchLengths[i],
+          found,
+          Estimate.Match + lean + (32 - Math.clz32(found)) * Estimate.DistanceBit,
+        )
       }
       const newWorth = worth
-      considerRep(model.rep0, Estimate.Rep, limit)
-      considerRep(model.rep1, Estimate.OlderRep, limit)
+      considerRep(model.rep0, Estimate.Rep - lean, limit)
+      considerRep(model.rep1, Estimate.OlderRep - lean, limit)
       considerRep(model.rep2, Estimate.OldestRep, limit)
       considerRep(model.rep3, Estimate.OldestRep, limit)
       isRep = worth > newWorth
@@ -100,6 +119,12 @@ export function parseFast(horizon: number, isDense: boolean): void {
     }
   }
   writeSingleBytes(position)
+  updateLean(written.reps - repsBefore, written.matches - matchesBefore)
+}
+
+/** Takes in how many reps and new distances a span had. */
+function updateLean(reps: number, matches: number): void {
+  habit.lean = (habit.lean + quotient(reps * Lean.Most, reps + matches + Lean.Doubt)) >> 1
 }
 
 /** What a literal costs in the span, on average over some of its bytes and in the unit of the estimates. */

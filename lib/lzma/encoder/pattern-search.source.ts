@@ -32,6 +32,11 @@ const enum Decisions {
   Full = 8000,
 }
 
+/** Where no distance helps, all patterns cost alike. So after this many losses, only a new favourite is rehearsed in full. */
+const enum Patience {
+  Losses = 4,
+}
+
 /** The last pattern that has won a search, with the decisions that it took for 1 KiB, and its longest match. */
 export const pattern = fields({ first: 0, second: 0, style: 0, decisions: 0, longest: 0 })
 
@@ -42,6 +47,8 @@ const contest = fields({
   shortCost: 0,
   /** The distance whose short rehearsal that was, or its first. */
   favourite: 0,
+  /** The full rehearsals since the last one that won. */
+  losses: 0,
   /** What a literal costs beyond its estimate, in 16ths of a bit. */
   surcharge: 0,
 })
@@ -83,6 +90,7 @@ export function findPattern(length: number, costToBeat: number, isInUse: boolean
   contest.cost = costToBeat
   contest.shortCost = 4 * costToBeat
   contest.favourite = -1
+  contest.losses = 0
   for (let i = 0; i < count; i++) tryPattern(nominees[i], nominees[i], Style.Longer)
   const bestAlone = contest.favourite
   // The commonest distance is most often the length of a record.
@@ -110,9 +118,11 @@ function tryPattern(first: number, second: number, style: number): void {
   if (estimate() < contest.shortCost) {
     contest.shortCost = estimate()
     contest.favourite = first
-  }
+  } else if (contest.losses >= Patience.Losses) return
   rehearse(contest.length, Decisions.Full, first, second, style)
+  contest.losses++
   if (estimate() >= contest.cost) return
+  contest.losses = 0
   contest.cost = estimate()
   pattern.first = first
   pattern.second = second

@@ -1,3 +1,4 @@
+import { isBelow } from '../../kernels/integers.source.js'
 import { fields, owned, scratch, WASM } from '../../kernels/language.source.js'
 import { Distance, Length, LengthTable, Table } from '../constants.js'
 import { distanceSlot, extraBitCount, model } from '../model.source.js'
@@ -11,6 +12,18 @@ export const prices: Int32Array = owned(Int32Array, Priced.Size)
 /** Probabilities drift slowly, so prices are worked out again only after this many symbols of their kind. */
 const enum Refresh {
   Interval = 40,
+}
+
+/**
+ * Matches win at first, while the model knows nothing of the literals, and then keep it from learning them. On digits
+ * or DNA, literals would be cheaper. So now and then new distances are made dearer for a while, which lets the model
+ * find that out. The times are counts of matches. Short inputs are spared, as they would feel the cost.
+ */
+const enum Diet {
+  Start = 16 << 10,
+  Duration = 3 << 10,
+  Period = 512 << 10,
+  Surcharge = 4 * Price.OneBit,
 }
 
 /** The counts of `written` at the last refresh. */
@@ -29,19 +42,24 @@ export function expirePrices(): void {
 export function refreshPrices(): void {
   if (written.matches - refreshed.matches >= Refresh.Interval) {
     refreshed.matches = written.matches
-    priceLengths(Table.MatchLength, Priced.MatchLength)
+    priceLengths(Table.MatchLength, Priced.MatchLength, isOnDiet() ? Diet.Surcharge : 0)
     priceDistances()
   }
   if (written.reps - refreshed.reps >= Refresh.Interval) {
     refreshed.reps = written.reps
-    priceLengths(Table.RepLength, Priced.RepLength)
+    priceLengths(Table.RepLength, Priced.RepLength, 0)
   }
 }
 
-function priceLengths(table: number, rows: number): void {
-  const low = bitPrice(table + LengthTable.IsLow, 0)
-  const middle = bitPrice(table + LengthTable.IsLow, 1) + bitPrice(table + LengthTable.IsMiddle, 0)
-  const high = bitPrice(table + LengthTable.IsLow, 1) + bitPrice(table + LengthTable.IsMiddle, 1)
+function isOnDiet(): boolean {
+  return isBelow((written.matches & (Diet.Period - 1)) - Diet.Start, Diet.Duration)
+}
+
+function priceLengths(table: number, rows: number, surcharge: number): void {
+  const low = surcharge + bitPrice(table + LengthTable.IsLow, 0)
+  const notLow = surcharge + bitPrice(table + LengthTable.IsLow, 1)
+  const middle = notLow + bitPrice(table + LengthTable.IsMiddle, 0)
+  const high = notLow + bitPrice(table + LengthTable.IsMiddle, 1)
   const firstHigh = rows + Length.FirstHigh
   priceTree(table + LengthTable.High, 256, high, firstHigh)
   for (let positionState = 0; positionState <= model.positionMask; positionState++) {

@@ -2,7 +2,7 @@
 
 export { primeFinder } from '../finders/find-matches.source.js'
 export { startHashedFinder } from '../finders/hashed-finder.source.js'
-export { addRung, rungBitsNeeded, useProbes } from '../finders/ladder.source.js'
+export { addRung, probeBeyond, rungBitsNeeded } from '../finders/ladder.source.js'
 export {
   encodeEndMarker,
   encodeSpans,

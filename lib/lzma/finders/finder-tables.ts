@@ -1,5 +1,6 @@
 import type { Arena } from '../../kernels/arena.js'
 import { nextCapacity } from '../../memory/memory.js'
+import { Length } from '../constants.js'
 import { Batch, HashedTable } from '../encoder/limits.js'
 import { type Kernels, Own, type Registers } from '../encoder/program.generated.js'
 import { isTreeFinder, type LzmaSettings } from '../settings.js'
@@ -35,12 +36,14 @@ interface LadderShape {
    * table can grow only at the cost of another.
    */
   slack: readonly [scout: number, middle: number, long: number, sampled: number]
+  /** Matches up to this length get no probe, which saves time. */
+  unprobedLength?: number
 }
 
 /** By depth, from 3 on. */
 const SHAPES: readonly LadderShape[] = [
   { dense: [3, 6], sampled: [16], slack: [2, 2, 2, 4] },
-  { dense: [3, 6], sampled: [14, 48], slack: [2, 2, 2, 3] },
+  { dense: [3, 6], sampled: [10, 32], slack: [2, 2, 2, 3], unprobedLength: 5 },
   { dense: [3, 5, 8], sampled: [16, 64], slack: [1, 3, 1, 2] },
   { dense: [3, 4, 6, 10], sampled: [20, 64], slack: [1, 3, 1, 2] },
   { dense: [2, 3, 4, 6, 10], sampled: [20, 56], slack: [1, 3, 1, 2] },
@@ -50,9 +53,9 @@ const SHAPES: readonly LadderShape[] = [
 ]
 /** For `extreme`, with a depth beyond those. */
 const TALLEST_SHAPE: LadderShape = {
-  dense: [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 24, 40],
-  sampled: [72, 144, 272],
-  slack: [1, 3, 3, 3],
+  dense: [2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 25, 34, 48],
+  sampled: [68, 100, 160, 272],
+  slack: [1, 3, 3, 4],
 }
 const FIRST_DEPTH = 3
 const DEFAULT_DEPTH = 9
@@ -80,7 +83,7 @@ function tableBitsOf({ dense, sampled, slack }: LadderShape, dictBits: number): 
 function ladderTables({ dictSize, depth, mode, isThorough }: LzmaSettings): FinderTables {
   const index = Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0)
   const shape = SHAPES[index] ?? (isThorough ? TALLEST_SHAPE : SHAPES.at(-1)!)
-  const { dense, sampled } = shape
+  const { dense, sampled, unprobedLength = Length.Min } = shape
   const lengths = [...dense, ...sampled]
   const tableBits = tableBitsOf(shape, Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS))
   const fixedSize = (lengths.length + sampled.length) * Batch.ColumnSize * Int32Array.BYTES_PER_ELEMENT
@@ -92,9 +95,8 @@ function ladderTables({ dictSize, depth, mode, isThorough }: LzmaSettings): Find
       arena.reserve(Own.cells, fixedSize)
       for (const [rung, length] of lengths.entries())
         arena.kernels.addRung(length, tableBits[rung], +(rung < dense.length))
-      // Probes save 1 to 2 % for up to a tenth more time, and with the optimal parser a tenth of that. So the fast
-      // mode has them from the third shape on.
-      if ((mode === 'fast' || isThorough) && dense.length > 2) arena.kernels.useProbes()
+      // Probes save the fast parser 1 to 3 % for up to a tenth more time, and the optimal one a tenth of that.
+      arena.kernels.probeBeyond(mode === 'fast' || isThorough ? unprobedLength : Length.Max)
     },
     reserve(arena: EncoderArena): void {
       for (const [rung, most] of tableBits.entries()) {

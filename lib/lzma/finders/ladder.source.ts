@@ -70,8 +70,8 @@ const ladder = fields({
   shortening: 0,
   /** The distance of the copy, or else a guess at one that goes on into the next batch; valid or not. */
   copyDistance: 0,
-  /** Whether a search tries one more candidate: see `probeLonger`. */
-  probes: 0,
+  /** A search probes for a match beyond the best only if that is longer than this. */
+  unprobedLength: 0,
 })
 
 /** For each rung: how many bytes it hashes, the bits of its table now and at most, and about how many strings it has met. */
@@ -96,8 +96,8 @@ export function addRung(length: number, mostBits: number, isDense: number): void
   ladder.copyDistance = -1
 }
 
-export function useProbes(): void {
-  ladder.probes = 1
+export function probeBeyond(length: number): void {
+  ladder.unprobedLength = length
 }
 
 /** A table has two to four entries for each string. The rungs differ, so that no two grow in the same step. */
@@ -176,37 +176,36 @@ function searchLadder(firstRow: number, position: number, limit: number): number
 
   let count = 0
   let bestLength = 1
-  for (let i = 0; i < candidateCount; i++) {
-    const distance = candidates[i]
+
+  function compare(distance: number): void {
     const length = commonLength(position - distance - 1, position, limit)
     matchLengths[count] = length
     matchDistances[count] = distance
     count -= (bestLength - length) >> 31
     bestLength = greater(bestLength, length)
   }
-  if (ladder.probes !== 0 && count > 0 && bestLength < limit)
-    count = probeLonger(firstRow, position, limit, count)
+
+  for (let i = 0; i < candidateCount; i++) compare(candidates[i])
+  let probed = ladder.unprobedLength
+  while (bestLength > probed && bestLength < limit) {
+    probed = bestLength
+    const distance = probe(firstRow, bestLength + 1)
+    if (isBelow(distance, reach)) compare(distance)
+  }
   return count
 }
 
 /**
- * The latest string of a rung's length may be a fragment, and hide a longer match. That match would also hold the
- * string that ends at the first byte that is not matched yet, so this tries the candidate of that one. Returns the new
- * count of matches.
+ * Guesses at a match of `length` for a row, where no rung has that length. The candidate of a shorter rung may be a
+ * fragment that hides it, but the match also holds the string that ends with its last byte. Returns the distance of
+ * that string's candidate, valid or not.
+ * @inline
  */
-function probeLonger(row: number, position: number, limit: number, count: number): number {
-  const bestLength = matchLengths[count - 1]
+function probe(row: number, length: number): number {
   let rung = ladder.denseCount - 1
-  while (rung > 0 && rungLengths[rung] > bestLength) rung--
-  const laterRow = row + bestLength + 1 - rungLengths[rung]
-  if (laterRow <= row || laterRow >= ladder.batchLength) return count
-  const distance = cells[rung * Batch.ColumnSize + laterRow]
-  if (!isBelow(distance, Math.min(position, registers.dictSize))) return count
-  const length = commonLength(position - distance - 1, position, limit)
-  if (length <= bestLength) return count
-  matchLengths[count] = length
-  matchDistances[count] = distance
-  return count + 1
+  while (rung > 0 && rungLengths[rung] > length) rung--
+  const laterRow = row + length - rungLengths[rung]
+  return laterRow > row && laterRow < ladder.batchLength ? cells[rung * Batch.ColumnSize + laterRow] : -1
 }
 
 /**
