@@ -51,13 +51,14 @@ const enum Limit {
 /** A node is not visited if the next one costs less than a margin more. */
 const enum Skip {
   Margin = Price.OneBit,
+  ThoroughMargin = Price.OneBit / 2,
   /** Deep inside a match, where it goes on for more than `LongAhead` bytes, hardly anything better starts. */
   LongMargin = (5 * Price.OneBit) / 2,
-  ThoroughLongMargin = Price.OneBit,
+  ThoroughLongMargin = (3 * Price.OneBit) / 2,
   LongAhead = 16,
   NarrowMargin = Price.OneBit / 32,
   /** Nor is a lane visited that costs this much more than the node's cheapest. */
-  LaneMargin = 14 * Price.OneBit,
+  LaneMargin = 10 * Price.OneBit,
 }
 
 const enum Bridge {
@@ -98,7 +99,7 @@ export function parseThoroughly(horizon: number): void {
  */
 function parseSpan(horizon: number, hasLanes: boolean): void {
   // A tree searches a position in order to insert it, so little is saved by leaving one out.
-  const margin = hasLanes || isTree() ? Skip.NarrowMargin : Skip.Margin
+  const margin = isTree() ? Skip.NarrowMargin : hasLanes ? Skip.ThoroughMargin : Skip.Margin
   const longMargin = isTree() ? Skip.NarrowMargin : hasLanes ? Skip.ThoroughLongMargin : Skip.LongMargin
   const start = registers.position
   let edgeCount = 1

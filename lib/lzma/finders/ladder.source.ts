@@ -100,10 +100,13 @@ export function probeBeyond(length: number): void {
   ladder.unprobedLength = length
 }
 
-/** A table has two to four entries for each string. The rungs differ, so that no two grow in the same step. */
+/**
+ * A table has two to four entries for each string, and twice as many for the thorough parser. The rungs differ, so that
+ * no two grow in the same step.
+ */
 function bitsFor(rung: number, inserted: number): number {
   const wanted = Math.min(inserted, 1 << 26) * (16 + 2 * rung)
-  return Math.min(Math.max(28 - Math.clz32(wanted), Rung.FirstBits), rungMostBits[rung])
+  return Math.min(Math.max(28 + registers.isThorough - Math.clz32(wanted), Rung.FirstBits), rungMostBits[rung])
 }
 
 /** The most bits that a rung's table can come to with the input in the window. */
