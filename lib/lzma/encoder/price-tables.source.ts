@@ -16,24 +16,30 @@ const enum Refresh {
 
 /**
  * Matches win at first, while the model knows nothing of the literals, and then keep it from learning them. On digits
- * or DNA, literals would be cheaper. So now and then new distances are made dearer for a while, which lets the model
- * find that out. The times are counts of matches. Short inputs are spared, as they would feel the cost.
+ * or DNA, literals would be cheaper. So new distances bear a surcharge, and now and then a high one for a spell.
  */
-const enum Diet {
+const enum Surcharge {
+  Usual = Price.OneBit / 2,
+  High = 6 * Price.OneBit,
+}
+
+/** In matches since the model was reset. Short inputs have no spell, as they would feel its cost. */
+const enum Spell {
   Start = 16 << 10,
-  Duration = 3 << 10,
+  Length = 3 << 10,
   Period = 512 << 10,
-  Surcharge = 4 * Price.OneBit,
 }
 
 /** The counts of `written` at the last refresh. */
 const refreshed = fields({ matches: 0, reps: 0 })
+const atReset = fields({ matches: 0 })
 
 /** The price of reaching each node of one tree. */
 const nodePrices: Int32Array = scratch(Int32Array, 512)
 
-/** Has the next {@link refreshPrices} renew everything. */
+/** Due when the model is reset. Has the next {@link refreshPrices} renew everything. */
 export function expirePrices(): void {
+  atReset.matches = written.matches
   refreshed.matches = written.matches - Refresh.Interval
   refreshed.reps = written.reps - Refresh.Interval
 }
@@ -42,7 +48,7 @@ export function expirePrices(): void {
 export function refreshPrices(): void {
   if (written.matches - refreshed.matches >= Refresh.Interval) {
     refreshed.matches = written.matches
-    priceLengths(Table.MatchLength, Priced.MatchLength, isOnDiet() ? Diet.Surcharge : 0)
+    priceLengths(Table.MatchLength, Priced.MatchLength, isInSpell() ? Surcharge.High : Surcharge.Usual)
     priceDistances()
   }
   if (written.reps - refreshed.reps >= Refresh.Interval) {
@@ -51,8 +57,8 @@ export function refreshPrices(): void {
   }
 }
 
-function isOnDiet(): boolean {
-  return isBelow((written.matches & (Diet.Period - 1)) - Diet.Start, Diet.Duration)
+function isInSpell(): boolean {
+  return isBelow(((written.matches - atReset.matches) & (Spell.Period - 1)) - Spell.Start, Spell.Length)
 }
 
 function priceLengths(table: number, rows: number, surcharge: number): void {

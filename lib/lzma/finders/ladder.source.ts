@@ -106,7 +106,10 @@ export function probeBeyond(length: number): void {
  */
 function bitsFor(rung: number, inserted: number): number {
   const wanted = Math.min(inserted, 1 << 26) * (16 + 2 * rung)
-  return Math.min(Math.max(28 + registers.isThorough - Math.clz32(wanted), Rung.FirstBits), rungMostBits[rung])
+  return Math.min(
+    Math.max(28 + registers.isThorough - Math.clz32(wanted), Rung.FirstBits),
+    rungMostBits[rung],
+  )
 }
 
 /** The most bits that a rung's table can come to with the input in the window. */
