@@ -78,3 +78,11 @@ t.test('it is smaller than xz -9e on samples and records', needs('xz'), async (t
     t.ok(ratio < 0.99, ratio.toFixed(4))
   }
 })
+
+t.test('a spell of dear matches', needs('xz'), async (t) => {
+  const ratioOf = (input: Uint8Array) => encode(input, { extreme: true }).length / xz(input, '-6e').length
+  const dna = ratioOf(generate('dna', 1_000_000, 'test'))
+  t.ok(dna < 0.995, `shows that literals are cheaper in DNA: ${dna.toFixed(4)}`)
+  const dump = ratioOf(generate('sql-dump', 1_000_000, 'test'))
+  t.ok(dump < 1, `costs little where they are not: ${dump.toFixed(4)}`)
+})

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import t from 'tap'
-import { generate } from '../../bench/varied/write.js'
 import { randomCuts } from '../helpers/core.js'
 import { randomBytes, sameBytes, seeded, textBytes } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
@@ -62,12 +61,4 @@ t.test('a match is followed back across a few bytes that differ', needs('xz'), a
     t.ok(ratio < 0.92, `${gap} of them: ${ratio.toFixed(3)}`)
     t.ok(sameBytes(unxz(packed), input))
   }
-})
-
-t.test('a spell of dear matches', needs('xz'), async (t) => {
-  const ratioOf = (input: Uint8Array) => encode(input).length / xz(input, '-6').length
-  const dna = ratioOf(generate('dna', 600_000, 'test'))
-  t.ok(dna < 1, `shows that literals are cheaper in DNA: ${dna.toFixed(3)}`)
-  const dump = ratioOf(generate('sql-dump', 500_000, 'test'))
-  t.ok(dump < 1.01, `costs little where they are not: ${dump.toFixed(3)}`)
 })

@@ -4,6 +4,7 @@ import { Distance, Length, LengthTable, Table } from '../constants.js'
 import { distanceSlot, extraBitCount, model } from '../model.source.js'
 import { bitPrice, Price } from './bit-prices.source.js'
 import { Priced } from './limits.js'
+import { registers } from './registers.source.js'
 import { written } from './symbol-writer.source.js'
 
 /** Recent prices of all lengths and distances, laid out by `Priced`. */
@@ -16,7 +17,8 @@ const enum Refresh {
 
 /**
  * Matches win at first, while the model knows nothing of the literals, and then keep it from learning them. On digits
- * or DNA, literals would be cheaper. So new distances bear a surcharge, and now and then a high one for a spell.
+ * or DNA, literals would be cheaper. So new distances bear a surcharge, and for the thorough parser
+ * now and then a high one, for a spell.
  */
 const enum Surcharge {
   Usual = Price.OneBit / 2,
@@ -25,7 +27,7 @@ const enum Surcharge {
 
 /** In matches since the model was reset. Short inputs have no spell, as they would feel its cost. */
 const enum Spell {
-  Start = 16 << 10,
+  Start = 32 << 10,
   Length = 3 << 10,
   Period = 512 << 10,
 }
@@ -58,7 +60,10 @@ export function refreshPrices(): void {
 }
 
 function isInSpell(): boolean {
-  return isBelow(((written.matches - atReset.matches) & (Spell.Period - 1)) - Spell.Start, Spell.Length)
+  return (
+    registers.isThorough !== 0 &&
+    isBelow(((written.matches - atReset.matches) & (Spell.Period - 1)) - Spell.Start, Spell.Length)
+  )
 }
 
 function priceLengths(table: number, rows: number, surcharge: number): void {
