@@ -37,7 +37,7 @@ const enum Spacing {
 /** In multiples of that spacing. */
 const enum Searches {
   AtOnce = 12,
-  LongestWait = 6,
+  LongestWait = 16,
 }
 
 /** The signs that the data no longer fits a pattern. */

@@ -43,7 +43,7 @@ interface LadderShape {
 /** By depth, from 3 on. */
 const SHAPES: readonly LadderShape[] = [
   { dense: [3, 6], sampled: [16], slack: [2, 2, 2, 4] },
-  { dense: [3, 6], sampled: [10, 32], slack: [2, 2, 2, 3], unprobedLength: 5 },
+  { dense: [3, 6], sampled: [10, 32], slack: [2, 2, 2, 3], unprobedLength: 9 },
   { dense: [3, 5, 8], sampled: [16, 64], slack: [1, 3, 1, 2] },
   { dense: [3, 4, 6, 10], sampled: [20, 64], slack: [1, 3, 1, 2] },
   { dense: [2, 3, 4, 6, 10], sampled: [20, 56], slack: [1, 3, 1, 2] },
