@@ -53,6 +53,10 @@ t.test('it keeps them all if the caller sets one', async (t) => {
   t.same(unpackProperties(lzma[0]), { lc: 3, lp: 0, pb: 2 }, 'or if the format cannot change them')
 })
 
+t.test('or names one of the finders of xz', async (t) => {
+  t.same(chosenFor(audio, ',mf=hc4'), [{ lc: 3, lp: 0, pb: 2 }])
+})
+
 t.test('updateFilters ends the choosing', async (t) => {
   const encoder = new XzEncoder({ format: 'raw', filters: 'lzma2:preset=1e' })
   const output = new Uint8Array(audio.length)
@@ -73,4 +77,12 @@ t.test('it is smaller than xz -9e on samples and records', needs('xz'), async (t
     const ratio = encode(input, { preset: 9, extreme: true }).length / xz(input, '-9e').length
     t.ok(ratio < 0.99, ratio.toFixed(4))
   }
+})
+
+t.test('a spell of dear matches', needs('xz'), async (t) => {
+  const ratioOf = (input: Uint8Array) => encode(input, { extreme: true }).length / xz(input, '-6e').length
+  const dna = ratioOf(generate('dna', 1_000_000, 'test'))
+  t.ok(dna < 0.995, `shows that literals are cheaper in DNA: ${dna.toFixed(4)}`)
+  const dump = ratioOf(generate('sql-dump', 1_000_000, 'test'))
+  t.ok(dump < 1, `costs little where they are not: ${dump.toFixed(4)}`)
 })

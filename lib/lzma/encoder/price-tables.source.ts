@@ -1,8 +1,10 @@
+import { isBelow } from '../../kernels/integers.source.js'
 import { fields, owned, scratch, WASM } from '../../kernels/language.source.js'
 import { Distance, Length, LengthTable, Table } from '../constants.js'
 import { distanceSlot, extraBitCount, model } from '../model.source.js'
 import { bitPrice, Price } from './bit-prices.source.js'
 import { Priced } from './limits.js'
+import { registers } from './registers.source.js'
 import { written } from './symbol-writer.source.js'
 
 /** Recent prices of all lengths and distances, laid out by `Priced`. */
@@ -13,14 +15,33 @@ const enum Refresh {
   Interval = 40,
 }
 
+/**
+ * Matches win at first, while the model knows nothing of the literals, and then keep it from learning them. On digits
+ * or DNA, literals would be cheaper. So new distances bear a surcharge, and for the thorough parser
+ * now and then a high one, for a spell.
+ */
+const enum Surcharge {
+  Usual = Price.OneBit / 2,
+  High = 6 * Price.OneBit,
+}
+
+/** In matches since the model was reset. Short inputs have no spell, as they would feel its cost. */
+const enum Spell {
+  Start = 32 << 10,
+  Length = 3 << 10,
+  Period = 512 << 10,
+}
+
 /** The counts of `written` at the last refresh. */
 const refreshed = fields({ matches: 0, reps: 0 })
+const atReset = fields({ matches: 0 })
 
 /** The price of reaching each node of one tree. */
 const nodePrices: Int32Array = scratch(Int32Array, 512)
 
-/** Has the next {@link refreshPrices} renew everything. */
+/** Due when the model is reset. Has the next {@link refreshPrices} renew everything. */
 export function expirePrices(): void {
+  atReset.matches = written.matches
   refreshed.matches = written.matches - Refresh.Interval
   refreshed.reps = written.reps - Refresh.Interval
 }
@@ -29,19 +50,27 @@ export function expirePrices(): void {
 export function refreshPrices(): void {
   if (written.matches - refreshed.matches >= Refresh.Interval) {
     refreshed.matches = written.matches
-    priceLengths(Table.MatchLength, Priced.MatchLength)
+    priceLengths(Table.MatchLength, Priced.MatchLength, isInSpell() ? Surcharge.High : Surcharge.Usual)
     priceDistances()
   }
   if (written.reps - refreshed.reps >= Refresh.Interval) {
     refreshed.reps = written.reps
-    priceLengths(Table.RepLength, Priced.RepLength)
+    priceLengths(Table.RepLength, Priced.RepLength, 0)
   }
 }
 
-function priceLengths(table: number, rows: number): void {
-  const low = bitPrice(table + LengthTable.IsLow, 0)
-  const middle = bitPrice(table + LengthTable.IsLow, 1) + bitPrice(table + LengthTable.IsMiddle, 0)
-  const high = bitPrice(table + LengthTable.IsLow, 1) + bitPrice(table + LengthTable.IsMiddle, 1)
+function isInSpell(): boolean {
+  return (
+    registers.isThorough !== 0 &&
+    isBelow(((written.matches - atReset.matches) & (Spell.Period - 1)) - Spell.Start, Spell.Length)
+  )
+}
+
+function priceLengths(table: number, rows: number, surcharge: number): void {
+  const low = surcharge + bitPrice(table + LengthTable.IsLow, 0)
+  const notLow = surcharge + bitPrice(table + LengthTable.IsLow, 1)
+  const middle = notLow + bitPrice(table + LengthTable.IsMiddle, 0)
+  const high = notLow + bitPrice(table + LengthTable.IsMiddle, 1)
   const firstHigh = rows + Length.FirstHigh
   priceTree(table + LengthTable.High, 256, high, firstHigh)
   for (let positionState = 0; positionState <= model.positionMask; positionState++) {
