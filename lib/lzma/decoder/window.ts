@@ -10,9 +10,8 @@ import { type Kernels, Own, program, type Registers } from './program.generated.
 
 /** Keeps positions within 31 bits. xz writes no dictionary above 1.5 GiB. */
 const MAX_HISTORY = 0x7f000000
-/** A decoder can pause only between runs, and JavaScript is many times slower until the engine has compiled it. */
-const MAX_SCRIPT_RUN = 16 << 10
-const MAX_WASM_RUN = 64 << 10
+/** A decoder can pause only between runs, and is many times slower until the engine has compiled it. */
+const MAX_RUN = 16 << 10
 const GROWTH_FACTOR = 4
 
 /** A multiple of 16, so that the low bits of a position survive wrapping. */
@@ -67,7 +66,7 @@ export class Window {
   /** Makes room for at most `wanted` bytes, and for at least one if `wanted` and the output allow. */
   beginRun(io: Buffers, wanted: number): void {
     const { registers } = this
-    const count = Math.min(wanted, io.outputLeft, this.arena.isWasm ? MAX_WASM_RUN : MAX_SCRIPT_RUN)
+    const count = Math.min(wanted, io.outputLeft, MAX_RUN)
     if (this.bytes.length === 0 && !this.arena.isWasm) this.isOutput ||= io.keepsOutput
     if (this.isOutput) this.viewOutput(io, count)
     else if (registers.position === this.bytes.length && count > 0) {
@@ -142,7 +141,7 @@ export class Window {
 
   private viewOutput(io: Buffers, count: number): void {
     const { registers } = this
-    if (registers.position > MAX_HISTORY + MAX_SCRIPT_RUN) registers.position -= MAX_SCRIPT_RUN
+    if (registers.position > MAX_HISTORY + MAX_RUN) registers.position -= MAX_RUN
     this.arena.borrow(Own.window, io.output.subarray(io.outPos - registers.position, io.outPos + count))
   }
 
