@@ -188,7 +188,9 @@ t.test('damage is not blessed', tools, async (t) => {
       bytes[at] ^= bit
       fs.writeFileSync(path, bytes)
       const outcome = await repairFile(path).catch(({ code }) => code)
-      if (!/^LZMA_/.test(outcome) || !fs.readFileSync(path).equals(bytes)) blessed.push(`${at}^${bit}`)
+      // A few symbols can mean the same under another `lc`, and then the file is as good as before.
+      const isRight = /^LZMA_/.test(outcome) || (!outcome.wasCut && unxz(bytes).equals(log.data))
+      if (!isRight || !fs.readFileSync(path).equals(bytes)) blessed.push(`${at}^${bit}`)
     }
   }
   t.same(blessed, [], 'in a whole file')

@@ -81,7 +81,7 @@ export function skipPauses(t) {
   const { setTimeout } = globalThis
   t.teardown(() => void (globalThis.setTimeout = setTimeout))
   globalThis.setTimeout = ((task, ms, ...rest) => {
-    const isPause = /seek.waiting/.test(new Error().stack!.split('\n')[2])
+    const isPause = /pump.waiting/.test(new Error().stack!.split('\n')[2])
     if (isPause) pauses.push(ms)
     return setTimeout(task, isPause ? 0 : ms, ...rest)
   }) as typeof setTimeout
