@@ -1,8 +1,9 @@
 import { quotient } from '../../kernels/integers.source.js'
-import { fields } from '../../kernels/language.source.js'
+import { fieldList, fields, scratch } from '../../kernels/language.source.js'
 import { byteAt, pairAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
 import { findMatches } from '../finders/find-matches.source.js'
+import { probeAll } from '../finders/ladder.source.js'
 import { commonLength, matchDistances, matchLengths } from '../finders/matches.source.js'
 import { model } from '../model.source.js'
 import { literalPrice, Price, rep0Price } from './bit-prices.source.js'
@@ -29,6 +30,8 @@ const enum Estimate {
 const enum Sample {
   CountBits = 5,
   DearLiteral = 96,
+  /** By this much beyond that, a byte more in a match is always worth a probe. */
+  ProbeExcess = 16,
 }
 
 /** The more of the latest matches were reps, the cheaper the model has made those, and the dearer new distances. */
@@ -39,7 +42,19 @@ const enum Lean {
   Doubt = 8,
 }
 
+/** Where many matches are about equally far, the model would learn that, and make them cheaper. */
+const enum Crowd {
+  /** For each 16th of the latest matches whose distances have as many bits. */
+  Discount = 7,
+  /** This many other matches are added, so that a few prove little. */
+  Doubt = 64,
+}
+
 const habit = fields({ lean: 0 })
+
+// By the leading zeros of a distance: how many searches have lately had their longest match there, and its estimate.
+const crowds: Int32Array = fieldList(33)
+const matchPrices: Int32Array = scratch(Int32Array, 33)
 
 /**
  * Takes the match that is worth the most by a rough estimate, unless the next position offers a better one.
@@ -50,6 +65,8 @@ export function parseFast(horizon: number, isDense: boolean): void {
   const literal = Estimate.Literal + excess + (excess >> 1)
   const byteWorth = Estimate.MatchedByte + (excess >> 1)
   const lean = habit.lean
+  probeAll(+(excess > Sample.ProbeExcess))
+  estimateMatches()
   const matchesBefore = written.matches
   const repsBefore = written.reps
   let position = registers.position
@@ -89,12 +106,9 @@ export function parseFast(horizon: number, isDense: boolean): void {
       const count = findMatches(position, limit)
       for (let i = 0; i < count; i++) {
         const found = matchDistances[i]
-        consider(
-          matchLengths[i],
-          found,
-          Estimate.Match + lean + (32 - Math.clz32(found)) * Estimate.DistanceBit,
-        )
+        consider(matchLengths[i], found, matchPrices[Math.clz32(found)])
       }
+      if (count > 0) crowds[Math.clz32(matchDistances[count - 1])]++
       const newWorth = worth
       considerRep(model.rep0, Estimate.Rep - lean, limit)
       considerRep(model.rep1, Estimate.OlderRep - lean, limit)
@@ -120,6 +134,17 @@ export function parseFast(horizon: number, isDense: boolean): void {
   }
   writeSingleBytes(position)
   updateLean(written.reps - repsBefore, written.matches - matchesBefore)
+}
+
+/** Fills {@link matchPrices} for a span, and lets the earlier spans count for less. */
+function estimateMatches(): void {
+  let total = Crowd.Doubt
+  for (let zeros = 0; zeros <= 32; zeros++) total += crowds[zeros]
+  for (let zeros = 0; zeros <= 32; zeros++) {
+    const discount = quotient(crowds[zeros] << 4, total) * Crowd.Discount
+    matchPrices[zeros] = Estimate.Match + habit.lean + (32 - zeros) * Estimate.DistanceBit - discount
+    crowds[zeros] >>= 1
+  }
 }
 
 /** Takes in how many reps and new distances a span had. */

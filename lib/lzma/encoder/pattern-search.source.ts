@@ -7,13 +7,15 @@ import { Hash } from '../finders/matches.source.js'
 import { model } from '../model.source.js'
 import { Style } from './parse-pattern.source.js'
 import { registers } from './registers.source.js'
-import { rehearse, rehearsed } from './rehearsal.source.js'
+import { rehearse, rehearsed, round } from './rehearsal.source.js'
 
 const enum Poll {
   Bits = 8,
   Size = 1 << Bits,
-  /** Every so many rows of the finder's batch vote for their candidates. A prime falls in with no record's length. */
-  RowStep = 7,
+  /** Of each group of rows in the finder's batch, one votes for its candidates. */
+  GroupBits = 3,
+  /** A distance is common if one in so many of those rows votes for it. */
+  CommonShare = 8,
   LeastVotes = 4,
   /** The votes for a distance that is known to be of use. */
   Known = 64,
@@ -37,12 +39,16 @@ const enum Patience {
   Losses = 4,
 }
 
+/** With fewer literals than one for this many bits, what an estimate misses is not their fault. */
+const enum Blame {
+  BitsPerLiteral = 16,
+}
+
 /** The last pattern that has won a search, with the decisions that it took for 1 KiB, and its longest match. */
 export const pattern = fields({ first: 0, second: 0, style: 0, decisions: 0, longest: 0 })
 
 const contest = fields({
-  /** The input to rehearse, the cost to beat on it, and the lowest cost of a short rehearsal. */
-  length: 0,
+  /** The cost to beat, and the lowest cost of a short rehearsal. */
   cost: 0,
   shortCost: 0,
   /** The distance whose short rehearsal that was, or its first. */
@@ -60,12 +66,12 @@ const nominees: Int32Array = scratch(Int32Array, Poll.MostNominees)
 
 /**
  * A rehearsal is too short to show how often the model must learn new literals. So this compares the estimate for
- * the pattern in use with what it really `cost` on the last `length` bytes, and blames the literals.
+ * the pattern in use with what it really `cost` in the round, and blames the literals.
  */
-export function correctEstimates(length: number, cost: number): void {
-  if (Math.max(pattern.first, pattern.second) >= reachBefore(length)) return
-  rehearse(length, Decisions.Full, pattern.first, pattern.second, pattern.style)
-  if (rehearsed.literals > 0)
+export function correctEstimates(cost: number): void {
+  if (Math.max(pattern.first, pattern.second) >= reachBefore(round.input)) return
+  rehearse(Decisions.Full, pattern.first, pattern.second, pattern.style)
+  if (rehearsed.literals * Blame.BitsPerLiteral > rehearsed.cost)
     contest.surcharge =
       (contest.surcharge +
         Math.min(quotient(Math.max(0, cost - rehearsed.cost) << 4, rehearsed.literals), 128)) >>
@@ -78,15 +84,14 @@ function reachBefore(length: number): number {
 }
 
 /**
- * Returns whether it has put into {@link pattern} one that costs less than `costToBeat` on the last `length` bytes. If
- * the old one `isInUse`, it must be another.
+ * Returns whether it has put into {@link pattern} one that costs less than `costToBeat` in the round. If the old
+ * one `isInUse`, it must be another.
  */
-export function findPattern(length: number, costToBeat: number, isInUse: boolean): boolean {
+export function findPattern(costToBeat: number, isInUse: boolean): boolean {
   const first = pattern.first
   const second = pattern.second
   const style = pattern.style
-  const count = nominate(reachBefore(length))
-  contest.length = length
+  const count = nominate(reachBefore(round.input))
   contest.cost = costToBeat
   contest.shortCost = 4 * costToBeat
   contest.favourite = -1
@@ -113,17 +118,18 @@ function estimate(): number {
 }
 
 function tryPattern(first: number, second: number, style: number): void {
-  rehearse(contest.length, Decisions.Short, first, second, style)
-  if (estimate() > contest.shortCost + (contest.shortCost >> 2)) return
+  rehearse(Decisions.Short, first, second, style)
+  if (estimate() > Math.max(contest.cost, contest.shortCost + (contest.shortCost >> 2))) return
   if (estimate() < contest.shortCost) {
     contest.shortCost = estimate()
     contest.favourite = first
   } else if (contest.losses >= Patience.Losses) return
-  rehearse(contest.length, Decisions.Full, first, second, style)
+  rehearse(Decisions.Full, first, second, style)
   contest.losses++
   if (estimate() >= contest.cost) return
   contest.losses = 0
-  contest.cost = estimate()
+  // The later patterns have rarer distances, and must be clearly better.
+  contest.cost = estimate() - (estimate() >> 5)
   pattern.first = first
   pattern.second = second
   pattern.style = style
@@ -133,11 +139,7 @@ function tryPattern(first: number, second: number, style: number): void {
 
 /** Lists the most promising distances below `reach`, the commonest first, and returns their count. */
 function nominate(reach: number): number {
-  for (let slot = 0; slot < Poll.Size; slot++) votes[slot] = 0
-  for (let row = 0; row < batchRows(); row += Poll.RowStep) {
-    const found = listCandidates(row, Math.max(reach, 0))
-    for (let i = 0; i < found; i++) vote(candidates[i], 1)
-  }
+  poll(reach)
   vote(model.rep0, Poll.Known)
   vote(model.rep1, Poll.Known)
   vote(pattern.first, Poll.Known)
@@ -146,14 +148,37 @@ function nominate(reach: number): number {
 
   let count = 0
   while (count < Poll.MostNominees) {
-    let best = 0
-    for (let slot = 1; slot < Poll.Size; slot++) if (votes[slot] > votes[best]) best = slot
+    const best = mostVoted()
     if (votes[best] < Poll.LeastVotes) break
     votes[best] = 0
     nominees[count] = polled[best]
     count += +(polled[best] < reach)
   }
   return count
+}
+
+/** Whether much of the latest input repeats at one distance, as records of one length do. */
+export function hasCommonDistance(): boolean {
+  poll(reachBefore(0))
+  const best = mostVoted()
+  return votes[best] * Poll.CommonShare > batchRows() >> Poll.GroupBits
+}
+
+/** Has a sample of the finder's latest rows vote for their candidates below `reach`. */
+function poll(reach: number): void {
+  for (let slot = 0; slot < Poll.Size; slot++) votes[slot] = 0
+  for (let group = 0; group < batchRows() >> Poll.GroupBits; group++) {
+    // Even steps could fall on the same column of a table each time.
+    const row = (group << Poll.GroupBits) + (Math.imul(group, Hash.Multiplier) >>> (32 - Poll.GroupBits))
+    const found = listCandidates(row, Math.max(reach, 0))
+    for (let i = 0; i < found; i++) vote(candidates[i], 1)
+  }
+}
+
+function mostVoted(): number {
+  let best = 0
+  for (let slot = 1; slot < Poll.Size; slot++) if (votes[slot] > votes[best]) best = slot
+  return best
 }
 
 function vote(distance: number, weight: number): void {

@@ -16,6 +16,9 @@ const enum Rehearsal {
   LeastChance = 31,
 }
 
+/** The latest input, whose cost is being measured: its length, and what was written for it so far. */
+export const round = fields({ input: 0, output: 0, decisions: 0 })
+
 /** The result of the last rehearsal, for 1 KiB of input: its cost in bits, and its counts of decisions and literals. Also its longest match. */
 export const rehearsed = fields({ cost: 0, decisions: 0, literals: 0, longest: 0 })
 
@@ -28,16 +31,17 @@ export function prepareTally(): void {
 }
 
 /**
- * Parses the last `length` bytes again, or as many as take about `enough` decisions. It leaves no trace but in
- * {@link rehearsed}. No decision may be waiting.
+ * Parses the end of the round again, which is most like what follows, for about `enough` decisions. It leaves no trace
+ * but in {@link rehearsed}. No decision may be waiting.
  */
-export function rehearse(length: number, enough: number, first: number, second: number, style: number): void {
+export function rehearse(enough: number, first: number, second: number, style: number): void {
   const position = registers.position
   const state = model.state
   const rep0 = model.rep0
   const rep1 = model.rep1
   const reps = written.reps
   const logs = registers.logs
+  const length = Math.min(round.input, quotient(round.input * enough, round.decisions) + Rehearsal.Step)
   const start = position - length
   registers.logs = 0
   registers.position = start

@@ -9,14 +9,15 @@ import { findMatches } from '../finders/find-matches.source.js'
 import { matchLengths } from '../finders/matches.source.js'
 import { Round } from './limits.js'
 import { parsePattern } from './parse-pattern.source.js'
-import { correctEstimates, findPattern, pattern } from './pattern-search.source.js'
+import { correctEstimates, findPattern, hasCommonDistance, pattern } from './pattern-search.source.js'
+import { round } from './rehearsal.source.js'
 import { written } from './symbol-writer.source.js'
 import { registers } from './registers.source.js'
 
 const enum Rut {
   /** By this round, a pattern must cost less on average than the parser did. */
   Proof = 5,
-  /** In a rut, there is at most one new distance for this many decisions. */
+  /** A sign of a rut is at most one new distance for this many decisions. */
   DecisionsPerMatch = 64,
   /** In bits for 1 KiB of input. Below this there is too little to gain. */
   LeastCost = 12,
@@ -38,6 +39,12 @@ const enum Spacing {
 const enum Searches {
   AtOnce = 12,
   LongestWait = 16,
+}
+
+/** In quarters of the parser's cost: a pattern that costs less has a lead which that parser will not make up. */
+const enum Lead {
+  Fast = 3,
+  Optimal = 1,
 }
 
 /** The signs that the data no longer fits a pattern. */
@@ -70,10 +77,7 @@ const rut = fields({
   parserCost: 0,
   /** The pattern's recent decisions beyond the allowed. */
   excess: 0,
-  /** The round so far. */
-  input: 0,
-  output: 0,
-  decisions: 0,
+  /** The count of `written` at the start of the round. */
   matchesBefore: 0,
 })
 
@@ -100,60 +104,86 @@ export function followPattern(horizon: number): void {
 
 /** Counts a span that is coded, and chooses who parses the next. */
 export function judgeSpan(input: number, output: number, decisions: number): void {
-  rut.input += input
-  rut.output += output
-  rut.decisions += decisions
+  round.input += input
+  round.output += output
+  round.decisions += decisions
   // The pattern's figure is for 1 KiB, so this allows twice as many.
   if (followsPattern()) rut.excess = Math.max(0, rut.excess + decisions - ((pattern.decisions * input) >> 9))
   if (rut.excess > Misfit.Decisions) changeOver(false)
-  else if (rut.input < (rut.decisions < Round.Decisions ? Round.MostLength : Round.LeastLength)) return
-  else judgeRound(quotient(rut.output << 13, rut.input))
-  rut.debt = Math.max(0, rut.debt - rut.input)
-  rut.input = 0
-  rut.output = 0
-  rut.decisions = 0
+  else if (round.input < (round.decisions < Round.Decisions ? Round.MostLength : Round.LeastLength)) return
+  else judgeRound(quotient(round.output << 13, round.input))
+  rut.debt = Math.max(0, rut.debt - round.input)
+  round.input = 0
+  round.output = 0
+  round.decisions = 0
   rut.matchesBefore = written.matches
 }
 
 function judgeRound(cost: number): void {
   rut.rounds = Math.min(rut.rounds + 1, Rut.Proof)
-  rut.waited = Math.min(rut.waited + rut.input, rut.wait)
+  rut.waited = Math.min(rut.waited + round.input, rut.wait)
   // In its first round, the model is still learning.
   if (rut.rounds === 1) return
+  const hasJumped = rut.rounds > 2 && cost > rut.cost + (rut.cost >> 1)
   rut.cost = rut.rounds === 2 ? cost : (3 * rut.cost + cost) >> 2
   rut.lowestCost = rut.rounds === 2 ? cost : Math.min(rut.lowestCost, rut.cost)
-  if (followsPattern()) {
-    rut.stint += rut.input
-    const isBeaten = rut.rounds === Rut.Proof && rut.cost > rut.parserCost
-    if (isBeaten || rut.stint > Spacing.FirstStint + rut.stintGrowth) {
-      rut.stintGrowth = Math.min(2 * rut.stint, Spacing.LongestStint)
-      if (!isBeaten) rut.waited = rut.wait
-      changeOver(false)
-      return
-    }
-    if (rut.cost > rut.lowestCost + (rut.lowestCost >> 1)) {
-      rut.lowestCost = rut.cost
-      rut.wait = 0
-    }
-  }
-  const isRut = (written.matches - rut.matchesBefore) * Rut.DecisionsPerMatch < rut.decisions
-  if (isRut && cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
+  if (followsPattern()) judgePattern(cost, hasJumped)
+  else if (cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
 }
 
-/** Looks for a pattern that beats the last round, if there is time for that. */
-function search(cost: number): void {
+/** After a round of the pattern: keeps it, looks for another, or gives the parser its turn. */
+function judgePattern(cost: number, hasJumped: boolean): void {
+  rut.stint += round.input
+  if (hasJumped) rut.wait >>= 2
+  const hasRisen = rut.cost > rut.lowestCost + (rut.lowestCost >> 1)
+  if (hasRisen) {
+    rut.lowestCost = rut.cost
+    rut.wait = 0
+  }
+  if ((hasJumped || hasRisen) && cost > Rut.DenseCost) {
+    // This is other data, and what the parser once cost says nothing about it.
+    rut.wait = 0
+    if (!search(cost)) changeOver(false)
+    return
+  }
+  const isBeaten = rut.rounds === Rut.Proof && rut.cost > rut.parserCost
+  if (isBeaten || isStintOver(cost)) {
+    rut.stintGrowth = Math.min(2 * rut.stint, Spacing.LongestStint)
+    if (!isBeaten) rut.waited = rut.wait
+    changeOver(false)
+  } else if (cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
+}
+
+/** The parser gets no turn while it is too far behind to catch up, nor after a dear round, where a search is worth more. */
+function isStintOver(cost: number): boolean {
+  const lead = registers.isOptimal !== 0 ? Lead.Optimal : Lead.Fast
+  return (
+    rut.stint > Spacing.FirstStint + rut.stintGrowth &&
+    4 * rut.cost >= lead * rut.parserCost &&
+    cost <= rut.cost + (rut.cost >> 3)
+  )
+}
+
+/** Looks for a pattern that beats the last round, if there is time and reason for that. Returns whether one takes over. */
+function search(cost: number): boolean {
   const spacing = registers.isOptimal !== 0 ? Spacing.Optimal : Spacing.Fast
-  if (rut.debt > Searches.AtOnce * spacing) return
+  if (rut.debt > Searches.AtOnce * spacing) return false
+  const hasFewDistances = (written.matches - rut.matchesBefore) * Rut.DecisionsPerMatch < round.decisions
+  if (!hasFewDistances && !hasCommonDistance()) {
+    rut.waited = rut.wait - (spacing >> 1)
+    return false
+  }
   rut.debt += spacing
   rut.waited = 0
   rut.wait = Math.min(rut.wait + (rut.wait >> 2) + (spacing >> 3), Searches.LongestWait * spacing)
-  if (followsPattern()) correctEstimates(rut.input, cost)
+  if (followsPattern()) correctEstimates(cost)
   else rut.parserCost = Math.max(cost, rut.cost)
   // One odd round is no reason to give up what does well on the whole.
   const costToBeat = Math.min(cost, rut.cost + (rut.cost >> 2))
-  if (!findPattern(rut.input, costToBeat - (costToBeat >> 4), followsPattern())) return
+  if (!findPattern(costToBeat - (costToBeat >> 4), followsPattern())) return false
   changeOver(true)
   rut.wait >>= 1
+  return true
 }
 
 function changeOver(toPattern: boolean): void {

@@ -36,14 +36,16 @@ interface LadderShape {
    * table can grow only at the cost of another.
    */
   slack: readonly [scout: number, middle: number, long: number, sampled: number]
+  /** The top rung takes one in two to the power of this, and not half, so that a small table reaches further back. */
+  topHalvings?: number
   /** Matches up to this length get no probe, which saves time. */
   unprobedLength?: number
 }
 
 /** By depth, from 3 on. */
 const SHAPES: readonly LadderShape[] = [
-  { dense: [3, 6], sampled: [16], slack: [2, 2, 2, 4] },
-  { dense: [3, 6], sampled: [10, 32], slack: [2, 2, 2, 3], unprobedLength: 9 },
+  { dense: [3], sampled: [6, 16], slack: [1, 4, 4, 4], topHalvings: 4 },
+  { dense: [3, 6], sampled: [10, 32], slack: [2, 2, 2, 3], topHalvings: 2, unprobedLength: 9 },
   { dense: [3, 5, 8], sampled: [16, 64], slack: [1, 3, 1, 2] },
   { dense: [3, 4, 6, 10], sampled: [20, 64], slack: [1, 3, 1, 2] },
   { dense: [2, 3, 4, 6, 10], sampled: [20, 56], slack: [1, 3, 1, 2] },
@@ -83,7 +85,7 @@ function tableBitsOf({ dense, sampled, slack }: LadderShape, dictBits: number): 
 function ladderTables({ dictSize, depth, mode, isThorough }: LzmaSettings): FinderTables {
   const index = Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0)
   const shape = SHAPES[index] ?? (isThorough ? TALLEST_SHAPE : SHAPES.at(-1)!)
-  const { dense, sampled, unprobedLength = Length.Min } = shape
+  const { dense, sampled, topHalvings = 1, unprobedLength = Length.Min } = shape
   const lengths = [...dense, ...sampled]
   const tableBits = tableBitsOf(shape, Math.min(32 - Math.clz32(dictSize - 1), MAX_DICT_BITS))
   const fixedSize = (lengths.length + sampled.length) * Batch.ColumnSize * Int32Array.BYTES_PER_ELEMENT
@@ -93,8 +95,10 @@ function ladderTables({ dictSize, depth, mode, isThorough }: LzmaSettings): Find
     fixedSize,
     start(arena: EncoderArena): void {
       arena.reserve(Own.cells, fixedSize)
-      for (const [rung, length] of lengths.entries())
-        arena.kernels.addRung(length, tableBits[rung], +(rung < dense.length))
+      for (const [rung, length] of lengths.entries()) {
+        const halvings = rung < dense.length ? 0 : rung < lengths.length - 1 ? 1 : topHalvings
+        arena.kernels.addRung(length, tableBits[rung], halvings)
+      }
       // Probes save the fast parser 1 to 3 % for up to a tenth more time, and the optimal one a tenth of that.
       arena.kernels.probeBeyond(mode === 'fast' || isThorough ? unprobedLength : Length.Max)
     },

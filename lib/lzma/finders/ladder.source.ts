@@ -56,7 +56,7 @@ const enum Copy {
 
 const ladder = fields({
   rungCount: 0,
-  /** How many of the lowest rungs take every position. Each of the others takes half of those of the rung below. */
+  /** How many of the lowest rungs take every position. Each of the others takes a part of those of the rung below. */
   denseCount: 0,
   /** The rung that looks for repeats in what seems to be noise. */
   scout: 0,
@@ -70,12 +70,15 @@ const ladder = fields({
   shortening: 0,
   /** The distance of the copy, or else a guess at one that goes on into the next batch; valid or not. */
   copyDistance: 0,
-  /** A search probes for a match beyond the best only if that is longer than this. */
+  /** A search probes for a match beyond the best only if that is longer than this: for now, and as a rule. */
   unprobedLength: 0,
+  usualUnprobedLength: 0,
 })
 
-/** For each rung: how many bytes it hashes, the bits of its table now and at most, and about how many strings it has met. */
+// For each rung: how many bytes it hashes, how often it halves the positions of the rung below, the bits of its table
+// now and at most, and about how many strings it has met.
 const rungLengths: Int32Array = fieldList(Batch.MaxRungs)
+const rungHalvings: Int32Array = fieldList(Batch.MaxRungs)
 const rungBits: Int32Array = fieldList(Batch.MaxRungs)
 const rungMostBits: Int32Array = fieldList(Batch.MaxRungs)
 const rungInserted: Int32Array = fieldList(Batch.MaxRungs)
@@ -87,17 +90,24 @@ export function isLadder(): boolean {
 }
 
 /** Adds a rung above the others. */
-export function addRung(length: number, mostBits: number, isDense: number): void {
+export function addRung(length: number, mostBits: number, halvings: number): void {
   rungLengths[ladder.rungCount] = length
+  rungHalvings[ladder.rungCount] = halvings
   rungMostBits[ladder.rungCount] = mostBits
   if (length <= Rung.ScoutLength) ladder.scout = ladder.rungCount
   ladder.rungCount++
-  ladder.denseCount += isDense
+  ladder.denseCount += +(halvings === 0)
   ladder.copyDistance = -1
 }
 
 export function probeBeyond(length: number): void {
   ladder.unprobedLength = length
+  ladder.usualUnprobedLength = length
+}
+
+/** With 1, searches probe beyond matches of any length. With 0, they go back to what {@link probeBeyond} has set. */
+export function probeAll(isOn: number): void {
+  ladder.unprobedLength = isOn !== 0 ? Length.Min : ladder.usualUnprobedLength
 }
 
 /**
@@ -312,7 +322,7 @@ function climb(rungs: number, halved: number): void {
   beginHashes(batchStart(), covered - hashed, hashed)
   for (let rung = 0; rung < end; rung++) {
     if (rung >= ladder.denseCount) {
-      count = thinBatch(count, column, rung === ladder.denseCount)
+      count = thinBatch(count, column, rung === ladder.denseCount, rungHalvings[rung])
       column += Batch.ColumnSize
     }
     while (hashed < rungLengths[rung]) {
