@@ -39,17 +39,26 @@ const enum Patience {
   Losses = 4,
 }
 
-/** With fewer literals than one for this many bits, what an estimate misses is not their fault. */
-const enum Blame {
-  BitsPerLiteral = 16,
+/** A rehearsal is too short to show how often the model must learn new literals. */
+const enum Literals {
+  /** So among patterns, each counts this many 16ths of a bit more. */
+  Handicap = 6,
+  /** With fewer than one for this many bits, what an estimate misses is not their fault. */
+  BitsToBlame = 16,
+}
+
+const enum Bar {
+  None = 1 << 30,
 }
 
 /** The last pattern that has won a search, with the decisions that it took for 1 KiB, and its longest match. */
 export const pattern = fields({ first: 0, second: 0, style: 0, decisions: 0, longest: 0 })
 
 const contest = fields({
-  /** The cost to beat, and the lowest cost of a short rehearsal. */
+  /** The cost that a pattern must beat, and what it must beat with its handicap, once another has won. */
   cost: 0,
+  bar: 0,
+  /** The lowest cost of a short rehearsal. */
   shortCost: 0,
   /** The distance whose short rehearsal that was, or its first. */
   favourite: 0,
@@ -64,14 +73,11 @@ const polled: Int32Array = scratch(Int32Array, Poll.Size)
 const votes: Int32Array = scratch(Int32Array, Poll.Size)
 const nominees: Int32Array = scratch(Int32Array, Poll.MostNominees)
 
-/**
- * A rehearsal is too short to show how often the model must learn new literals. So this compares the estimate for
- * the pattern in use with what it really `cost` in the round, and blames the literals.
- */
+/** Compares the estimate for the pattern in use with what it really `cost` in the round, and blames the literals. */
 export function correctEstimates(cost: number): void {
   if (Math.max(pattern.first, pattern.second) >= reachBefore(round.input)) return
   rehearse(Decisions.Full, pattern.first, pattern.second, pattern.style)
-  if (rehearsed.literals * Blame.BitsPerLiteral > rehearsed.cost)
+  if (rehearsed.literals * Literals.BitsToBlame > rehearsed.cost)
     contest.surcharge =
       (contest.surcharge +
         Math.min(quotient(Math.max(0, cost - rehearsed.cost) << 4, rehearsed.literals), 128)) >>
@@ -93,6 +99,7 @@ export function findPattern(costToBeat: number, isInUse: boolean): boolean {
   const style = pattern.style
   const count = nominate(reachBefore(round.input))
   contest.cost = costToBeat
+  contest.bar = Bar.None
   contest.shortCost = 4 * costToBeat
   contest.favourite = -1
   contest.losses = 0
@@ -104,7 +111,7 @@ export function findPattern(costToBeat: number, isInUse: boolean): boolean {
     if (nominees[i] !== bestAlone) tryPairs(bestAlone, nominees[i])
   }
   const isSame = pattern.first === first && pattern.second === second && pattern.style === style
-  return contest.cost < costToBeat && !(isInUse && isSame)
+  return contest.bar !== Bar.None && !(isInUse && isSame)
 }
 
 function tryPairs(one: number, other: number): void {
@@ -119,17 +126,19 @@ function estimate(): number {
 
 function tryPattern(first: number, second: number, style: number): void {
   rehearse(Decisions.Short, first, second, style)
-  if (estimate() > Math.max(contest.cost, contest.shortCost + (contest.shortCost >> 2))) return
+  const promising = Math.min(contest.cost, contest.bar)
+  if (estimate() > Math.max(promising, contest.shortCost + (contest.shortCost >> 2))) return
   if (estimate() < contest.shortCost) {
     contest.shortCost = estimate()
     contest.favourite = first
   } else if (contest.losses >= Patience.Losses) return
   rehearse(Decisions.Full, first, second, style)
   contest.losses++
-  if (estimate() >= contest.cost) return
+  const handicapped = estimate() + ((rehearsed.literals * Literals.Handicap) >> 4)
+  if (estimate() >= contest.cost || handicapped >= contest.bar) return
   contest.losses = 0
   // The later patterns have rarer distances, and must be clearly better.
-  contest.cost = estimate() - (estimate() >> 5)
+  contest.bar = handicapped - (handicapped >> 5)
   pattern.first = first
   pattern.second = second
   pattern.style = style
