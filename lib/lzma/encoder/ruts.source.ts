@@ -128,7 +128,16 @@ function judgeRound(cost: number): void {
   rut.cost = rut.rounds === 2 ? cost : (3 * rut.cost + cost) >> 2
   rut.lowestCost = rut.rounds === 2 ? cost : Math.min(rut.lowestCost, rut.cost)
   if (followsPattern()) judgePattern(cost, hasJumped)
-  else if (cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
+  else judgeParser(cost)
+}
+
+function judgeParser(cost: number): void {
+  // Searches that were in vain say nothing about data that costs twice as much.
+  if (rut.cost > Rut.DenseCost && rut.cost > 2 * rut.parserCost) {
+    rut.parserCost = rut.cost
+    rut.wait >>= 4
+  }
+  if (cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
 }
 
 /** After a round of the pattern: keeps it, looks for another, or gives the parser its turn. */
