@@ -31,7 +31,17 @@ const cases: [name: string, presets: number[], make: () => Buffer][] = [
   ['copies of a table with every fourth byte changed', [0], () => recipeOf(1011).make(726_679)],
   ['lines whose latest match is a fragment', [0, 1], () => recipeOf(2048).make(411_806)],
   ['a counter', [0], () => counter(1 << 20)],
-  ['hashed ids', [1, 2, 3], () => tokens(30_000, 4, 250_000)],
+  [
+    'records with one random byte, which longer matches tempt',
+    [0, 1, 3],
+    () => recipeOf(10_049).make(378_031),
+  ],
+  ['numbers in lines of seven bytes', [3, 4], () => recipeOf(10_624).make(431_456)],
+  ['a table that other data follows', [0, 1], () => recipeOf(10_096).make(450_224)],
+  ['noise that repeats from half a dictionary away', [0], () => recipeOf(10_009).make(361_271)],
+  ['noise, then with every third byte changed', [0], () => recipeOf(10_383).make(322_977)],
+  ['short pieces from about the same distance', [0, 1], () => recipeOf(10_577).make(359_263)],
+  ['hashed ids', [0, 1, 2, 3], () => tokens(30_000, 4, 250_000)],
   ['noise, then with every sixth byte changed', [1, 6, 9], () => patchedCopy(500_000, 6)],
   ['times that rise by a minute', [1, 6], () => lines(70_000, (row) => `${minute(row)},0,OK`)],
   [

@@ -3,7 +3,7 @@ import { fieldList, fields, scratch } from '../../kernels/language.source.js'
 import { byteAt, pairAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
 import { findMatches } from '../finders/find-matches.source.js'
-import { probeAll } from '../finders/ladder.source.js'
+import { batchRows, candidates, listCandidates, probeAll } from '../finders/ladder.source.js'
 import { commonLength, matchDistances, matchLengths } from '../finders/matches.source.js'
 import { model } from '../model.source.js'
 import { literalPrice, Price, rep0Price } from './bit-prices.source.js'
@@ -31,7 +31,7 @@ const enum Sample {
   CountBits = 5,
   DearLiteral = 96,
   /** By this much beyond that, a byte more in a match is always worth a probe. */
-  ProbeExcess = 16,
+  ProbeExcess = 30,
 }
 
 /** The more of the latest matches were reps, the cheaper the model has made those, and the dearer new distances. */
@@ -46,13 +46,15 @@ const enum Lean {
 const enum Crowd {
   /** For each 16th of the latest matches whose distances have as many bits. */
   Discount = 7,
+  /** One row in this many of the finder's batch is looked at. */
+  RowStep = 127,
   /** This many other matches are added, so that a few prove little. */
-  Doubt = 64,
+  Doubt = 8,
 }
 
 const habit = fields({ lean: 0 })
 
-// By the leading zeros of a distance: how many searches have lately had their longest match there, and its estimate.
+// By the leading zeros of a distance: how many of the latest rows had their best candidate there, and its estimate.
 const crowds: Int32Array = fieldList(33)
 const matchPrices: Int32Array = scratch(Int32Array, 33)
 
@@ -108,7 +110,6 @@ export function parseFast(horizon: number, isDense: boolean): void {
         const found = matchDistances[i]
         consider(matchLengths[i], found, matchPrices[Math.clz32(found)])
       }
-      if (count > 0) crowds[Math.clz32(matchDistances[count - 1])]++
       const newWorth = worth
       considerRep(model.rep0, Estimate.Rep - lean, limit)
       considerRep(model.rep1, Estimate.OlderRep - lean, limit)
@@ -138,12 +139,16 @@ export function parseFast(horizon: number, isDense: boolean): void {
 
 /** Fills {@link matchPrices} for a span, and lets the earlier spans count for less. */
 function estimateMatches(): void {
+  for (let row = 0; row < batchRows(); row += Crowd.RowStep) {
+    const count = listCandidates(row, registers.dictSize)
+    if (count > 0) crowds[Math.clz32(candidates[count - 1])]++
+  }
   let total = Crowd.Doubt
   for (let zeros = 0; zeros <= 32; zeros++) total += crowds[zeros]
   for (let zeros = 0; zeros <= 32; zeros++) {
     const discount = quotient(crowds[zeros] << 4, total) * Crowd.Discount
     matchPrices[zeros] = Estimate.Match + habit.lean + (32 - zeros) * Estimate.DistanceBit - discount
-    crowds[zeros] >>= 1
+    crowds[zeros] -= (crowds[zeros] + 3) >> 2
   }
 }
 

@@ -179,12 +179,14 @@ function search(cost: number): boolean {
   if (rut.debt > Searches.AtOnce * spacing) return false
   const hasFewDistances = (written.matches - rut.matchesBefore) * Rut.DecisionsPerMatch < round.decisions
   if (!hasFewDistances && !hasCommonDistance()) {
-    rut.waited = rut.wait - (spacing >> 1)
+    rut.waited = rut.wait - spacing
     return false
   }
   rut.debt += spacing
   rut.waited = 0
-  rut.wait = Math.min(rut.wait + (rut.wait >> 2) + (spacing >> 3), Searches.LongestWait * spacing)
+  // A common distance is the weaker sign: source code and markup have one too.
+  const growth = hasFewDistances ? rut.wait >> 2 : 2 * rut.wait
+  rut.wait = Math.min(rut.wait + growth + (spacing >> 3), Searches.LongestWait * spacing)
   if (followsPattern()) correctEstimates(cost)
   else rut.parserCost = Math.max(cost, rut.cost)
   // One odd round is no reason to give up what does well on the whole.

@@ -24,7 +24,7 @@ export function finderTables(settings: LzmaSettings): FinderTables {
 }
 
 /**
- * A ladder's rungs by length. Each of the `sampled` ones takes half of the positions of the rung below.
+ * A ladder's rungs by length. Each of the `sampled` ones takes half of the positions of the rung below, as a rule.
  * Lengths that grow by about half each time lose the least to a search that tries every length.
  */
 interface LadderShape {
@@ -45,7 +45,7 @@ interface LadderShape {
 /** By depth, from 3 on. */
 const SHAPES: readonly LadderShape[] = [
   { dense: [3], sampled: [6, 16], slack: [1, 4, 4, 4], topHalvings: 4 },
-  { dense: [3, 6], sampled: [10, 32], slack: [2, 2, 2, 3], topHalvings: 2, unprobedLength: 9 },
+  { dense: [3, 6], sampled: [10, 32], slack: [2, 2, 2, 3], topHalvings: 2, unprobedLength: 15 },
   { dense: [3, 5, 8], sampled: [16, 64], slack: [1, 3, 1, 2] },
   { dense: [3, 4, 6, 10], sampled: [20, 64], slack: [1, 3, 1, 2] },
   { dense: [2, 3, 4, 6, 10], sampled: [20, 56], slack: [1, 3, 1, 2] },
