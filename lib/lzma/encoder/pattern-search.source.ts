@@ -110,8 +110,19 @@ export function findPattern(costToBeat: number, isInUse: boolean): boolean {
   for (let i = 1; i < count && bestAlone !== -1 && bestAlone !== nominees[0]; i++) {
     if (nominees[i] !== bestAlone) tryPairs(bestAlone, nominees[i])
   }
+  if (isInUse && contest.bar !== Bar.None && pattern.first === pattern.second)
+    keepAsSecond(first === pattern.first ? second : first)
   const isSame = pattern.first === first && pattern.second === second && pattern.style === style
   return contest.bar !== Bar.None && !(isInUse && isSame)
+}
+
+/** Data often goes back to the distance that it has left, as dates do after a leap year. So that stays, if it does no harm. */
+function keepAsSecond(distance: number): void {
+  if (distance >= reachBefore(round.input)) return
+  rehearse(Decisions.Full, pattern.first, distance, Style.Longer)
+  if (estimate() > contest.bar + (contest.bar >> 3)) return
+  pattern.second = distance
+  pattern.style = Style.Longer
 }
 
 function tryPairs(one: number, other: number): void {

@@ -151,11 +151,17 @@ export function batchRows(): number {
   return ladder.batchLength & -ladder.isSearchable
 }
 
+/** Fills {@link candidates} with the distances below `reach` that the rungs have for a row, and returns their count. */
+export function listCandidates(row: number, reach: number): number {
+  const count = gatherCandidates(row, reach)
+  return count
+}
+
 /**
- * Fills {@link candidates} with the distances below `reach` that the rungs have for a row, and returns their count.
+ * The same as a step, for the search, where a call would cost time.
  * @inline
  */
-export function listCandidates(firstRow: number, reach: number): number {
+function gatherCandidates(firstRow: number, reach: number): number {
   let candidateCount = 0
   let previous = -1
 
@@ -183,7 +189,7 @@ export function listCandidates(firstRow: number, reach: number): number {
  */
 function searchLadder(firstRow: number, position: number, limit: number): number {
   const reach = Math.min(position, registers.dictSize)
-  const candidateCount = listCandidates(firstRow, reach)
+  const candidateCount = gatherCandidates(firstRow, reach)
 
   // Touching all candidates first lets their cache misses overlap. The store keeps the loads alive.
   let touched = 0
