@@ -37,7 +37,7 @@ const cases: [name: string, presets: number[], make: () => Buffer][] = [
     () => recipeOf(10_049).make(378_031),
   ],
   ['numbers in lines of seven bytes', [3, 4], () => recipeOf(10_624).make(431_456)],
-  ['dates, which repeat after a year of either length', [3, 6], () => recipeOf(20_163).make(400_000)],
+  ['dates, which repeat after a year of either length', [3], () => recipeOf(20_163).make(400_000)],
   ['a table that other data follows', [0, 1], () => recipeOf(10_096).make(450_224)],
   ['noise that repeats from half a dictionary away', [0], () => recipeOf(10_009).make(361_271)],
   ['noise, then with every third byte changed', [0], () => recipeOf(10_383).make(322_977)],

@@ -14,8 +14,8 @@ const enum Poll {
   Size = 1 << Bits,
   /** Of each group of rows in the finder's batch, one votes for its candidates. */
   GroupBits = 3,
-  /** A distance is common if one in so many of those rows votes for it. */
-  CommonShare = 8,
+  /** A distance is common if more than this many in a thousand of those rows vote for it. */
+  CommonShare = 125,
   LeastVotes = 4,
   /** The votes for a distance that is known to be of use. */
   Known = 64,
@@ -181,7 +181,7 @@ function nominate(reach: number): number {
 export function hasCommonDistance(): boolean {
   poll(reachBefore(0))
   const best = mostVoted()
-  return votes[best] * Poll.CommonShare > batchRows() >> Poll.GroupBits
+  return 1000 * votes[best] > Poll.CommonShare * (batchRows() >> Poll.GroupBits)
 }
 
 /** Has a sample of the finder's latest rows vote for their candidates below `reach`. */

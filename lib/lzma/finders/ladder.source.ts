@@ -158,7 +158,7 @@ export function listCandidates(row: number, reach: number): number {
 }
 
 /**
- * The same as a step, for the search, where a call would cost time.
+ * The same, as a step. It is for the search, where a call would cost time.
  * @inline
  */
 function gatherCandidates(firstRow: number, reach: number): number {

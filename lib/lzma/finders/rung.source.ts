@@ -169,9 +169,9 @@ function touchAhead(table: Int32Array, bits: number, length: number, count: numb
 }
 
 /**
- * Keeps about one in `2 ** halvings` of `count` rows in the sample, and returns how many. `isFirst`: they are all of the batch. The
- * hash decides, so equal bytes are kept in every place or in none. The column gets, for each one, the index in the
- * sample of the first kept row from there on.
+ * Keeps about one in `2 ** halvings` of `count` rows in the sample, and returns how many. `isFirst`: they are all of
+ * the batch. The hash decides, so equal bytes are kept in every place or in none. The column gets, for each one, the
+ * index in the sample of the first kept row from there on.
  */
 export function thinBatch(count: number, column: number, isFirst: boolean, halvings: number): number {
   const shift = 32 - halvings
