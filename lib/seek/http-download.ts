@@ -1,7 +1,7 @@
 import { type HttpOptions, refusal } from './http-address.js'
 import { type HttpAnswer, TemporaryFailure } from './http-answer.js'
 import { endedEarly, HAS_CHANGED, HttpFile } from './http-file.js'
-import { onAbort } from '../pump/waiting.js'
+import { Lifetime } from '../pump/waiting.js'
 
 /** A file that is on its way. */
 export interface Download {
@@ -18,15 +18,13 @@ export async function download(
   signal: AbortSignal | undefined,
 ): Promise<Download> {
   const file = new HttpFile(url, options)
-  const life = new AbortController()
-  const forgetSignal = onAbort(signal, (reason) => life.abort(reason))
-  const transfer = new Transfer(file, life.signal)
+  const lifetime = new Lifetime(signal)
+  const transfer = new Transfer(file, lifetime.signal)
   let hasEnded = false
 
   function end(): IteratorReturnResult<undefined> {
     hasEnded = true
-    forgetSignal()
-    life.abort()
+    lifetime.end()
     return { done: true, value: undefined }
   }
 
