@@ -137,7 +137,7 @@ function judgeParser(cost: number): void {
     rut.parserCost = rut.cost
     rut.wait >>= 4
   }
-  if (cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
+  searchIfDue(cost)
 }
 
 /** After a round of the pattern: keeps it, looks for another, or gives the parser its turn. */
@@ -160,7 +160,7 @@ function judgePattern(cost: number, hasJumped: boolean): void {
     rut.stintGrowth = Math.min(2 * rut.stint, Spacing.LongestStint)
     if (!isBeaten) rut.waited = rut.wait
     changeOver(false)
-  } else if (cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
+  } else searchIfDue(cost)
 }
 
 /** The parser gets no turn while it is too far behind to catch up, nor after a dear round, where a search is worth more. */
@@ -171,6 +171,10 @@ function isStintOver(cost: number): boolean {
     4 * rut.cost >= lead * rut.parserCost &&
     cost <= rut.cost + (rut.cost >> 3)
   )
+}
+
+function searchIfDue(cost: number): void {
+  if (cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
 }
 
 /** Looks for a pattern that beats the last round, if there is time and reason for that. Returns whether one takes over. */
