@@ -25,6 +25,7 @@ function patchedCopy(length: number, gap: number) {
 const lines = (length: number, line: (row: number) => string) =>
   Buffer.from(Array.from({ length }, (_, row) => `${line(row)}\n`).join(''))
 const counter = (length: number) => Buffer.from(Uint32Array.from({ length }, (_, row) => row).buffer)
+const floats = (length: number) => Buffer.from(Float32Array.from({ length }, (_, row) => row).buffer)
 const minute = (row: number) => new Date(Date.UTC(2024, 0, 1, 0, row)).toISOString()
 
 const cases: [name: string, presets: number[], make: () => Buffer][] = [
@@ -42,6 +43,12 @@ const cases: [name: string, presets: number[], make: () => Buffer][] = [
   ['noise that repeats from half a dictionary away', [0], () => recipeOf(10_009).make(361_271)],
   ['noise, then with every third byte changed', [0], () => recipeOf(10_383).make(322_977)],
   ['short pieces from about the same distance', [0, 1], () => recipeOf(10_577).make(359_263)],
+  ['a copy that gains a byte every 7', [1, 3, 4], () => recipeOf(40_300).make(535_700)],
+  ['copies that lose every fourth byte', [0], () => recipeOf(40_222).make(518_018)],
+  ['sound, then copies that its pattern would miss', [0, 4], () => recipeOf(30_100).make(400_000)],
+  ['zeros with a byte every 33, which longer matches tempt', [1], () => recipeOf(10_347).make(337_893)],
+  ['records of five bytes that take two short matches', [1, 4, 6], () => recipeOf(10_151).make(585_769)],
+  ['floats that count, where matches are best cut short', [6, 9], () => floats(100_000)],
   ['hashed ids', [0, 1, 2, 3], () => tokens(30_000, 4, 250_000)],
   ['noise, then with every sixth byte changed', [1, 6, 9], () => patchedCopy(500_000, 6)],
   ['times that rise by a minute', [1, 6], () => lines(70_000, (row) => `${minute(row)},0,OK`)],
@@ -75,6 +82,34 @@ t.test('a cut between segments does not lose the ids before it', async (t) => {
   const ratio = encode(input, { blockSize: Infinity }).length / encode(input).length
   t.ok(ratio <= 1.01, ratio.toFixed(4))
 })
+
+t.test('dates keep a pattern through leap years', needs('xz'), async (t) => {
+  const input = lines(15_000, (row) => `${minute(1440 * row).slice(0, 19)},x`)
+  const ratio = encode(input, { preset: 1 }).length / xz(input, '-1').length
+  t.ok(ratio < 0.9, ratio.toFixed(3))
+})
+
+t.test(
+  'drifting copies and changing patterns give the same bytes however they are fed',
+  needs('xz'),
+  async (t) => {
+    const noise = randomBytes(30_000)
+    const drifting = noise.filter((_, at) => at % 5 !== 0)
+    const input = Buffer.concat([
+      floats(40_000),
+      noise,
+      drifting,
+      recipeOf(10_151).make(60_000),
+      floats(3000),
+    ])
+    for (const options of ['preset=1,dict=48KiB', 'preset=6,dict=48KiB', 'preset=6e', 'mf=bt4']) {
+      const filters = `lzma2:${options}`
+      const packed = encode(input, { filters })
+      t.ok(sameBytes(encode(input, { filters, backend: 'js' }, randomCuts(3)), packed), options)
+      t.ok(sameBytes(unxz(packed), input))
+    }
+  },
+)
 
 for (const preset of [1, 6]) {
   t.test(`a pattern gives way at preset ${preset}`, async (t) => {

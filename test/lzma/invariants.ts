@@ -22,10 +22,13 @@ import * as optimal from '../../lib/lzma/encoder/parse-optimally.source.js'
 import * as pattern from '../../lib/lzma/encoder/parse-pattern.source.js'
 import { queue } from '../../lib/lzma/encoder/range-encoder.source.js'
 import { registers as encoder } from '../../lib/lzma/encoder/registers.source.js'
+import * as patternSearch from '../../lib/lzma/encoder/pattern-search.source.js'
 import * as rehearsal from '../../lib/lzma/encoder/rehearsal.source.js'
 import * as writer from '../../lib/lzma/encoder/symbol-writer.source.js'
+import * as drift from '../../lib/lzma/finders/drift.source.js'
 import * as finder from '../../lib/lzma/finders/find-matches.source.js'
 import { matchDistances, matchLengths } from '../../lib/lzma/finders/matches.source.js'
+import { cells } from '../../lib/lzma/finders/rung.source.js'
 import { model, probabilities } from '../../lib/lzma/model.source.js'
 
 /** How often each watched function has run, in all arenas. */
@@ -84,8 +87,9 @@ watch(finder, 'findMatches', (call, position, limit) => {
   }
 })
 
-watch(writer, 'writeMatch', (call, length, distance) => {
-  holds(isBetween(length, distance === model.rep0 ? 1 : Length.Min, Length.Max), 'a match has a valid length')
+watch(writer, 'writeMatchAs', (call, length, distance, isNew) => {
+  const least = distance === model.rep0 && isNew === 0 ? 1 : Length.Min
+  holds(isBetween(length, least, Length.Max), 'a match has a valid length')
   if (distance !== Distance.EndMarker) checkMatch(encoder.position, length, distance)
   call()
 })
@@ -116,12 +120,23 @@ for (const [name, laneCount] of [
   })
 }
 
-watch(rehearsal, 'rehearse', (call) => {
+function checkRehearsal(call: () => void) {
   const stateNow = () =>
-    [encoder.position, queue.length, ...Object.values(model), ...Object.values(writer.written)].join()
+    [encoder.position, queue.length, Object.values(model), Object.values(writer.written)].join()
   const before = stateNow()
   call()
   holds(stateNow() === before, 'a rehearsal leaves no trace')
+}
+
+watch(rehearsal, 'rehearse', checkRehearsal)
+watch(patternSearch, 'refitPattern', checkRehearsal)
+
+watch(drift, 'followDrift', (call, start, length, column) => {
+  const before = cells.slice(column, column + length)
+  call()
+  for (const [row, distance] of cells.subarray(column, column + length).entries()) {
+    if (distance !== before[row]) checkMatch(start + row, Length.Min, distance)
+  }
 })
 
 watch(spans, 'encodeSpans', (call, _softLimit, hardLimit) => {

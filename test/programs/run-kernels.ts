@@ -18,7 +18,11 @@ Object.assign(process, { getBuiltinModule: undefined })
 const backend = isSource ? 'js' : (process.argv[2] as 'js' | 'wasm')
 // A column of rising numbers puts the parser in a rut, so that a pattern takes over.
 const column = Int32Array.from({ length: 6000 }, (_, row) => 12 * row)
-const plain = Buffer.concat([mixedBytes(40_000), new Uint8Array(column.buffer)])
+// The distance at which floats repeat doubles with their exponent, so that a pattern stops fitting.
+const floats = Float32Array.from({ length: 9000 }, (_, row) => row)
+const mixed = mixedBytes(40_000)
+const drifting = mixed.subarray(-20_000).filter((_, at) => at % 6 !== 0)
+const plain = Buffer.concat([new Uint8Array(floats.buffer), mixed, drifting, new Uint8Array(column.buffer)])
 const backends = new Set<unknown>()
 const results = (
   [

@@ -1,7 +1,7 @@
 import type { Arena } from '../../kernels/arena.js'
 import { nextCapacity } from '../../memory/memory.js'
 import type { Buffers } from '../../stage.js'
-import { Lookahead, Round } from './limits.js'
+import { Lookahead } from './limits.js'
 import { type Kernels, Own, type Registers } from './program.generated.js'
 
 /** LZMA2 may go back over a whole chunk, to store it. */
@@ -10,22 +10,15 @@ const MIN_HISTORY = 64 << 10
 const MAX_INTAKE = 64 << 10
 const GROWTH_FACTOR = 8
 
-/**
- * Between spans a finder lags behind by less than `Lookahead.Full`, and a rehearsal goes back by a round and part of a
- * span. Each needs the dictionary from there.
- */
-const keptSize = (dictSize: number): number =>
-  Math.max(dictSize + Round.MostLength, MIN_HISTORY) + Lookahead.Full
+/** Between spans a finder lags behind by less than `Lookahead.Full`, and needs the dictionary from there. */
+const keptSize = (dictSize: number): number => Math.max(dictSize, MIN_HISTORY) + Lookahead.Full
 
 /** How much of the input before it a segment starts with. The model looks at the low four bits of a position. */
 export const historyLength = (dictSize: number): number => Math.ceil(dictSize / 16) * 16
 
-/**
- * The room beyond the history, which spaces out the slides. A new window does not slide until this much is coded.
- * What is kept for rehearsals comes out of it, since a caller's `memlimit` may rest on the window's size.
- */
+/** The room beyond the history, which spaces out the slides. A new window does not slide until this much is coded. */
 export const lengthBeforeSlide = (dictSize: number): number =>
-  Math.min(Math.max(dictSize >> 1, 128 << 10), 256 << 20) - Round.MostLength
+  Math.min(Math.max(dictSize >> 1, 128 << 10), 256 << 20)
 
 /** The bytes that the window of a dictionary comes to. */
 export function inputWindowSize(dictSize: number): number {

@@ -22,14 +22,6 @@ export const enum Lookahead {
   Padding = 320,
 }
 
-/** The cost of the output is judged in rounds, and a round may be rehearsed with other symbols. */
-export const enum Round {
-  /** A round has enough decisions for the model to learn from, as far as these bounds on its input allow. */
-  Decisions = 6000,
-  LeastLength = 4 << 10,
-  MostLength = 32 << 10,
-}
-
 export const enum RangeOutput {
   Size = 64 << 10,
   /** What finishing adds. */
@@ -40,7 +32,7 @@ export const enum RangeOutput {
 export const enum Shadow {
   Count = 8,
   Size = Table.Literal + (Table.LiteralSize << 4),
-  /** An entry of the log is a position, a length and a distance. */
+  /** An entry of the log is a position, twice a length plus `isNew`, and a distance. */
   EntrySize = 3,
   /** No span starts once the log has this much. It has room for one more, in which every byte may be a short rep. */
   FullLog = EntrySize * (16 << 10),

@@ -99,6 +99,26 @@ export function parseFast(horizon: number, isDense: boolean): void {
     }
   }
 
+  /** The last distance may also cover the best match but for one byte. Then the first part has the worth of all. */
+  function considerLastRep(limit: number): void {
+    const rep = model.rep0
+    if (pairAt(position - rep - 1) === pairAt(position)) {
+      const first = commonLength(position - rep - 1, position, limit)
+      const price = Estimate.Rep - lean
+      if (length > first + Length.Min) {
+        const resumed = position + first + 1
+        const second = commonLength(resumed - rep - 1, resumed, length - first - 1)
+        const total = (first + 1 + second) * byteWorth - 2 * price - literal
+        if (second >= Length.Min && total > worth) {
+          worth = total
+          length = first
+          distance = rep
+        }
+      }
+      consider(first, rep, price)
+    }
+  }
+
   while (position < stop) {
     worth = Estimate.NoMatch
     length = 0
@@ -111,7 +131,7 @@ export function parseFast(horizon: number, isDense: boolean): void {
         consider(matchLengths[i], found, matchPrices[Math.clz32(found)])
       }
       const newWorth = worth
-      considerRep(model.rep0, Estimate.Rep - lean, limit)
+      considerLastRep(limit)
       considerRep(model.rep1, Estimate.OlderRep - lean, limit)
       considerRep(model.rep2, Estimate.OldestRep, limit)
       considerRep(model.rep3, Estimate.OldestRep, limit)

@@ -56,6 +56,8 @@ const enum Skip {
   LongMargin = (5 * Price.OneBit) / 2,
   ThoroughLongMargin = (3 * Price.OneBit) / 2,
   LongAhead = 16,
+  RegularLongAhead = 32,
+  Never = -Graph.MaxPrice,
   NarrowMargin = Price.OneBit / 32,
   /** Nor is a lane visited that costs this much more than the node's cheapest. */
   LaneMargin = 10 * Price.OneBit,
@@ -99,7 +101,13 @@ export function parseThoroughly(horizon: number): void {
  */
 function parseSpan(horizon: number, hasLanes: boolean): void {
   // A tree searches a position in order to insert it, so little is saved by leaving one out.
-  const margin = isTree() ? Skip.NarrowMargin : hasLanes ? Skip.ThoroughMargin : Skip.Margin
+  let margin: number = isTree() ? Skip.NarrowMargin : hasLanes ? Skip.ThoroughMargin : Skip.Margin
+  let longAhead: number = Skip.LongAhead
+  // In a table, a rep may cost a fraction of a bit, and where to end one and start the next decides the size.
+  if (registers.isRegular !== 0) {
+    margin = Skip.Never
+    longAhead = Skip.RegularLongAhead
+  }
   const longMargin = isTree() ? Skip.NarrowMargin : hasLanes ? Skip.ThoroughLongMargin : Skip.LongMargin
   const start = registers.position
   let edgeCount = 1
@@ -355,8 +363,7 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
     const here = cheapestLane(node)
     const next = cheapestLane(node + 1)
     return (
-      arrivals[next + node + 1] - arrivals[here + node] <
-      (furthest - node > Skip.LongAhead ? longMargin : margin)
+      arrivals[next + node + 1] - arrivals[here + node] < (furthest - node > longAhead ? longMargin : margin)
     )
   }
 

@@ -1,13 +1,14 @@
-// Looks for the pattern that would have coded the latest input most cheaply.
+// Looks for the pattern that would code the next input most cheaply.
 import { quotient } from '../../kernels/integers.source.js'
 import { fields, scratch } from '../../kernels/language.source.js'
 import { byteAt } from '../../kernels/window.source.js'
+import { Distance, Length } from '../constants.js'
 import { batchRows, candidates, listCandidates } from '../finders/ladder.source.js'
 import { Hash } from '../finders/matches.source.js'
 import { model } from '../model.source.js'
 import { Style } from './parse-pattern.source.js'
 import { registers } from './registers.source.js'
-import { rehearse, rehearsed, round } from './rehearsal.source.js'
+import { rehearse, rehearsed } from './rehearsal.source.js'
 
 const enum Poll {
   Bits = 8,
@@ -51,8 +52,16 @@ const enum Bar {
   None = 1 << 30,
 }
 
-/** The last pattern that has won a search, with the decisions that it took for 1 KiB, and its longest match. */
-export const pattern = fields({ first: 0, second: 0, style: 0, decisions: 0, longest: 0 })
+/** The last pattern that has won a search, with its estimated cost and its longest match. */
+export const pattern = fields({
+  first: 0,
+  second: 0,
+  style: 0,
+  cost: 0,
+  longest: 0,
+  /** 1 if the last search has replaced it by another. */
+  isChanged: 0,
+})
 
 const contest = fields({
   /** The cost that a pattern must beat, and what it must beat with its handicap, once another has won. */
@@ -73,9 +82,8 @@ const polled: Int32Array = scratch(Int32Array, Poll.Size)
 const votes: Int32Array = scratch(Int32Array, Poll.Size)
 const nominees: Int32Array = scratch(Int32Array, Poll.MostNominees)
 
-/** Compares the estimate for the pattern in use with what it really `cost` in the round, and blames the literals. */
+/** Compares the estimate for the pattern in use with what it has really `cost`, and blames the literals. */
 export function correctEstimates(cost: number): void {
-  if (Math.max(pattern.first, pattern.second) >= reachBefore(round.input)) return
   rehearse(Decisions.Full, pattern.first, pattern.second, pattern.style)
   if (rehearsed.literals * Literals.BitsToBlame > rehearsed.cost)
     contest.surcharge =
@@ -84,51 +92,59 @@ export function correctEstimates(cost: number): void {
       1
 }
 
-/** Distances below this lie in the window for all of the last `length` bytes, whenever it has slid. */
-function reachBefore(length: number): number {
-  return Math.min(registers.position - length, registers.dictSize)
+/** Returns whether it has put into {@link pattern} one that costs less than `costToBeat`. */
+export function findPattern(costToBeat: number, hasFewDistances: boolean): boolean {
+  const count = nominate()
+  openContest(costToBeat)
+  // Where the parser needs many distances, a short rehearsal with one has to come close to it.
+  if (!hasFewDistances) contest.shortCost = costToBeat + (costToBeat >> 2)
+  for (let i = 0; i < count; i++) tryPattern(nominees[i], nominees[i], Style.Longer)
+  const bestAlone = contest.favourite
+  // The commonest distance is most often the length of a record.
+  for (let i = 1; i < count && (hasFewDistances || bestAlone !== -1); i++) tryPairs(nominees[0], nominees[i])
+  for (let i = 1; i < count && bestAlone !== -1 && bestAlone !== nominees[0]; i++) {
+    if (nominees[i] !== bestAlone) tryPairs(bestAlone, nominees[i])
+  }
+  return contest.bar !== Bar.None
 }
 
 /**
- * Returns whether it has put into {@link pattern} one that costs less than `costToBeat` in the round. If the old
- * one `isInUse`, it must be another.
+ * Returns whether the pattern will cost at most `most` on the input that comes next, if need be with another distance
+ * in the place of one of its own. Those change when a counter gains a digit, or with a leap year.
  */
-export function findPattern(costToBeat: number, isInUse: boolean): boolean {
+export function refitPattern(most: number): boolean {
   const first = pattern.first
   const second = pattern.second
   const style = pattern.style
-  const count = nominate(reachBefore(round.input))
+  rehearse(Decisions.Full, first, second, style)
+  openContest(Math.min(most, estimate() - (estimate() >> 2)))
+  if (estimate() <= most) return true
+  const count = nominate()
+  for (let i = 0; i < count; i++) {
+    if (nominees[i] === first || nominees[i] === second) continue
+    tryPattern(nominees[i], first === second ? nominees[i] : second, style)
+    if (first !== second) tryPattern(first, nominees[i], style)
+  }
+  return contest.bar !== Bar.None
+}
+
+function openContest(costToBeat: number): void {
   contest.cost = costToBeat
   contest.bar = Bar.None
   contest.shortCost = 4 * costToBeat
   contest.favourite = -1
+  pattern.isChanged = 0
   contest.losses = 0
-  for (let i = 0; i < count; i++) tryPattern(nominees[i], nominees[i], Style.Longer)
-  const bestAlone = contest.favourite
-  // The commonest distance is most often the length of a record.
-  for (let i = 1; i < count; i++) tryPairs(nominees[0], nominees[i])
-  for (let i = 1; i < count && bestAlone !== -1 && bestAlone !== nominees[0]; i++) {
-    if (nominees[i] !== bestAlone) tryPairs(bestAlone, nominees[i])
-  }
-  if (isInUse && contest.bar !== Bar.None && pattern.first === pattern.second)
-    keepAsSecond(first === pattern.first ? second : first)
-  const isSame = pattern.first === first && pattern.second === second && pattern.style === style
-  return contest.bar !== Bar.None && !(isInUse && isSame)
-}
-
-/** Data often goes back to the distance that it has left, as dates do after a leap year. So that stays, if it does no harm. */
-function keepAsSecond(distance: number): void {
-  if (distance >= reachBefore(round.input)) return
-  rehearse(Decisions.Full, pattern.first, distance, Style.Longer)
-  if (estimate() > contest.bar + (contest.bar >> 3)) return
-  pattern.second = distance
-  pattern.style = Style.Longer
 }
 
 function tryPairs(one: number, other: number): void {
   tryPattern(one, other, Style.Longer)
   tryPattern(one, other, Style.Bridge)
   tryPattern(other, one, Style.Bridge)
+  // From here on, some bits of a new distance cannot be learnt.
+  if (Math.min(one, other) >= Distance.FirstAligned) return
+  tryPattern(Math.max(one, other), Math.min(one, other), Style.Longer + Style.SecondIsNew)
+  tryPattern(Math.max(one, other), Math.min(one, other), Style.Bridge + Style.SecondIsNew)
 }
 
 function estimate(): number {
@@ -146,20 +162,22 @@ function tryPattern(first: number, second: number, style: number): void {
   rehearse(Decisions.Full, first, second, style)
   contest.losses++
   const handicapped = estimate() + ((rehearsed.literals * Literals.Handicap) >> 4)
-  if (estimate() >= contest.cost || handicapped >= contest.bar) return
+  // Matches of the greatest length mean that a copy comes next, which the parser does as well.
+  if (estimate() >= contest.cost || handicapped >= contest.bar || rehearsed.longest === Length.Max) return
   contest.losses = 0
   // The later patterns have rarer distances, and must be clearly better.
   contest.bar = handicapped - (handicapped >> 5)
+  if (pattern.first !== first || pattern.second !== second || pattern.style !== style) pattern.isChanged = 1
   pattern.first = first
   pattern.second = second
   pattern.style = style
-  pattern.decisions = rehearsed.decisions
+  pattern.cost = estimate()
   pattern.longest = rehearsed.longest
 }
 
-/** Lists the most promising distances below `reach`, the commonest first, and returns their count. */
-function nominate(reach: number): number {
-  poll(reach)
+/** Lists the most promising distances, the commonest first, and returns their count. */
+function nominate(): number {
+  poll()
   vote(model.rep0, Poll.Known)
   vote(model.rep1, Poll.Known)
   vote(pattern.first, Poll.Known)
@@ -172,25 +190,26 @@ function nominate(reach: number): number {
     if (votes[best] < Poll.LeastVotes) break
     votes[best] = 0
     nominees[count] = polled[best]
-    count += +(polled[best] < reach)
+    count++
   }
   return count
 }
 
 /** Whether much of the latest input repeats at one distance, as records of one length do. */
 export function hasCommonDistance(): boolean {
-  poll(reachBefore(0))
+  poll()
   const best = mostVoted()
   return 1000 * votes[best] > Poll.CommonShare * (batchRows() >> Poll.GroupBits)
 }
 
-/** Has a sample of the finder's latest rows vote for their candidates below `reach`. */
-function poll(reach: number): void {
+/** Has a sample of the finder's latest rows vote for their candidates. */
+function poll(): void {
+  const reach = Math.min(registers.position, registers.dictSize)
   for (let slot = 0; slot < Poll.Size; slot++) votes[slot] = 0
   for (let group = 0; group < batchRows() >> Poll.GroupBits; group++) {
     // Even steps could fall on the same column of a table each time.
     const row = (group << Poll.GroupBits) + (Math.imul(group, Hash.Multiplier) >>> (32 - Poll.GroupBits))
-    const found = listCandidates(row, Math.max(reach, 0))
+    const found = listCandidates(row, reach)
     for (let i = 0; i < found; i++) vote(candidates[i], 1)
   }
 }

@@ -16,6 +16,8 @@ export const registers = fields({
   isOptimal: 0,
   /** 1 to keep several ways to each node as well. */
   isThorough: 0,
+  /** 1 while the input shrinks well with hardly any new distances, as a table does. */
+  isRegular: 0,
   /** 1 while matches go into the log, and how much of the log they have filled. */
   logs: 0,
   logged: 0,

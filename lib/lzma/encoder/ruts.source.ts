@@ -1,28 +1,43 @@
 // The model makes cheap whatever the parser has been choosing, and the parser then chooses it again. On a table of
 // regular records the two can settle on symbols that cost several times as much as others would, once the model had
-// learnt those. No price shows this. So where the symbols have fallen into such a rut, a round of input is rehearsed
+// learnt those. No price shows this. So where the symbols have fallen into such a rut, the next input is rehearsed
 // with patterns. If one beats the parser, it takes over for as long as it fits the data and does better.
 import { quotient } from '../../kernels/integers.source.js'
 import { fields } from '../../kernels/language.source.js'
-import { Length } from '../constants.js'
-import { findMatches } from '../finders/find-matches.source.js'
-import { matchLengths } from '../finders/matches.source.js'
-import { Round } from './limits.js'
+import { forgetMisfit, hasCostJumped, missesMatches } from './misfit.source.js'
 import { parsePattern } from './parse-pattern.source.js'
-import { correctEstimates, findPattern, hasCommonDistance, pattern } from './pattern-search.source.js'
-import { round } from './rehearsal.source.js'
+import {
+  correctEstimates,
+  findPattern,
+  hasCommonDistance,
+  pattern,
+  refitPattern,
+} from './pattern-search.source.js'
+import { canRehearse } from './rehearsal.source.js'
 import { written } from './symbol-writer.source.js'
 import { registers } from './registers.source.js'
+
+/** The cost of the output is judged in rounds. */
+const enum Round {
+  /** A round has enough decisions for the model to learn from, as far as these bounds on its input allow. */
+  Decisions = 6000,
+  LeastLength = 4 << 10,
+  MostLength = 32 << 10,
+}
 
 const enum Rut {
   /** By this round, a pattern must cost less on average than the parser did. */
   Proof = 5,
   /** A sign of a rut is at most one new distance for this many decisions. */
   DecisionsPerMatch = 64,
+  /** The sign holds until there have been 16 more than that. */
+  MostNovelty = 16 * DecisionsPerMatch,
   /** In bits for 1 KiB of input. Below this there is too little to gain. */
   LeastCost = 12,
   /** A sixth or so of the input. */
   DenseCost = 1400,
+  /** A pattern is watched between its spans, so those are short. */
+  PatternHorizon = 128,
 }
 
 /** In bytes of input. */
@@ -39,6 +54,8 @@ const enum Spacing {
 const enum Searches {
   AtOnce = 12,
   LongestWait = 16,
+  /** A look at a pattern whose cost has jumped counts as one search, halved this often. */
+  RefitHalvings = 3,
 }
 
 /** In quarters of the parser's cost: a pattern that costs less has a lead which that parser will not make up. */
@@ -47,17 +64,8 @@ const enum Lead {
   Optimal = 1,
 }
 
-/** The signs that the data no longer fits a pattern. */
-const enum Misfit {
-  /** They are looked for after each span, so its spans are short. */
-  Horizon = 128,
-  /** The finder has a match that is this much beyond twice the longest of the rehearsal. */
-  Length = 24,
-  /** The pattern takes this many decisions beyond twice those of the rehearsal. */
-  Decisions = 400,
-  /** An excess that no span can make up for. */
-  Certain = 1 << 20,
-}
+/** The latest input, whose cost is being measured: its length, and what was written for it so far. */
+const round = fields({ input: 0, output: 0, decisions: 0 })
 
 const rut = fields({
   followsPattern: 0,
@@ -71,13 +79,12 @@ const rut = fields({
   wait: 0,
   /** The input that must yet pass to pay for the searches so far. */
   debt: 0,
-  /** A running average of what rounds cost: now, at its lowest in this stint, and when the parser last had its turn. */
+  /** A running average of what rounds cost: now, and when the parser last had its turn. */
   cost: 0,
-  lowestCost: 0,
   parserCost: 0,
-  /** The pattern's recent decisions beyond the allowed. */
-  excess: 0,
-  /** The count of `written` at the start of the round. */
+  /** The parser's recent new distances beyond those of a rut, in decisions. */
+  novelty: 0,
+  /** The count of `written` at the start of the span. */
   matchesBefore: 0,
 })
 
@@ -91,15 +98,11 @@ export function isDense(): boolean {
   return rut.cost >= Rut.DenseCost
 }
 
-/** Codes a span with the pattern. A match far longer than its own, as at the start of a copy, ends the stint. */
+/** Codes a span with the pattern. It is the last if the finder has more to offer. */
 export function followPattern(horizon: number): void {
-  const limit = Math.min(Length.Max, registers.end - registers.position)
-  if (limit === Length.Max) {
-    const count = findMatches(registers.position, limit)
-    if (count > 0 && matchLengths[count - 1] > 2 * pattern.longest + Misfit.Length)
-      rut.excess += Misfit.Certain
-  }
-  parsePattern(Math.min(horizon, Misfit.Horizon), pattern.first, pattern.second, pattern.style)
+  const isLast = missesMatches()
+  parsePattern(Math.min(horizon, Rut.PatternHorizon), pattern.first, pattern.second, pattern.style)
+  if (isLast) giveUpPattern()
 }
 
 /** Counts a span that is coded, and chooses who parses the next. */
@@ -107,28 +110,70 @@ export function judgeSpan(input: number, output: number, decisions: number): voi
   round.input += input
   round.output += output
   round.decisions += decisions
-  // The pattern's figure is for 1 KiB, so this allows twice as many.
-  if (followsPattern()) rut.excess = Math.max(0, rut.excess + decisions - ((pattern.decisions * input) >> 9))
-  if (rut.excess > Misfit.Decisions) changeOver(false)
-  else if (round.input < (round.decisions < Round.Decisions ? Round.MostLength : Round.LeastLength)) return
-  else judgeRound(quotient(round.output << 13, round.input))
-  rut.debt = Math.max(0, rut.debt - round.input)
+  rut.debt = Math.max(0, rut.debt - input)
+  if (!followsPattern()) countNovelty(written.matches - rut.matchesBefore, decisions)
+  else if (hasCostJumped(input, output, usualCost())) refit()
+  rut.matchesBefore = written.matches
+  if (round.input < (round.decisions < Round.Decisions ? Round.MostLength : Round.LeastLength)) return
+  judgeRound(quotient(round.output << 13, round.input))
+  beginRound()
+}
+
+function beginRound(): void {
   round.input = 0
   round.output = 0
   round.decisions = 0
-  rut.matchesBefore = written.matches
+}
+
+function countNovelty(matches: number, decisions: number): void {
+  rut.novelty = Math.min(
+    Math.max(rut.novelty + matches * Rut.DecisionsPerMatch - decisions, 0),
+    2 * Rut.MostNovelty,
+  )
+  registers.isRegular = +(rut.novelty < Rut.MostNovelty && !isDense())
+}
+
+/** Of the pattern in use. Until the model has learnt it, there is only the estimate. */
+function usualCost(): number {
+  return rut.rounds < 2 ? pattern.cost : rut.cost
+}
+
+/** After a jump in the pattern's cost: keeps it, changes one of its distances, or leaves the data to the parser. */
+function refit(): void {
+  rut.debt += searchSpacing() >> Searches.RefitHalvings
+  if (!maySearch() || !refitPattern(2 * usualCost() + Rut.LeastCost)) giveUpPattern()
+  else if (pattern.isChanged === 0) forgetMisfit()
+  else {
+    rut.stint += round.input
+    changeOver(true)
+  }
+}
+
+/** The data has changed, so another search is due sooner. */
+function giveUpPattern(): void {
+  rut.wait >>= 2
+  changeOver(false)
 }
 
 function judgeRound(cost: number): void {
   rut.rounds = Math.min(rut.rounds + 1, Rut.Proof)
   rut.waited = Math.min(rut.waited + round.input, rut.wait)
   // In its first round, the model is still learning.
-  if (rut.rounds === 1) return
-  const hasJumped = rut.rounds > 2 && cost > rut.cost + (rut.cost >> 1)
+  if (rut.rounds === 1) {
+    if (rut.parserCost === 0 && registers.isRegular !== 0) judgeVeryFirstRound(cost)
+    return
+  }
   rut.cost = rut.rounds === 2 ? cost : (3 * rut.cost + cost) >> 2
-  rut.lowestCost = rut.rounds === 2 ? cost : Math.min(rut.lowestCost, rut.cost)
-  if (followsPattern()) judgePattern(cost, hasJumped)
+  if (followsPattern()) judgePattern(cost)
   else judgeParser(cost)
+}
+
+/** A pattern that halves the cost need not wait for another round. The next search does not wait for this one either. */
+function judgeVeryFirstRound(cost: number): void {
+  rut.cost = cost >> 1
+  searchIfDue(rut.cost)
+  rut.wait = 0
+  rut.parserCost = cost
 }
 
 function judgeParser(cost: number): void {
@@ -141,20 +186,8 @@ function judgeParser(cost: number): void {
 }
 
 /** After a round of the pattern: keeps it, looks for another, or gives the parser its turn. */
-function judgePattern(cost: number, hasJumped: boolean): void {
+function judgePattern(cost: number): void {
   rut.stint += round.input
-  if (hasJumped) rut.wait >>= 2
-  const hasRisen = rut.cost > rut.lowestCost + (rut.lowestCost >> 1)
-  if (hasRisen) {
-    rut.lowestCost = rut.cost
-    rut.wait = 0
-  }
-  if ((hasJumped || hasRisen) && cost > Rut.DenseCost) {
-    // This is other data, and what the parser once cost says nothing about it.
-    rut.wait = 0
-    if (!search(cost)) changeOver(false)
-    return
-  }
   const isBeaten = rut.rounds === Rut.Proof && rut.cost > rut.parserCost
   if (isBeaten || isStintOver(cost)) {
     rut.stintGrowth = Math.min(2 * rut.stint, Spacing.LongestStint)
@@ -173,38 +206,43 @@ function isStintOver(cost: number): boolean {
   )
 }
 
-function searchIfDue(cost: number): void {
-  if (cost >= Rut.LeastCost && rut.waited >= rut.wait) search(cost)
+function searchSpacing(): number {
+  return registers.isOptimal !== 0 ? Spacing.Optimal : Spacing.Fast
 }
 
-/** Looks for a pattern that beats the last round, if there is time and reason for that. Returns whether one takes over. */
-function search(cost: number): boolean {
-  const spacing = registers.isOptimal !== 0 ? Spacing.Optimal : Spacing.Fast
-  if (rut.debt > Searches.AtOnce * spacing) return false
-  const hasFewDistances = (written.matches - rut.matchesBefore) * Rut.DecisionsPerMatch < round.decisions
+function maySearch(): boolean {
+  return rut.debt <= Searches.AtOnce * searchSpacing() && canRehearse()
+}
+
+/** Has a pattern take over that beats the last round, if there is time and reason to look for one. */
+function searchIfDue(cost: number): void {
+  if (cost < Rut.LeastCost || rut.waited < rut.wait || !maySearch()) return
+  const spacing = searchSpacing()
+  const isInUse = followsPattern()
+  const hasFewDistances = isInUse || rut.novelty < Rut.MostNovelty
   if (!hasFewDistances && !hasCommonDistance()) {
     rut.waited = rut.wait - spacing
-    return false
+    return
   }
   rut.debt += spacing
   rut.waited = 0
   // A common distance is the weaker sign: source code and markup have one too.
   const growth = hasFewDistances ? rut.wait >> 2 : 2 * rut.wait
   rut.wait = Math.min(rut.wait + growth + (spacing >> 3), Searches.LongestWait * spacing)
-  if (followsPattern()) correctEstimates(cost)
+  if (isInUse) correctEstimates(cost)
   else rut.parserCost = Math.max(cost, rut.cost)
   // One odd round is no reason to give up what does well on the whole.
   const costToBeat = Math.min(cost, rut.cost + (rut.cost >> 2))
-  if (!findPattern(costToBeat - (costToBeat >> 4), followsPattern())) return false
+  if (!findPattern(costToBeat - (costToBeat >> 4), hasFewDistances)) return
+  if (isInUse && pattern.isChanged === 0) return
   changeOver(true)
   rut.wait >>= 1
-  return true
 }
 
 function changeOver(toPattern: boolean): void {
-  if (rut.excess > Misfit.Decisions) rut.wait >>= 2
   rut.followsPattern = +toPattern
   rut.rounds = 0
   if (!toPattern) rut.stint = 0
-  rut.excess = 0
+  beginRound()
+  forgetMisfit()
 }

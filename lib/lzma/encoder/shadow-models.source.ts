@@ -8,7 +8,7 @@ import { chancePrice, Price } from './bit-prices.source.js'
 import { Shadow } from './limits.js'
 import { codeDecisions, Decision, decisions, queue } from './range-encoder.source.js'
 import { registers } from './registers.source.js'
-import { matchLog, writeLiteral, writeMatch, written } from './symbol-writer.source.js'
+import { matchLog, writeLiteral, writeMatchAs, written } from './symbol-writer.source.js'
 
 export const shadowProbabilities: Uint16Array = owned(Uint16Array, Shadow.Count * Shadow.Size)
 
@@ -82,7 +82,7 @@ function replay(start: number, firstEntry: number, shadow: number): void {
   let entry = firstEntry
   while (registers.position < end) {
     if (entry < registers.logged && matchLog[entry] === registers.position) {
-      writeMatch(matchLog[entry + 1], matchLog[entry + 2])
+      writeMatchAs(matchLog[entry + 1] >> 1, matchLog[entry + 2], matchLog[entry + 1] & 1)
       entry += Shadow.EntrySize
     } else writeLiteral()
     if (queue.length < Replay.Decisions && registers.position < end) continue

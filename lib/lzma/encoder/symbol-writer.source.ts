@@ -57,6 +57,11 @@ export function writeLiteral(): void {
 
 /** Uses a rep where the distance is one of the last four. A length of 1 needs the very last. */
 export function writeMatch(length: number, distance: number): void {
+  writeMatchAs(length, distance, 0)
+}
+
+/** The same, but with `isNew` at 1 the distance is written out in any case. */
+export function writeMatchAs(length: number, distance: number, isNew: number): void {
   const state = model.state
   const rep0 = model.rep0
   const rep1 = model.rep1
@@ -130,12 +135,15 @@ export function writeMatch(length: number, distance: number): void {
 
   if (registers.logs !== 0) {
     matchLog[registers.logged] = registers.position
-    matchLog[registers.logged + 1] = length
+    matchLog[registers.logged + 1] = 2 * length + isNew
     matchLog[registers.logged + 2] = distance
     registers.logged += Shadow.EntrySize
   }
   putBit(Table.IsLiteral + context, 1)
-  if (distance !== rep0 && distance !== rep1 && distance !== rep2 && distance !== model.rep3) {
+  if (
+    (distance !== rep0 && distance !== rep1 && distance !== rep2 && distance !== model.rep3) ||
+    isNew !== 0
+  ) {
     putBit(Table.IsNewDistance + state, 0)
     putLength(Table.MatchLength)
     putDistance()

@@ -17,6 +17,7 @@ import { looksRandom } from '../encoder/looks-random.source.js'
 import { registers } from '../encoder/registers.source.js'
 import { model } from '../model.source.js'
 import { beginHashes, lengthenHashes, sample } from './batch.source.js'
+import { followDrift } from './drift.source.js'
 import { commonLength, matchDistances, matchLengths, tables } from './matches.source.js'
 import { cells, fillRung, growRung, thinBatch } from './rung.source.js'
 
@@ -269,7 +270,9 @@ function catchUp(row: number): number {
   while (row >= ladder.batchLength) {
     row -= ladder.batchLength
     nextBatch()
-    if (ladder.isCopy === 0) climb(allRungs(), 0)
+    if (ladder.isCopy !== 0) continue
+    climb(allRungs(), 0)
+    followDrift(batchStart(), ladder.batchLength, (ladder.denseCount - 1) * Batch.ColumnSize)
   }
   return row
 }

@@ -1,8 +1,9 @@
-import { lesser, trailingZeros } from '../../kernels/integers.source.js'
+import { isBelow, lesser, trailingZeros } from '../../kernels/integers.source.js'
 import { growingTables, scratch, WASM } from '../../kernels/language.source.js'
 import { window, wordAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
 import { Batch } from '../encoder/limits.js'
+import { registers } from '../encoder/registers.source.js'
 
 /** The matches of the last search, each longer than the one before. */
 export const matchLengths: Int32Array = scratch(Int32Array, Length.Max)
@@ -53,3 +54,11 @@ function tunedCommonLength(earlier: number, later: number, limit: number): numbe
 }
 
 export const commonLength = WASM ? tunedCommonLength : plainCommonLength
+
+/** The length of the match at a distance, or 0 if that is out of reach. For callers that are in no hurry. */
+export function lengthAt(position: number, distance: number): number {
+  if (!isBelow(distance, Math.min(position, registers.dictSize))) return 0
+  const limit = Math.min(Length.Max, registers.end - position)
+  const length = commonLength(position - distance - 1, position, limit)
+  return length
+}
