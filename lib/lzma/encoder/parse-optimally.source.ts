@@ -56,9 +56,10 @@ const enum Skip {
   LongMargin = (5 * Price.OneBit) / 2,
   ThoroughLongMargin = (3 * Price.OneBit) / 2,
   LongAhead = 16,
+  NarrowMargin = Price.OneBit / 32,
+  /** In a table, only nodes this deep inside a match are skipped. */
   RegularLongAhead = 32,
   Never = -Graph.MaxPrice,
-  NarrowMargin = Price.OneBit / 32,
   /** Nor is a lane visited that costs this much more than the node's cheapest. */
   LaneMargin = 10 * Price.OneBit,
 }

@@ -18,7 +18,7 @@ import { registers } from '../encoder/registers.source.js'
 import { model } from '../model.source.js'
 import { beginHashes, lengthenHashes, sample } from './batch.source.js'
 import { followDrift } from './drift.source.js'
-import { commonLength, matchDistances, matchLengths, tables } from './matches.source.js'
+import { commonLength, matchDistances, matchLengths, repeatedLength, tables } from './matches.source.js'
 import { cells, fillRung, growRung, thinBatch } from './rung.source.js'
 
 const enum Rung {
@@ -277,24 +277,13 @@ function catchUp(row: number): number {
   return row
 }
 
-/** How far the bytes from `start` on repeat those at a distance, valid or not. */
-function repeatedLength(start: number, distance: number): number {
-  if (!isBelow(distance, Math.min(start, registers.dictSize))) return 0
-  const length = commonLength(
-    start - distance - 1,
-    start,
-    Math.min(Batch.Size + Length.Max, registers.end - start),
-  )
-  return length
-}
-
 /** Moves on to the next batch. A copy is dealt with here; any other is the caller's to insert. */
 function nextBatch(): void {
   ladder.batchStamp = (ladder.batchStamp + ladder.batchLength) | 0
   ladder.isSearchable = 0
   const start = batchStart()
-  let repeated = repeatedLength(start, ladder.copyDistance)
-  const repeatedByRep = repeatedLength(start, model.rep0)
+  let repeated = repeatedLength(start, ladder.copyDistance, Batch.Size + Length.Max)
+  const repeatedByRep = repeatedLength(start, model.rep0, Batch.Size + Length.Max)
   if (repeatedByRep > repeated) {
     repeated = repeatedByRep
     ladder.copyDistance = model.rep0

@@ -55,10 +55,14 @@ function tunedCommonLength(earlier: number, later: number, limit: number): numbe
 
 export const commonLength = WASM ? tunedCommonLength : plainCommonLength
 
-/** The length of the match at a distance, or 0 if that is out of reach. For callers that are in no hurry. */
-export function lengthAt(position: number, distance: number): number {
-  if (!isBelow(distance, Math.min(position, registers.dictSize))) return 0
-  const limit = Math.min(Length.Max, registers.end - position)
-  const length = commonLength(position - distance - 1, position, limit)
+/** How far the bytes from `start` on repeat those at a distance, up to `most`. It is 0 if the distance is out of reach. */
+export function repeatedLength(start: number, distance: number, most: number): number {
+  if (!isBelow(distance, Math.min(start, registers.dictSize))) return 0
+  const length = commonLength(start - distance - 1, start, Math.min(most, registers.end - start))
   return length
+}
+
+/** The same, up to the greatest length of a match. */
+export function lengthAt(position: number, distance: number): number {
+  return repeatedLength(position, distance, Length.Max)
 }
