@@ -51,7 +51,8 @@ export function missesMatches(): boolean {
       byteAt(at) !== byteAt(at - pattern.first - 1) && byteAt(at) !== byteAt(at - pattern.second - 1)
     )
   misfit.missedHalves = Math.max(0, misfit.missedHalves + 2 * Math.max(0, missed) - 1)
-  return length > 2 * pattern.longest + Missed.Length || misfit.missedHalves > 2 * Missed.MostBytes
+  const isFarLonger = length > 2 * pattern.longest + Missed.Length || length === Length.Max
+  return isFarLonger || misfit.missedHalves > 2 * Missed.MostBytes
 }
 
 /** Due once after each span. `usualCost` is in bits for 1 KiB of input. */

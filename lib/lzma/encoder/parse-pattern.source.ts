@@ -18,7 +18,7 @@ export const enum Style {
   SecondIsNew = 2,
 }
 
-/** Codes a span with matches at two distances only, which may be equal. Returns the length of the longest. */
+/** Codes a span with matches at two distances only, which may be equal. Returns the longest that either had, used or not. */
 export function parsePattern(horizon: number, first: number, second: number, style: number): number {
   const isBridge = (style & Style.Bridge) !== 0
   let longest = 0
@@ -43,7 +43,7 @@ export function parsePattern(horizon: number, first: number, second: number, sty
     const isOneMore = pairAt(end - 1) === pairAt(end - other - 2) && byteAt(end + 1) !== byteAt(end - other)
     if (isOneMore && end - position > Length.Min && second !== first) end--
     writeMatchAs(end - position, takesFirst ? first : second, +(!takesFirst && style >= Style.SecondIsNew))
-    longest = Math.max(longest, end - position)
+    longest = Math.max(longest, Math.max(firstLength, secondLength))
   }
   return longest
 }

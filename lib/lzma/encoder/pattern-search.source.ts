@@ -3,7 +3,7 @@ import { quotient } from '../../kernels/integers.source.js'
 import { fields, scratch } from '../../kernels/language.source.js'
 import { byteAt } from '../../kernels/window.source.js'
 import { Distance, Length } from '../constants.js'
-import { batchRows, candidates, listCandidates } from '../finders/ladder.source.js'
+import { batchRows, candidates, listCandidates, listLongCandidates } from '../finders/ladder.source.js'
 import { Hash } from '../finders/matches.source.js'
 import { model } from '../model.source.js'
 import { Style } from './parse-pattern.source.js'
@@ -27,6 +27,13 @@ const enum Poll {
 const enum Stride {
   Longest = 32,
   Sample = 128,
+}
+
+/** In bytes: each candidate gets a glance, and the best must be equal in most of a sample. */
+const enum Original {
+  Glance = 32,
+  Sample = 256,
+  LeastEqual = 160,
 }
 
 /** The decisions in a short rehearsal, which weeds out most patterns, and in a full one. */
@@ -110,22 +117,24 @@ export function findPattern(costToBeat: number, hasFewDistances: boolean): boole
 
 /**
  * Returns whether the pattern will cost at most `most` on the input that comes next, if need be with another distance
- * in the place of one of its own. Those change when a counter gains a digit, or with a leap year.
+ * in the place of one of its own. Those change when a counter gains a digit, or with a leap year. Where no other
+ * distance helps, it may cost up to `bearable`.
  */
-export function refitPattern(most: number): boolean {
+export function refitPattern(most: number, bearable: number): boolean {
   const first = pattern.first
   const second = pattern.second
   const style = pattern.style
   rehearse(Decisions.Full, first, second, style)
   openContest(Math.min(most, estimate() - (estimate() >> 2)))
   if (estimate() <= most) return true
+  const isBearable = estimate() <= bearable
   const count = nominate()
   for (let i = 0; i < count; i++) {
     if (nominees[i] === first || nominees[i] === second) continue
     tryPattern(nominees[i], first === second ? nominees[i] : second, style)
     if (first !== second) tryPattern(first, nominees[i], style)
   }
-  return contest.bar !== Bar.None
+  return contest.bar !== Bar.None || isBearable
 }
 
 function openContest(costToBeat: number): void {
@@ -212,6 +221,33 @@ function poll(): void {
     const found = listCandidates(row, reach)
     for (let i = 0; i < found; i++) vote(candidates[i], 1)
   }
+  voteForOriginal(reach)
+}
+
+/**
+ * A copy with a change every few bytes has only short matches, for which the finder nearly always knows a nearer place.
+ * So its distance is too rare for a poll, but one look at the next bytes tells it from all others.
+ */
+function voteForOriginal(reach: number): void {
+  let best = 0
+  let bestCount = 0
+  const count = listLongCandidates(reach)
+  for (let i = 0; i < count; i++) {
+    const equal = countEqual(registers.position, Original.Glance, candidates[i] + 1)
+    if (equal > bestCount) {
+      best = candidates[i]
+      bestCount = equal
+    }
+  }
+  if (bestCount > 0 && countEqual(registers.position, Original.Sample, best + 1) > Original.LeastEqual)
+    vote(best, 2 * Poll.Known)
+}
+
+/** How many of the `length` bytes from `start` on equal those `way` bytes before them. */
+function countEqual(start: number, length: number, way: number): number {
+  let count = 0
+  for (let at = start; at < start + length; at++) count += +(byteAt(at) === byteAt(at - way))
+  return count
 }
 
 function mostVoted(): number {
@@ -235,9 +271,7 @@ function likeliestStride(): number {
   let best = 1
   let bestCount = 0
   for (let stride = 1; stride <= Stride.Longest; stride++) {
-    let count = 0
-    for (let at = registers.position - Stride.Sample; at < registers.position; at++)
-      count += +(byteAt(at) === byteAt(at - stride))
+    const count = countEqual(registers.position - Stride.Sample, Stride.Sample, stride)
     if (count > bestCount + (bestCount >> 3)) {
       best = stride
       bestCount = count

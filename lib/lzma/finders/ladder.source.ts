@@ -84,7 +84,11 @@ const rungBits: Int32Array = fieldList(Batch.MaxRungs)
 const rungMostBits: Int32Array = fieldList(Batch.MaxRungs)
 const rungInserted: Int32Array = fieldList(Batch.MaxRungs)
 
-export const candidates: Int32Array = scratch(Int32Array, 32)
+const enum Candidates {
+  Size = 512,
+}
+
+export const candidates: Int32Array = scratch(Int32Array, Candidates.Size)
 
 export function isLadder(): boolean {
   return ladder.rungCount > 0
@@ -150,6 +154,19 @@ export function findOnLadder(position: number, limit: number): number {
 /** How many rows of the batch {@link listCandidates} can be asked about. */
 export function batchRows(): number {
   return ladder.batchLength & -ladder.isSearchable
+}
+
+/** Fills {@link candidates} with those of all rows, from the top dense rung down, while there is room. Returns their count. */
+export function listLongCandidates(reach: number): number {
+  let count = 0
+  for (let rung = ladder.denseCount - 1; rung >= 0; rung--) {
+    for (let row = 0; row < batchRows() && count < Candidates.Size - 1; row++) {
+      const distance = cells[rung * Batch.ColumnSize + row]
+      candidates[count] = distance
+      count += +(isBelow(distance, reach) && distance !== cells[rung * Batch.ColumnSize + row + 1])
+    }
+  }
+  return count
 }
 
 /** Fills {@link candidates} with the distances below `reach` that the rungs have for a row, and returns their count. */
