@@ -32,6 +32,17 @@ const enum Spell {
   Period = 512 << 10,
 }
 
+/**
+ * In data of two-byte units, such as UTF-16, a match can nearly always end a byte sooner, and the next one start there.
+ * If all lengths are even, each saves a bit. The model learns that only if the parser starts to do so.
+ */
+const enum Pairs {
+  /** So there, only odd lengths bear a surcharge: the high one, for the first so many matches of each spell's period. */
+  Lesson = 2 << 10,
+  /** The data has such units if an odd distance costs more than this, and one between multiples of four less than half. */
+  RarePrice = 4 * Price.OneBit,
+}
+
 /** The counts of `written` at the last refresh. */
 const refreshed = fields({ matches: 0, reps: 0 })
 const atReset = fields({ matches: 0 })
@@ -50,7 +61,7 @@ export function expirePrices(): void {
 export function refreshPrices(): void {
   if (written.matches - refreshed.matches >= Refresh.Interval) {
     refreshed.matches = written.matches
-    priceLengths(Table.MatchLength, Priced.MatchLength, isInSpell() ? Surcharge.High : Surcharge.Usual)
+    priceMatchLengths()
     priceDistances()
   }
   if (written.reps - refreshed.reps >= Refresh.Interval) {
@@ -59,11 +70,31 @@ export function refreshPrices(): void {
   }
 }
 
-function isInSpell(): boolean {
-  return (
-    registers.isThorough !== 0 &&
-    isBelow(((written.matches - atReset.matches) & (Spell.Period - 1)) - Spell.Start, Spell.Length)
+function priceMatchLengths(): void {
+  const inPeriod = (written.matches - atReset.matches) & (Spell.Period - 1)
+  const isInSpell = registers.isThorough !== 0 && isBelow(inPeriod - Spell.Start, Spell.Length)
+  const hasPairs = comesInPairs()
+  priceLengths(
+    Table.MatchLength,
+    Priced.MatchLength,
+    hasPairs ? 0 : isInSpell ? Surcharge.High : Surcharge.Usual,
   )
+  if (hasPairs && inPeriod < Pairs.Lesson) surchargeOddLengths()
+}
+
+/** The format codes a distance less 1, lowest bit first. */
+function comesInPairs(): boolean {
+  return (
+    bitPrice(Table.DistanceAlign + 1, 0) > Pairs.RarePrice &&
+    2 * bitPrice(Table.DistanceAlign + 3, 0) < Pairs.RarePrice
+  )
+}
+
+function surchargeOddLengths(): void {
+  for (let positionState = 0; positionState <= model.positionMask; positionState++) {
+    const row = Priced.MatchLength + positionState * Priced.LengthRow
+    for (let length = 3; length <= Length.Max; length += 2) prices[row + length] += Surcharge.High
+  }
 }
 
 function priceLengths(table: number, rows: number, surcharge: number): void {

@@ -156,14 +156,14 @@ export function batchRows(): number {
   return ladder.batchLength & -ladder.isSearchable
 }
 
-/** Fills {@link candidates} with those of all rows, from the top dense rung down, while there is room. Returns their count. */
+/** Fills {@link candidates} with those of all rows, from the top rung down, while there is room. Returns their count. */
 export function listLongCandidates(reach: number): number {
   let count = 0
-  for (let rung = ladder.denseCount - 1; rung >= 0; rung--) {
-    for (let row = 0; row < batchRows() && count < Candidates.Size - 1; row++) {
-      const distance = cells[rung * Batch.ColumnSize + row]
-      candidates[count] = distance
-      count += +(isBelow(distance, reach) && distance !== cells[rung * Batch.ColumnSize + row + 1])
+  for (let rung = ladder.rungCount - 1; rung >= 0 && ladder.isSearchable !== 0; rung--) {
+    const column = (rung + Math.max(0, rung + 1 - ladder.denseCount)) * Batch.ColumnSize
+    for (let cell = column; cells[cell] !== -1 && count < Candidates.Size - 1; cell++) {
+      candidates[count] = cells[cell]
+      count += +(isBelow(cells[cell], reach) && cells[cell] !== cells[cell + 1])
     }
   }
   return count
