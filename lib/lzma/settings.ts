@@ -25,7 +25,7 @@ export interface LzmaSettings extends LzmaProperties {
 export const isTreeFinder = (mf: MatchFinderName): boolean => mf.startsWith('bt')
 
 const DICT_SIZE_BITS: readonly number[] = [18, 20, 21, 22, 22, 23, 23, 24, 25, 26]
-const DEPTHS: readonly number[] = [3, 4, 5, 6, 6, 7, 9, 9, 10, 10]
+const DEPTHS: readonly number[] = [3, 4, 5, 6, 7, 7, 9, 9, 10, 10]
 
 /** @internal The part of a preset that a decoder needs too. It is xz's, so that a reader needs the same memory. */
 export function presetShape(preset: number): LzmaProperties & { dictSize: number } {

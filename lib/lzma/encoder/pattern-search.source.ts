@@ -1,10 +1,10 @@
 // Looks for the pattern that would code the next input most cheaply.
 import { quotient } from '../../kernels/integers.source.js'
 import { fields, scratch } from '../../kernels/language.source.js'
-import { byteAt } from '../../kernels/window.source.js'
 import { Distance, Length } from '../constants.js'
-import { batchRows, candidates, listCandidates, listLongCandidates } from '../finders/ladder.source.js'
-import { Hash } from '../finders/matches.source.js'
+import { batchRows, candidates, listCandidates } from '../finders/ladder.source.js'
+import { countEqual, Hash } from '../finders/matches.source.js'
+import { findOriginal } from '../finders/original.source.js'
 import { model } from '../model.source.js'
 import { Style } from './parse-pattern.source.js'
 import { registers } from './registers.source.js'
@@ -29,11 +29,10 @@ const enum Stride {
   Sample = 128,
 }
 
-/** In bytes: each candidate gets a glance, and the best must be equal in most of a sample. */
-const enum Original {
-  Glance = 32,
-  Sample = 256,
-  LeastEqual = 160,
+/** How many places the search for an original tries beside either parser, in bits. It takes about 1 % of the time. */
+const enum Places {
+  Fast = 10,
+  Optimal = 11,
 }
 
 /** The decisions in a short rehearsal, which weeds out most patterns, and in a full one. */
@@ -221,33 +220,12 @@ function poll(): void {
     const found = listCandidates(row, reach)
     for (let i = 0; i < found; i++) vote(candidates[i], 1)
   }
-  voteForOriginal(reach)
-}
-
-/**
- * A copy with a change every few bytes has only short matches, for which the finder nearly always knows a nearer place.
- * So its distance is too rare for a poll, but one look at the next bytes tells it from all others.
- */
-function voteForOriginal(reach: number): void {
-  let best = 0
-  let bestCount = 0
-  const count = listLongCandidates(reach)
-  for (let i = 0; i < count; i++) {
-    const equal = countEqual(registers.position, Original.Glance, candidates[i] + 1)
-    if (equal > bestCount) {
-      best = candidates[i]
-      bestCount = equal
-    }
-  }
-  if (bestCount > 0 && countEqual(registers.position, Original.Sample, best + 1) > Original.LeastEqual)
-    vote(best, 2 * Poll.Known)
-}
-
-/** How many of the `length` bytes from `start` on equal those `way` bytes before them. */
-function countEqual(start: number, length: number, way: number): number {
-  let count = 0
-  for (let at = start; at < start + length; at++) count += +(byteAt(at) === byteAt(at - way))
-  return count
+  const original = findOriginal(
+    registers.position,
+    reach,
+    registers.isOptimal !== 0 ? Places.Optimal : Places.Fast,
+  )
+  if (original !== -1) vote(original, 2 * Poll.Known)
 }
 
 function mostVoted(): number {

@@ -84,11 +84,7 @@ const rungBits: Int32Array = fieldList(Batch.MaxRungs)
 const rungMostBits: Int32Array = fieldList(Batch.MaxRungs)
 const rungInserted: Int32Array = fieldList(Batch.MaxRungs)
 
-const enum Candidates {
-  Size = 512,
-}
-
-export const candidates: Int32Array = scratch(Int32Array, Candidates.Size)
+export const candidates: Int32Array = scratch(Int32Array, 32)
 
 export function isLadder(): boolean {
   return ladder.rungCount > 0
@@ -154,19 +150,6 @@ export function findOnLadder(position: number, limit: number): number {
 /** How many rows of the batch {@link listCandidates} can be asked about. */
 export function batchRows(): number {
   return ladder.batchLength & -ladder.isSearchable
-}
-
-/** Fills {@link candidates} with those of all rows, from the top rung down, while there is room. Returns their count. */
-export function listLongCandidates(reach: number): number {
-  let count = 0
-  for (let rung = ladder.rungCount - 1; rung >= 0 && ladder.isSearchable !== 0; rung--) {
-    const column = (rung + Math.max(0, rung + 1 - ladder.denseCount)) * Batch.ColumnSize
-    for (let cell = column; cells[cell] !== -1 && count < Candidates.Size - 1; cell++) {
-      candidates[count] = cells[cell]
-      count += +(isBelow(cells[cell], reach) && cells[cell] !== cells[cell + 1])
-    }
-  }
-  return count
 }
 
 /** Fills {@link candidates} with the distances below `reach` that the rungs have for a row, and returns their count. */
@@ -336,14 +319,14 @@ function climb(rungs: number, halved: number): void {
   const covered = count + rungLengths[end - 1]
   beginHashes(batchStart(), covered - hashed, hashed)
   for (let rung = 0; rung < end; rung++) {
-    if (rung >= ladder.denseCount) {
-      count = thinBatch(count, column, rung === ladder.denseCount, rungHalvings[rung])
-      column += Batch.ColumnSize
-    }
     while (hashed < rungLengths[rung]) {
       const more = Math.min(hashed, rungLengths[rung] - hashed)
       hashed += more
       lengthenHashes(covered - hashed, more)
+    }
+    if (rung >= ladder.denseCount) {
+      count = thinBatch(count, column, rung === ladder.denseCount, rungHalvings[rung])
+      column += Batch.ColumnSize
     }
     if (((rungs >> rung) & 1) !== 0) {
       if (((halved >> rung) & 1) !== 0 && rung < ladder.denseCount) {

@@ -174,13 +174,14 @@ function touchAhead(table: Int32Array, bits: number, length: number, count: numb
  * index in the sample of the first kept row from there on.
  */
 export function thinBatch(count: number, column: number, isFirst: boolean, halvings: number): number {
-  const shift = 32 - halvings
+  // The top bits choose the slot in a table.
+  const mask = (1 << halvings) - 1
   let kept = 0
 
   function thin(i: number, row: number): void {
     cells[column + i] = kept
     sample[kept] = row
-    kept += +(~hashes[row] >>> shift === 0)
+    kept += +((hashes[row] & mask) === mask)
   }
 
   if (isFirst) for (let i = 0; i < count; i++) thin(i, i)
