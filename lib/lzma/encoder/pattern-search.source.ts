@@ -1,11 +1,12 @@
 // Looks for the pattern that would code the next input most cheaply.
 import { quotient } from '../../kernels/integers.source.js'
 import { fields, scratch } from '../../kernels/language.source.js'
+import { byteAt } from '../../kernels/window.source.js'
 import { Distance, Length } from '../constants.js'
 import { batchRows, candidates, listCandidates } from '../finders/ladder.source.js'
-import { countEqual, Hash } from '../finders/matches.source.js'
-import { findOriginal } from '../finders/original.source.js'
+import { Hash } from '../finders/matches.source.js'
 import { model } from '../model.source.js'
+import { findFarDistance } from './far-distance.source.js'
 import { Style } from './parse-pattern.source.js'
 import { registers } from './registers.source.js'
 import { rehearse, rehearsed } from './rehearsal.source.js'
@@ -27,12 +28,6 @@ const enum Poll {
 const enum Stride {
   Longest = 32,
   Sample = 128,
-}
-
-/** How many places the search for an original tries beside either parser, in bits. It takes about 1 % of the time. */
-const enum Places {
-  Fast = 10,
-  Optimal = 11,
 }
 
 /** The decisions in a short rehearsal, which weeds out most patterns, and in a full one. */
@@ -210,7 +205,7 @@ export function hasCommonDistance(): boolean {
   return 1000 * votes[best] > Poll.CommonShare * (batchRows() >> Poll.GroupBits)
 }
 
-/** Has a sample of the finder's latest rows vote for their candidates. */
+/** Has a sample of the finder's latest rows vote for their candidates. A far distance that they lack gets votes too. */
 function poll(): void {
   const reach = Math.min(registers.position, registers.dictSize)
   for (let slot = 0; slot < Poll.Size; slot++) votes[slot] = 0
@@ -220,12 +215,8 @@ function poll(): void {
     const found = listCandidates(row, reach)
     for (let i = 0; i < found; i++) vote(candidates[i], 1)
   }
-  const original = findOriginal(
-    registers.position,
-    reach,
-    registers.isOptimal !== 0 ? Places.Optimal : Places.Fast,
-  )
-  if (original !== -1) vote(original, 2 * Poll.Known)
+  const far = findFarDistance(reach)
+  if (far !== -1) vote(far, 2 * Poll.Known)
 }
 
 function mostVoted(): number {
@@ -249,7 +240,9 @@ function likeliestStride(): number {
   let best = 1
   let bestCount = 0
   for (let stride = 1; stride <= Stride.Longest; stride++) {
-    const count = countEqual(registers.position - Stride.Sample, Stride.Sample, stride)
+    let count = 0
+    for (let at = registers.position - Stride.Sample; at < registers.position; at++)
+      count += +(byteAt(at) === byteAt(at - stride))
     if (count > bestCount + (bestCount >> 3)) {
       best = stride
       bestCount = count

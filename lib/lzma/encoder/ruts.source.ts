@@ -191,21 +191,20 @@ function judgeParser(cost: number): void {
 function judgePattern(cost: number): void {
   rut.stint += round.input
   const isBeaten = rut.rounds === Rut.Proof && rut.cost > rut.parserCost
-  if (isBeaten || isStintOver(cost)) {
+  const isDear = cost > rut.cost + (rut.cost >> 3)
+  // After a dear round, a search is worth more than a turn of the parser.
+  if (isDear) rut.waited = rut.wait
+  if (isBeaten || (!isDear && isStintOver())) {
     rut.stintGrowth = Math.min(2 * rut.stint, Spacing.LongestStint)
     if (!isBeaten) rut.waited = rut.wait
     changeOver(false)
   } else searchIfDue(cost)
 }
 
-/** The parser gets no turn while it is too far behind to catch up, nor after a dear round, where a search is worth more. */
-function isStintOver(cost: number): boolean {
+/** The parser gets no turn while it is too far behind to catch up. */
+function isStintOver(): boolean {
   const lead = registers.isOptimal !== 0 ? Lead.Optimal : Lead.Fast
-  return (
-    rut.stint > Spacing.FirstStint + rut.stintGrowth &&
-    4 * rut.cost >= lead * rut.parserCost &&
-    cost <= rut.cost + (rut.cost >> 3)
-  )
+  return rut.stint > Spacing.FirstStint + rut.stintGrowth && 4 * rut.cost >= lead * rut.parserCost
 }
 
 function searchSpacing(): number {

@@ -1,6 +1,6 @@
 import { isBelow, lesser, trailingZeros } from '../../kernels/integers.source.js'
 import { growingTables, scratch, WASM } from '../../kernels/language.source.js'
-import { byteAt, window, wordAt } from '../../kernels/window.source.js'
+import { window, wordAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
 import { Batch } from '../encoder/limits.js'
 import { registers } from '../encoder/registers.source.js'
@@ -65,11 +65,4 @@ export function repeatedLength(start: number, distance: number, most: number): n
 /** The same, up to the greatest length of a match. */
 export function lengthAt(position: number, distance: number): number {
   return repeatedLength(position, distance, Length.Max)
-}
-
-/** How many of the `length` bytes from `start` on equal those `way` bytes before them. */
-export function countEqual(start: number, length: number, way: number): number {
-  let count = 0
-  for (let at = start; at < start + length; at++) count += +(byteAt(at) === byteAt(at - way))
-  return count
 }
