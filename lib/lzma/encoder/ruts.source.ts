@@ -178,9 +178,13 @@ function judgeVeryFirstRound(cost: number): void {
   rut.parserCost = cost
 }
 
+function isClearlyMore(cost: number, usual: number): boolean {
+  return cost > usual + (usual >> 3)
+}
+
 function judgeParser(cost: number): void {
-  // Searches that were in vain say nothing about data that costs twice as much.
-  if (rut.cost > Rut.DenseCost && rut.cost > 2 * rut.parserCost) {
+  // Searches that were in vain say nothing about data that costs clearly more.
+  if (rut.cost > Rut.DenseCost && isClearlyMore(rut.cost, rut.parserCost)) {
     rut.parserCost = rut.cost
     rut.wait >>= 4
   }
@@ -191,7 +195,7 @@ function judgeParser(cost: number): void {
 function judgePattern(cost: number): void {
   rut.stint += round.input
   const isBeaten = rut.rounds === Rut.Proof && rut.cost > rut.parserCost
-  const isDear = cost > rut.cost + (rut.cost >> 3)
+  const isDear = isClearlyMore(cost, rut.cost)
   // After a dear round, a search is worth more than a turn of the parser.
   if (isDear) rut.waited = rut.wait
   if (isBeaten || (!isDear && isStintOver())) {
