@@ -1,6 +1,7 @@
 // Inputs that a shortcut of the encoder can misjudge, against xz at the same preset.
 import t from 'tap'
 import { recipeOf } from '../../bench/search/recipes.js'
+import { generate } from '../../bench/varied/write.js'
 import { randomCuts } from '../helpers/core.js'
 import { randomBytes, sameBytes, seeded } from '../helpers/data.js'
 import { encode } from '../helpers/encode.js'
@@ -47,7 +48,15 @@ const cases: [name: string, presets: number[], make: () => Buffer][] = [
   ['copies that lose every fourth byte', [0], () => recipeOf(40_222).make(518_018)],
   ['copies whose pieces all have a nearer place', [4, 7], () => recipeOf(50_449).make(400_000)],
   ['tokens in turn, where a bridge would hide the period', [4], () => recipeOf(41_606).make(400_000)],
-  ['lines whose pattern gets dearer, but still beats the parser', [4], () => recipeOf(70_441).make(400_000)],
+  ['a copy that has only pairs of bytes left', [1, 4], () => recipeOf(20_118).make(400_000)],
+  ['a copy that starts after many searches in vain', [0], () => recipeOf(71_017).make(400_000)],
+  [
+    'copies with so few short strings that a sample could miss all',
+    [0],
+    () => recipeOf(70_552).make(400_000),
+  ],
+  ['a counter whose low half has wrapped', [0, 1, 4], () => recipeOf(61_577).make(400_000)],
+  ['records of a short counter and a constant byte', [4], () => recipeOf(50_461).make(400_000)],
   ['sound, then copies that its pattern would miss', [0, 4], () => recipeOf(30_100).make(400_000)],
   ['zeros with a byte every 33, which longer matches tempt', [1], () => recipeOf(10_347).make(337_893)],
   ['records of five bytes that take two short matches', [1, 4, 6], () => recipeOf(10_151).make(585_769)],
@@ -103,6 +112,8 @@ t.test(
       noise,
       drifting,
       recipeOf(10_151).make(60_000),
+      recipeOf(20_118).make(80_000),
+      generate('utf16-text', 40_000, 'test'),
       floats(3000),
     ])
     for (const options of ['preset=1,dict=48KiB', 'preset=6,dict=48KiB', 'preset=6e', 'mf=bt4']) {

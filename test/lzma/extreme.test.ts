@@ -86,3 +86,12 @@ t.test('a spell of dear matches', needs('xz'), async (t) => {
   const dump = ratioOf(generate('sql-dump', 1_000_000, 'test'))
   t.ok(dump < 1, `costs little where they are not: ${dump.toFixed(4)}`)
 })
+
+t.test('a lesson in even lengths', needs('xz'), async (t) => {
+  const ratioOf = (input: Uint8Array) => encode(input, { extreme: true }).length / xz(input, '-6e').length
+  const wide = generate('utf16-text', 1_000_000, 'test')
+  const utf16 = ratioOf(wide)
+  t.ok(utf16 < 1.001, `pays in UTF-16: ${utf16.toFixed(4)}`)
+  const mixed = ratioOf(Buffer.concat([wide.subarray(0, 6000), textBytes(300_000)]))
+  t.ok(mixed < 1.003, `costs little if other text follows: ${mixed.toFixed(4)}`)
+})

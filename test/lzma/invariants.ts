@@ -15,6 +15,7 @@ import * as symbols from '../../lib/lzma/decoder/decode-symbols.source.js'
 import { registers as decoder } from '../../lib/lzma/decoder/registers.source.js'
 import * as trial from '../../lib/lzma/decoder/try-symbol.source.js'
 import * as spans from '../../lib/lzma/encoder/encode-spans.source.js'
+import * as far from '../../lib/lzma/encoder/far-distance.source.js'
 import { Span } from '../../lib/lzma/encoder/limits.js'
 import * as fast from '../../lib/lzma/encoder/parse-fast.source.js'
 import { arrivals, Graph } from '../../lib/lzma/encoder/parse-graph.source.js'
@@ -130,6 +131,11 @@ function checkRehearsal(call: () => void) {
 
 watch(rehearsal, 'rehearse', checkRehearsal)
 watch(patternSearch, 'refitPattern', checkRehearsal)
+
+watch(far, 'findFarDistance', (call) => {
+  const distance = call()
+  if (distance !== -1) checkMatch(encoder.position, 0, distance)
+})
 
 watch(drift, 'followDrift', (call, start, length, column) => {
   const before = cells.slice(column, column + length)

@@ -111,24 +111,22 @@ export function findPattern(costToBeat: number, hasFewDistances: boolean): boole
 
 /**
  * Returns whether the pattern will cost at most `most` on the input that comes next, if need be with another distance
- * in the place of one of its own. Those change when a counter gains a digit, or with a leap year. Where no other
- * distance helps, it may cost up to `bearable`.
+ * in the place of one of its own. Those change when a counter gains a digit, or with a leap year.
  */
-export function refitPattern(most: number, bearable: number): boolean {
+export function refitPattern(most: number): boolean {
   const first = pattern.first
   const second = pattern.second
   const style = pattern.style
   rehearse(Decisions.Full, first, second, style)
   openContest(Math.min(most, estimate() - (estimate() >> 2)))
   if (estimate() <= most) return true
-  const isBearable = estimate() <= bearable
   const count = nominate()
   for (let i = 0; i < count; i++) {
     if (nominees[i] === first || nominees[i] === second) continue
     tryPattern(nominees[i], first === second ? nominees[i] : second, style)
     if (first !== second) tryPattern(first, nominees[i], style)
   }
-  return contest.bar !== Bar.None || isBearable
+  return contest.bar !== Bar.None
 }
 
 function openContest(costToBeat: number): void {

@@ -141,9 +141,7 @@ function usualCost(): number {
 /** After a jump in the pattern's cost: keeps it, changes one of its distances, or leaves the data to the parser. */
 function refit(): void {
   rut.debt += searchSpacing() >> Searches.RefitHalvings
-  // What has made the pattern dearer has most likely made the parser dearer too.
-  const bearable = rut.parserCost + (rut.parserCost >> 2)
-  if (!maySearch() || !refitPattern(2 * usualCost() + Rut.LeastCost, bearable)) giveUpPattern()
+  if (!maySearch() || !refitPattern(2 * usualCost() + Rut.LeastCost)) giveUpPattern()
   else if (pattern.isChanged === 0) forgetMisfit()
   else {
     rut.stint += round.input
