@@ -132,7 +132,8 @@ for (const preset of [1, 6]) {
     const twice = encode(Buffer.concat([table, table]), { preset }).length
     t.ok(twice < tableSize + 300, `to a copy: ${twice} against ${tableSize}`)
 
-    const text = lines(3000, (row) => `row ${(row * row) % 1009} of ${row % 7}`)
+    // These lines have no period, so that no pattern fits them.
+    const text = lines(3000, (row) => `row ${(row * row) % 10_007} of ${row % 7}`)
     const sum = tableSize + encode(text, { preset }).length
     const joined = encode(Buffer.concat([table, text]), { preset }).length
     t.ok(joined < 1.05 * sum, `to other data: ${joined} against ${sum}`)
