@@ -9,7 +9,7 @@ import { model } from '../model.source.js'
 import { registers } from './registers.source.js'
 
 const enum Ahead {
-  /** With a pair at its end, this is no more than a rehearsal needs. */
+  /** With a pair at its end, this is within the input that `canRehearse` makes sure of. */
   Length = 1000,
   SlotBits = 11,
 }

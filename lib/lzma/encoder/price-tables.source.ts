@@ -39,7 +39,7 @@ const enum Spell {
 const enum Pairs {
   /** So there, only odd lengths bear a surcharge: the high one, for the first so many matches of each spell's period. */
   Lesson = 2 << 10,
-  /** The data has such units if an odd distance costs more than this, and one between multiples of four less than half. */
+  /** The data has such units if odd distances cost this much extra, and even ones are not all multiples of four. */
   RarePrice = 4 * Price.OneBit,
 }
 

@@ -174,7 +174,7 @@ function touchAhead(table: Int32Array, bits: number, length: number, count: numb
  * index in the sample of the first kept row from there on.
  */
 export function thinBatch(count: number, column: number, isFirst: boolean, halvings: number): number {
-  // The top bits choose the slot in a table.
+  // The low bits decide, because the top ones choose the slot in a table.
   const mask = (1 << halvings) - 1
   let kept = 0
 
