@@ -56,6 +56,11 @@ const cases: [name: string, presets: number[], make: () => Buffer][] = [
     () => recipeOf(70_552).make(400_000),
   ],
   ['a counter whose low half has wrapped', [0, 1, 4], () => recipeOf(61_577).make(400_000)],
+  [
+    'times with jitter, of which a far distance repeats one byte more',
+    [6],
+    () => recipeOf(90_123).make(400_000),
+  ],
   ['records of a short counter and a constant byte', [4], () => recipeOf(50_461).make(400_000)],
   ['sound, then copies that its pattern would miss', [0, 4], () => recipeOf(30_100).make(400_000)],
   ['zeros with a byte every 33, which longer matches tempt', [1], () => recipeOf(10_347).make(337_893)],

@@ -32,7 +32,7 @@ const misses: Int32Array = scratch(Int32Array, Ahead.Length)
 /** By the hash of a pair: a miss that starts with it, or 0. */
 const missOfPair: Int32Array = scratch(Int32Array, 1 << Ahead.SlotBits)
 
-/** Returns a distance below `reach` that repeats most of what the last distance misses in the next input, or -1. */
+/** Returns a distance below `reach` that repeats much of what the last distance misses in the next input, or -1. */
 export function findFarDistance(reach: number): number {
   const position = registers.position
   let missCount = 0
@@ -50,15 +50,19 @@ export function findFarDistance(reach: number): number {
   let bestHits = 0
   for (let place = position - 1; place > position - reach + Ahead.Length; place -= step) {
     const distance = missOfPair[slotOfPair(place)] - place - 1
-    if (distance < 0 || 2 * countHits(distance, Look.Short) < Look.Short) continue
+    if (distance < 0 || !isPromising(distance, Look.Short)) continue
     const hits = countHits(distance, Math.min(missCount, Look.Middle))
     if (hits > bestHits) {
       best = distance
       bestHits = hits
     }
   }
-  const looked = Math.min(missCount, Look.Long)
-  return best !== -1 && 2 * countHits(best, looked) > looked ? best : -1
+  return best !== -1 && isPromising(best, Math.min(missCount, Look.Long)) ? best : -1
+}
+
+/** A distance may repeat only one of two bytes that a record misses, so a little less than half is enough. */
+function isPromising(distance: number, count: number): boolean {
+  return 8 * countHits(distance, count) >= 3 * count
 }
 
 function slotOfPair(at: number): number {
