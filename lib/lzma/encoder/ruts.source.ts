@@ -36,6 +36,8 @@ const enum Rut {
   LeastCost = 12,
   /** A sixth or so of the input. */
   DenseCost = 1400,
+  /** Half of the input. */
+  NoisyCost = 4096,
   /** A pattern is watched between its spans, so those are short. */
   PatternHorizon = 128,
 }
@@ -181,8 +183,10 @@ function isClearlyMore(cost: number, usual: number): boolean {
 }
 
 function judgeParser(cost: number): void {
-  // Searches that were in vain say nothing about data that costs clearly more.
-  if (rut.cost > Rut.DenseCost && isClearlyMore(rut.cost, rut.parserCost)) {
+  // Searches that were in vain say nothing about data that costs twice as much, or about noise that costs clearly more.
+  const hasChanged =
+    rut.cost > Rut.NoisyCost ? isClearlyMore(rut.cost, rut.parserCost) : rut.cost > 2 * rut.parserCost
+  if (rut.cost > Rut.DenseCost && hasChanged) {
     rut.parserCost = rut.cost
     rut.wait >>= 4
   }
