@@ -79,8 +79,9 @@ t.test('it is smaller than xz -9e on samples and records', needs('xz'), async (t
   }
 })
 
+const ratioOf = (input: Uint8Array) => encode(input, { extreme: true }).length / xz(input, '-6e').length
+
 t.test('a spell of dear matches', needs('xz'), async (t) => {
-  const ratioOf = (input: Uint8Array) => encode(input, { extreme: true }).length / xz(input, '-6e').length
   const dna = ratioOf(generate('dna', 1_000_000, 'test'))
   t.ok(dna < 0.995, `shows that literals are cheaper in DNA: ${dna.toFixed(4)}`)
   const dump = ratioOf(generate('sql-dump', 1_000_000, 'test'))
@@ -88,7 +89,6 @@ t.test('a spell of dear matches', needs('xz'), async (t) => {
 })
 
 t.test('a lesson in even lengths', needs('xz'), async (t) => {
-  const ratioOf = (input: Uint8Array) => encode(input, { extreme: true }).length / xz(input, '-6e').length
   const wide = generate('utf16-text', 1_000_000, 'test')
   const utf16 = ratioOf(wide)
   t.ok(utf16 < 1.001, `pays in UTF-16: ${utf16.toFixed(4)}`)
