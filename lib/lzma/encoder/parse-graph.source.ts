@@ -76,13 +76,13 @@ export function prepareGraph(): void {
  * Sets up node 0, which edge 0 leads to.
  * @inline
  */
-export function beginGraph(): void {
-  arrivals[0] = 0
-  nodeReps[0] = model.rep0
-  nodeReps[1] = model.rep1
-  nodeReps[2] = model.rep2
-  nodeReps[3] = model.rep3
-  defineEdge(0, 0, 0, model.rep0, Rank.Literal, model.state, Gap.None)
+export function beginGraph(lane: number): void {
+  arrivals[lane] = 0
+  nodeReps[4 * lane] = model.rep0
+  nodeReps[4 * lane + 1] = model.rep1
+  nodeReps[4 * lane + 2] = model.rep2
+  nodeReps[4 * lane + 3] = model.rep3
+  defineEdge(0, lane, 0, model.rep0, Rank.Literal, model.state, Gap.None)
 }
 
 /** @inline */
@@ -109,6 +109,20 @@ export function defineEdge(
 export function offer(node: number, arrival: number): void {
   const cheapest = arrivals[node]
   arrivals[node] = lesser(arrival, cheapest)
+}
+
+/**
+ * The cheapest arrival at a node in any lane.
+ * @inline
+ */
+export function cheapestArrival(node: number, hasLanes: boolean): number {
+  let cheapest = arrivals[node]
+  if (hasLanes) {
+    // unrolled
+    for (let other = 0; other < Graph.MaxLanes - 1; other++)
+      cheapest = lesser(arrivals[(other + 1) * Graph.NodeCount + node], cheapest)
+  }
+  return cheapest
 }
 
 /**

@@ -25,8 +25,11 @@ import { Priced } from './limits.js'
 import {
   arrivals,
   beginGraph,
+  cheapestArrival,
   clearNodes,
   defineEdge,
+  Edge,
+  edges,
   endingMatches,
   Gap,
   gapOf,
@@ -132,16 +135,13 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
     return hasLanes ? (Math.imul(distance, Hash.Multiplier) >>> (32 - Graph.LaneBits)) * Graph.NodeCount : 0
   }
 
+  function laneOfArrival(someArrival: number): number {
+    return hasLanes ? laneOf(edges[((someArrival & Graph.EdgeMask) << 2) + Edge.Distance]) : 0
+  }
+
   function cheapestLane(someNode: number): number {
-    let cheapest = 0
-    for (
-      let other = Graph.NodeCount;
-      hasLanes && other < Graph.MaxLanes * Graph.NodeCount;
-      other += Graph.NodeCount
-    ) {
-      if (arrivals[other + someNode] < arrivals[cheapest + someNode]) cheapest = other
-    }
-    return cheapest
+    const cheapest = cheapestArrival(someNode, hasLanes)
+    return laneOfArrival(cheapest)
   }
 
   function lengthRow(rows: number, at: number): number {
@@ -249,9 +249,8 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
     while (earliest > lowest && agreesBefore(earliest, distance)) {
       earliest--
       const lengthPrice = prices[lengthRow(Priced.MatchLength, start + earliest) + end - earliest]
-      const fromLane = cheapestLane(earliest)
-      const excess =
-        ((arrivals[fromLane + earliest] & Graph.PriceMask) >> 1) + (lengthPrice >> 1) + earliest - cheapest
+      const arrival = cheapestArrival(earliest, hasLanes)
+      const excess = ((arrival & Graph.PriceMask) >> 1) + (lengthPrice >> 1) + earliest - cheapest
       cheapest += excess & (excess >> 31)
     }
     return cheapest === Graph.MaxPrice >> 1 ? -1 : cheapest & (Graph.EdgeMask >> 1)
@@ -350,8 +349,13 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
   function visitOtherLanes(): void {
     const visited = lane
     const dearest = price + Skip.LaneMargin
-    for (let other = 0; other < Graph.MaxLanes * Graph.NodeCount; other += Graph.NodeCount) {
-      if (other === visited || arrivals[other + node] >= dearest) continue
+    let nearLanes = 0
+    // unrolled
+    for (let i = 0; i < Graph.MaxLanes; i++)
+      nearLanes |= +(arrivals[i * Graph.NodeCount + node] < dearest) << i
+    for (; nearLanes !== 0; nearLanes &= nearLanes - 1) {
+      const other = trailingZeros(nearLanes) * Graph.NodeCount
+      if (other === visited) continue
       enter(other)
       if (position + Length.Min <= registers.end) offerReps()
       furthest = Math.max(furthest, node + longest)
@@ -359,17 +363,9 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
     }
   }
 
-  /** Where the next node costs next to nothing more, a match from this one could as well start there. */
-  function isSkipped(): boolean {
-    const here = cheapestLane(node)
-    const next = cheapestLane(node + 1)
-    return (
-      arrivals[next + node + 1] - arrivals[here + node] < (furthest - node > longAhead ? longMargin : margin)
-    )
-  }
-
-  beginGraph()
-  let nextLane = 0
+  let nextLane = laneOf(model.rep0)
+  let arrival = 0
+  beginGraph(nextLane)
   do {
     position = start + node
     enter(nextLane)
@@ -387,15 +383,19 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
 
     last = furthest
     node++
+    arrival = cheapestArrival(node, hasLanes)
     while (node < furthest) {
-      if (isSkipped()) node++
-      else break
+      const next = cheapestArrival(node + 1, hasLanes)
+      // Where the next node costs next to nothing more, a match from this one could as well start there.
+      if (next - arrival >= (furthest - node > longAhead ? longMargin : margin)) break
+      arrival = next
+      node++
     }
-    nextLane = cheapestLane(node)
+    nextLane = laneOfArrival(arrival)
   } while (
     (node < furthest || node < Limit.MinSpan) &&
     node < horizon &&
-    arrivals[nextLane + node] < Graph.MaxPrice &&
+    arrival < Graph.MaxPrice &&
     edgeCount < Limit.LastEdgeCount
   )
   const lastLane = cheapestLane(last)
