@@ -174,6 +174,7 @@ export class Lzma2Encoder implements Stage {
 
   private endOpening(): void {
     this.isOpening = false
+    if (this.lzma.coder.length >= OPENING_PACKED || this.lzma.isLogFull) this.chooser!.discountLearning()
     const better = this.chooser!.review(
       this.properties,
       LEAST_OPENING_SAVING,

@@ -193,6 +193,22 @@ export function settle(node: number): number {
   return (outcome >> 2) & 15
 }
 
+/** How often the path to the node `last` of `lane` leaves the cheapest arrivals. One lane would have missed that. */
+export function countWins(lane: number, last: number): number {
+  let wins = 0
+  let wasDearer = 0
+  for (let node = last; node > 0;) {
+    const cheapest = cheapestArrival(node, true)
+    const isDearer = +(arrivals[lane + node] !== cheapest)
+    wins += isDearer & ~wasDearer
+    wasDearer = isDearer
+    const fields = (arrivals[lane + node] & Graph.EdgeMask) << 2
+    node = edges[fields + Edge.Start]
+    lane = edges[fields + Edge.Outcome] >> 6
+  }
+  return wins
+}
+
 /** Writes the symbols of the path to the node `last` of `lane`. */
 export function writePath(lane: number, last: number): void {
   let steps = 0

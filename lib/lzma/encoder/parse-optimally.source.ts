@@ -1,4 +1,5 @@
 import { trailingZeros } from '../../kernels/integers.source.js'
+import { fields } from '../../kernels/language.source.js'
 import { byteAt, pairAt } from '../../kernels/window.source.js'
 import { Distance, Length, State } from '../constants.js'
 import { findMatches } from '../finders/find-matches.source.js'
@@ -27,6 +28,7 @@ import {
   beginGraph,
   cheapestArrival,
   clearNodes,
+  countWins,
   defineEdge,
   Edge,
   edges,
@@ -64,8 +66,20 @@ const enum Skip {
   RegularLongAhead = 32,
   Never = -Graph.MaxPrice,
   /** Nor is a lane visited that costs this much more than the node's cheapest. */
-  LaneMargin = 10 * Price.OneBit,
+  LaneMargin = 7 * Price.OneBit,
 }
+
+/** In prose or base64, the other lanes hardly ever win. They are visited only as long as they pay for their time. */
+const enum Visits {
+  /** What they earn each time the chosen path runs through one. */
+  PerWin = 512,
+  /** And one for every `2 ** FreeBits` bytes of input, so that they get another chance. */
+  FreeBits = 4,
+  MostOwed = 1 << 16,
+}
+
+/** The visits that are yet to be earned. */
+const lanes = fields({ debt: 0 })
 
 const enum Bridge {
   LongestGap = 4,
@@ -94,9 +108,12 @@ export function parseOptimally(horizon: number): void {
   parseSpan(horizon, false)
 }
 
-/** The same, with several ways to each node. It takes about half again as long. */
+/** The same, with several ways to each node where that pays. It takes about half again as long. */
 export function parseThoroughly(horizon: number): void {
-  parseSpan(horizon, true)
+  const start = registers.position
+  if (lanes.debt < Visits.MostOwed) parseSpan(horizon, true)
+  else parseOptimally(horizon)
+  lanes.debt = Math.max(0, lanes.debt - ((registers.position - start) >> Visits.FreeBits))
 }
 
 /**
@@ -104,15 +121,16 @@ export function parseThoroughly(horizon: number): void {
  * @inline
  */
 function parseSpan(horizon: number, hasLanes: boolean): void {
+  const isThorough = registers.isThorough !== 0
   // A tree searches a position in order to insert it, so little is saved by leaving one out.
-  let margin: number = isTree() ? Skip.NarrowMargin : hasLanes ? Skip.ThoroughMargin : Skip.Margin
+  let margin: number = isTree() ? Skip.NarrowMargin : isThorough ? Skip.ThoroughMargin : Skip.Margin
   let longAhead: number = Skip.LongAhead
   // In a table, a rep may cost a fraction of a bit, and where to end one and start the next decides the size.
   if (registers.isRegular !== 0) {
     margin = Skip.Never
     longAhead = Skip.RegularLongAhead
   }
-  const longMargin = isTree() ? Skip.NarrowMargin : hasLanes ? Skip.ThoroughLongMargin : Skip.LongMargin
+  const longMargin = isTree() ? Skip.NarrowMargin : isThorough ? Skip.ThoroughLongMargin : Skip.LongMargin
   const start = registers.position
   let edgeCount = 1
   /** The last node that an edge reaches. */
@@ -357,6 +375,7 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
       const other = trailingZeros(nearLanes) * Graph.NodeCount
       if (other === visited) continue
       enter(other)
+      lanes.debt++
       if (position + Length.Min <= registers.end) offerReps()
       furthest = Math.max(furthest, node + longest)
       offerOneByte()
@@ -399,6 +418,7 @@ function parseSpan(horizon: number, hasLanes: boolean): void {
     edgeCount < Limit.LastEdgeCount
   )
   const lastLane = cheapestLane(last)
+  if (hasLanes) lanes.debt -= Visits.PerWin * countWins(lastLane, last)
   writePath(lastLane, last)
   clearNodes(furthest, hasLanes ? Graph.MaxLanes : 1)
 }

@@ -22,8 +22,13 @@ const MEMORY = 400_000
 /** Where nothing would have saved even this many bytes, the shadows rest for some reviews, which saves their time. */
 const NO_SAVING = 200
 const REST = 3
+/** Each rest is twice as long as the one before, and one more, up to this. */
+const LONGEST_REST = 15
 /** The data has changed, which ends a rest, if it shrinks more or less than before by this factor. */
 const CHANGE = 1.15
+
+/** What the literals of a full opening cost for each context, in bytes, beyond what they will once it is learnt. */
+const LEARNING_COST = 12
 
 const SHADOWS_SIZE = Shadow.Count * Shadow.Size * Uint16Array.BYTES_PER_ELEMENT
 const LOG_SIZE = Shadow.LogSize * Int32Array.BYTES_PER_ELEMENT
@@ -35,6 +40,7 @@ export class PropertyChooser {
   private readonly literalCosts: number[] = SHADOWS.map(() => 0)
   private readonly otherCosts: number[] = SHADOWS.map(() => 0)
   private restLeft: number = 0
+  private nextRest: number = REST
   /** How much the last chunk before the rest had shrunk. */
   private restShrinkage: number = 0
 
@@ -53,6 +59,11 @@ export class PropertyChooser {
       SHADOWS.forEach(({ lc, lp, pb }, shadow) => kernels.priceInShadow(shadow, lc, lp, pb))
   }
 
+  /** Due if much input may follow the first chunk. There, more contexts only seem dearer, as they have more to learn. */
+  discountLearning(): void {
+    SHADOWS.forEach(({ lc, lp }, shadow) => (this.literalCosts[shadow] -= LEARNING_COST << (lc + lp)))
+  }
+
   /**
    * Due after each chunk, whose `shrinkage` is its input divided by its output. Returns the best properties, if of late
    * they would have saved more than `leastSaving` bytes over the `current`.
@@ -61,10 +72,11 @@ export class PropertyChooser {
     if (this.restLeft > 0) {
       const hasChanged = Math.max(shrinkage / this.restShrinkage, this.restShrinkage / shrinkage) > CHANGE
       this.restLeft = hasChanged ? 0 : this.restLeft - 1
+      if (hasChanged) this.nextRest = REST
       return undefined
     }
     const { literalCosts, otherCosts, arena } = this
-    const fading = Math.min(1, MEMORY / (literalCosts[0] + otherCosts[0]))
+    const fading = MEMORY / Math.max(MEMORY, literalCosts[0] + otherCosts[0])
     for (const shadow of SHADOWS.keys()) {
       literalCosts[shadow] =
         literalCosts[shadow] * fading + arena.kernels.takeShadowCost(shadow, 1) / COST_OF_BYTE
@@ -78,7 +90,10 @@ export class PropertyChooser {
     const saving = currentCost - leastLiterals - leastOther
     if (saving <= leastSaving) {
       // A short chunk, as before a flush, proves nothing.
-      if (saving < NO_SAVING && currentCost > MEMORY / 8) this.restLeft = REST
+      if (saving < NO_SAVING && currentCost > MEMORY / 8) {
+        this.restLeft = this.nextRest
+        this.nextRest = Math.min(2 * this.nextRest + 1, LONGEST_REST)
+      }
       this.restShrinkage = shrinkage
       return undefined
     }

@@ -5,10 +5,13 @@
 // A long match need not be found at its first byte, so the upper rungs take only a sample of the positions.
 // Any other position borrows the candidate of the next one in the sample.
 //
+// The thorough parser has many rungs, and most of their strings would never be asked for. So there a position climbs
+// only a few rungs beyond the last one that had a candidate for it. A string that recurs climbs higher each time.
+//
 // A batch that only repeats what lies at one distance, a copy, is not searched. It goes into the top rung alone,
 // which is enough to find it again; only for the thorough parser into all, to find its short parts too. Where the
 // distance is short, as in a run of zeros, it goes into none.
-import { greater, isBelow } from '../../kernels/integers.source.js'
+import { greater, isBelow, quotient } from '../../kernels/integers.source.js'
 import { fieldList, fields, scratch } from '../../kernels/language.source.js'
 import { byteAt } from '../../kernels/window.source.js'
 import { Length } from '../constants.js'
@@ -19,12 +22,14 @@ import { model } from '../model.source.js'
 import { beginHashes, lengthenHashes, sample } from './batch.source.js'
 import { followDrift } from './drift.source.js'
 import { commonLength, matchDistances, matchLengths, repeatedLength, tables } from './matches.source.js'
-import { cells, fillRung, growRung, thinBatch } from './rung.source.js'
+import { cells, fillRung, growRung, keepMatched, spreadColumn, thinBatch } from './rung.source.js'
 
 const enum Rung {
   FirstBits = 10,
   /** The scout is the highest rung up to this length. No longer string is needed for a match to pay in noise. */
   ScoutLength = 4,
+  /** For the thorough parser, tables up to this length are twice as large. A longer match has other strings to be found by. */
+  RoomyLength = 8,
   /** History is near for a rung within `2 ** (2 * length + NearBits)` bytes. For the top rung, all is. */
   NearBits = 12,
   /** History from further back than this goes into the dense rungs at every second position only, except for the scout. */
@@ -37,6 +42,13 @@ const enum Novelty {
   Step = 16,
   /** A new string counts this often, except in the scout, whose table would leave the cache. */
   Weight = 4,
+}
+
+/** How many rungs a position climbs beyond its last candidate. The more of a batch repeats, the more may be needed. */
+const enum Climb {
+  Least = 2,
+  /** Added in proportion to the rows that have a candidate in the rung above the scout. */
+  More = 4,
 }
 
 /** What the scout's matches would save on noise, in bits. */
@@ -111,16 +123,11 @@ export function probeAll(isOn: number): void {
   ladder.unprobedLength = isOn !== 0 ? Length.Min : ladder.usualUnprobedLength
 }
 
-/**
- * A table has two to four entries for each string, and twice as many for the thorough parser. The rungs differ, so that
- * no two grow in the same step.
- */
+/** A table has two to four entries for each string. The rungs differ, so that no two grow in the same step. */
 function bitsFor(rung: number, inserted: number): number {
   const wanted = Math.min(inserted, 1 << 26) * (16 + 2 * rung)
-  return Math.min(
-    Math.max(28 + registers.isThorough - Math.clz32(wanted), Rung.FirstBits),
-    rungMostBits[rung],
-  )
+  const extraBit = registers.isThorough & +(rungLengths[rung] <= Rung.RoomyLength)
+  return Math.min(Math.max(28 + extraBit - Math.clz32(wanted), Rung.FirstBits), rungMostBits[rung])
 }
 
 /** The most bits that a rung's table can come to with the input in the window. */
@@ -314,6 +321,10 @@ function climb(rungs: number, halved: number): void {
   let count = ladder.batchLength
   let hashed = Math.min(rungLengths[0], 4)
   let column = 0
+  /** See `Climb`. At first it is too many for any row to be left behind. */
+  let beyond: number = Batch.MaxRungs
+  /** How many rows still climb. The sample lists them. */
+  let climbing = count
   ladder.isSearchable = +(rungs === allRungs() && halved === 0)
   // The bytes that the longest hash of the last position covers.
   const covered = count + rungLengths[end - 1]
@@ -324,12 +335,20 @@ function climb(rungs: number, halved: number): void {
       hashed += more
       lengthenHashes(covered - hashed, more)
     }
-    if (rung >= ladder.denseCount) {
+    const isDense = rung < ladder.denseCount
+    if (!isDense) {
       count = thinBatch(count, column, rung === ladder.denseCount, rungHalvings[rung])
       column += Batch.ColumnSize
+    } else if (rung === ladder.scout + Climb.Least && registers.isThorough !== 0 && halved === 0) {
+      beyond = climbOf(column - Batch.ColumnSize)
+      for (let row = 0; row < count; row++) sample[row] = row
     }
-    if (((rungs >> rung) & 1) !== 0) {
-      if (((halved >> rung) & 1) !== 0 && rung < ladder.denseCount) {
+    if (isDense && rung - beyond >= ladder.scout) {
+      climbing = keepMatched(climbing, column - beyond * Batch.ColumnSize, batchReach())
+      insertBatch(rung, climbing, column)
+      spreadColumn(climbing, count, column)
+    } else if (((rungs >> rung) & 1) !== 0) {
+      if (isDense && ((halved >> rung) & 1) !== 0) {
         // Neighbouring rungs take the positions that the other leaves out.
         for (let i = 0; i < count >> 1; i++) sample[i] = 2 * i + (rung & 1)
         insertBatch(rung, count >> 1, column)
@@ -337,6 +356,19 @@ function climb(rungs: number, halved: number): void {
     }
     column += Batch.ColumnSize
   }
+}
+
+/** How many rungs the batch's rows climb beyond their last candidate, by the `column` of the rung above the scout. */
+function climbOf(column: number): number {
+  let matched = 0
+  for (let row = 0; row < ladder.batchLength; row += Novelty.Step)
+    matched += +isBelow(cells[column + row], batchReach())
+  return Climb.Least + quotient(Climb.More * Novelty.Step * matched, ladder.batchLength + Novelty.Step)
+}
+
+/** No candidate of the batch is this far back. */
+function batchReach(): number {
+  return Math.min(batchStart() + ladder.batchLength, registers.dictSize)
 }
 
 /** A table grows with the strings that are new to it, so repetitive data keeps it small. */
@@ -361,7 +393,7 @@ function insertBatch(rung: number, count: number, column: number): void {
 /** Whether the scout has found more than chance would. No rung up to it thins, so its rows are positions. */
 function hasMatchFrom(firstRow: number): boolean {
   if (ladder.isCopy !== 0) return true
-  const reach = Math.min(batchStart() + ladder.batchLength, registers.dictSize)
+  const reach = batchReach()
   const column = ladder.scout * Batch.ColumnSize
   const worth = 8 * rungLengths[ladder.scout] - Saving.MatchCost
   let saving = 0

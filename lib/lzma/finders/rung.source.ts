@@ -1,6 +1,7 @@
 // One table of a ladder: the latest position for each hash. An entry is the position's stamp plus a scrambled
 // copy of the hash. The difference of two entries is thus their distance if the hashes are equal, and most likely
 // far too large if not, so a collision is seen without a look at the window.
+import { isBelow } from '../../kernels/integers.source.js'
 import { owned, scratch, WASM } from '../../kernels/language.source.js'
 import { Batch } from '../encoder/limits.js'
 import { hashes, sample } from './batch.source.js'
@@ -188,4 +189,26 @@ export function thinBatch(count: number, column: number, isFirst: boolean, halvi
   else for (let i = 0; i < count; i++) thin(i, sample[i])
   cells[column + count] = kept
   return kept
+}
+
+/** Keeps those of `count` rows in the sample that have a distance below `reach` in a column, and returns how many. */
+export function keepMatched(count: number, column: number, reach: number): number {
+  let kept = 0
+  for (let i = 0; i < count; i++) {
+    const row = sample[i]
+    sample[kept] = row
+    kept += +isBelow(cells[column + row], reach)
+  }
+  return kept
+}
+
+/** Moves the distances of a sample of `count` rows to those rows of a column. The others, up to `length`, get none. */
+export function spreadColumn(count: number, length: number, column: number): void {
+  if (count === length) return
+  for (let row = count; row < length; row++) cells[column + row] = -1
+  for (let i = count - 1; i >= 0; i--) {
+    const distance = cells[column + i]
+    cells[column + i] = -1
+    cells[column + sample[i]] = distance
+  }
 }
