@@ -95,3 +95,30 @@ t.test('a lesson in even lengths', needs('xz'), async (t) => {
   const mixed = ratioOf(Buffer.concat([wide.subarray(0, 6000), textBytes(300_000)]))
   t.ok(mixed < 1.003, `costs little if other text follows: ${mixed.toFixed(4)}`)
 })
+
+t.test('the lanes come back after data in which they never won', async (t) => {
+  const sizeOf = (input: Uint8Array) => encode(input, { filters: 'lzma2:preset=6e,lc=3' }).length
+  const [mail, dump] = [generate('base64-mail', 300_000, 'test'), generate('sql-dump', 1_000_000, 'test')]
+  const ratio = (sizeOf(Buffer.concat([mail, dump])) - sizeOf(mail)) / sizeOf(dump)
+  t.ok(ratio < 1.003, ratio.toFixed(4))
+})
+
+t.test('ids too new for the upper rungs are found behind their own fragments', needs('xz'), async (t) => {
+  const ids = randomBytes(150_000).toString('base64').match(/.{40}/g)!
+  const fragments = ids.map((id) =>
+    Array.from({ length: 17 }, (_, i) => id.slice(32 - 2 * i, 39 - 2 * i)).join(' '),
+  )
+  const shuffled = ids.map((_, i) => ids[(i * 1237) % ids.length])
+  const ratio = ratioOf(Buffer.from([...ids, ...fragments, ...shuffled].join('\n')))
+  t.ok(ratio < 1.03, ratio.toFixed(4))
+})
+
+t.test('it works with a ladder of any depth', needs('xz'), async (t) => {
+  const input = Buffer.concat([text.subarray(0, 20_000), randomBytes(20_000), text.subarray(10_000, 40_000)])
+  for (let depth = 3; depth <= 11; depth++) {
+    const filters = `lzma2:preset=1e,depth=${depth}`
+    const packed = encode(input, { filters })
+    t.ok(sameBytes(unxz(packed), input), `depth ${depth}`)
+    t.ok(sameBytes(encode(input, { filters, backend: 'js' }, randomCuts(depth)), packed))
+  }
+})
