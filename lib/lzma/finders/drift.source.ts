@@ -37,7 +37,13 @@ export function followDrift(start: number, length: number, column: number): void
     drift.patience--
     const before = drift.distance
     let piece = nextPiece(start + row)
-    if (piece > 0) {
+    // Where there are few letters, chance yields a piece next to any distance. A longer match shows the right one.
+    const sampled = sampledCandidate(row, column + Batch.ColumnSize)
+    const sampledLength = lengthAt(start + row, sampled)
+    if (sampledLength > Math.max(piece, Drift.LeastPiece)) {
+      drift.distance = sampled
+      piece = sampledLength
+    } else if (piece > 0) {
       const isNew = piece > lengthAt(start + row, cells[column + row])
       if (isNew && drift.distance !== before)
         drift.patience = Math.min(drift.patience + Patience.PerPiece, Patience.Most)
@@ -49,6 +55,11 @@ export function followDrift(start: number, length: number, column: number): void
     gap = piece > 0 ? 0 : gap + 1
     row += Math.max(piece, 1)
   }
+}
+
+/** The candidate for a row of the first sampled rung, which has `column` and the next. */
+function sampledCandidate(row: number, column: number): number {
+  return cells[column + Batch.ColumnSize + cells[column + row]]
 }
 
 /** Moves the distance to the longest piece next to it. Returns the length of that, or 0 if there is none. */
