@@ -10,7 +10,7 @@ import { parseFast } from './parse-fast.source.js'
 import { prepareGraph } from './parse-graph.source.js'
 import { parseOptimally, parseThoroughly } from './parse-optimally.source.js'
 import { expirePrices, refreshPrices } from './price-tables.source.js'
-import { codeDecisions, queue } from './range-encoder.source.js'
+import { codeDecisions, prepareRangeEncoder, queue } from './range-encoder.source.js'
 import { registers } from './registers.source.js'
 import { prepareTally } from './rehearsal.source.js'
 import { followPattern, followsPattern, isDense, judgeSpan } from './ruts.source.js'
@@ -19,6 +19,7 @@ import { writeLiteral, writeMatch } from './symbol-writer.source.js'
 export function prepare(): void {
   prepareBitPrices()
   prepareGraph()
+  prepareRangeEncoder()
   prepareTally()
 }
 

@@ -1,4 +1,4 @@
-import { isBelow } from '../../kernels/integers.source.js'
+import { isBelow, lesser } from '../../kernels/integers.source.js'
 import { fields, owned, scratch } from '../../kernels/language.source.js'
 import { Probability, Range } from '../constants.js'
 import { adapted, probabilities } from '../model.source.js'
@@ -18,6 +18,22 @@ export const enum Decision {
 }
 
 export const output: Uint8Array = owned(Uint8Array, RangeOutput.Size)
+
+/** {@link sumOfHalves} for each range below 16, and each four bits. */
+const smallSums: Uint8Array = scratch(Uint8Array, 16 * 16)
+
+export function prepareRangeEncoder(): void {
+  for (let index = 0; index < 16 * 16; index++) {
+    let sum = 0
+    for (let bit = 0; bit < 4; bit++) sum += ((index >> bit) & 1) * (index >> (8 - bit))
+    smallSums[index] = sum
+  }
+}
+
+/** What four even bits add to `low`. Each halves the range, rounding down, and adds that half if it is 1. */
+function sumOfHalves(range: number, bits: number): number {
+  return (Math.imul(range >>> 4, bits) + smallSums[((range & 15) << 4) | bits]) | 0
+}
 
 /**
  * Between two shifts `low` gains less than 2 ** 32, so it has overflowed exactly if it has become smaller.
@@ -68,12 +84,12 @@ export function codeDecisions(): void {
     const bits = decisions[i + 1] | (decisions[i + 2] << 16)
     i += 2
     for (let left = decision - Decision.EvenBits; left > 0;) {
-      // Halving is exact as a shift, so all the bits before the next byte is due go in one loop.
-      const stop = Math.max(0, left - 8 + Math.clz32(range))
-      for (; left > stop; left--) {
-        range >>>= 1
-        low = (low + (range & ((bits << (32 - left)) >> 31))) | 0
-      }
+      // All the bits before the next byte is due go at once. They are at most eight, and zeros after them add nothing.
+      const taken = lesser(left, 8 - Math.clz32(range))
+      const eight = ((bits << (32 - left)) >>> 24) & (0xff00 >> taken)
+      low = (low + sumOfHalves(range, eight >> 4) + sumOfHalves(range >>> 4, eight & 15)) | 0
+      range >>>= taken
+      left -= taken
       normalize()
     }
   }
