@@ -25,6 +25,7 @@ declare function write<T>(array: ArrayBufferView, byteOffset: number, value: T):
 
 declare function select<T>(ifTrue: T, ifFalse: T, condition: boolean): T
 declare function ctz<T>(value: T): T
+declare function popcnt<T>(value: T): T
 declare function rotl<T>(value: T, count: T): T
 declare function bswap<T>(value: T): T
 

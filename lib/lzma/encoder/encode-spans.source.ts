@@ -1,6 +1,7 @@
 import { quotient } from '../../kernels/integers.source.js'
 import { primeFinder } from '../finders/find-matches.source.js'
 import { isLadder, skipUnmatched } from '../finders/ladder.source.js'
+import { prepareThinning } from '../finders/rung.source.js'
 import { resetModel } from '../model.source.js'
 import { Distance, Length } from '../constants.js'
 import { prepareBitPrices } from './bit-prices.source.js'
@@ -21,6 +22,7 @@ export function prepare(): void {
   prepareGraph()
   prepareRangeEncoder()
   prepareTally()
+  prepareThinning()
 }
 
 /** Starts the model afresh. */

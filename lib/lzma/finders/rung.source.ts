@@ -169,6 +169,21 @@ function touchAhead(table: Int32Array, bits: number, length: number, count: numb
   cells[column + count] = touched
 }
 
+// For each choice among four rows, with a bit for each row: how many are kept before each, and which are kept.
+const keptBefore: Int32Array = scratch(Int32Array, 16 * 4)
+const keptRows: Int32Array = scratch(Int32Array, 16 * 4)
+
+export function prepareThinning(): void {
+  for (let choice = 0; choice < 16; choice++) {
+    let kept = 0
+    for (let row = 0; row < 4; row++) {
+      keptBefore[4 * choice + row] = kept
+      keptRows[4 * choice + kept] = row
+      kept += (choice >> row) & 1
+    }
+  }
+}
+
 /**
  * Keeps about one in `2 ** halvings` of `count` rows in the sample, and returns how many. `isFirst`: they are all of
  * the batch. The hash decides, so equal bytes are kept in every place or in none. The column gets, for each one, the
@@ -185,7 +200,29 @@ export function thinBatch(count: number, column: number, isFirst: boolean, halvi
     kept += +((hashes[row] & mask) === mask)
   }
 
-  if (isFirst) for (let i = 0; i < count; i++) thin(i, i)
+  function plainThinAll(): void {
+    for (let row = 0; row < count; row++) thin(row, row)
+  }
+
+  /** The same for WebAssembly, four rows at a time. */
+  function tunedThinAll(): void {
+    const masks = i32x4.splat(mask)
+    let row = 0
+    for (; row + 4 <= count; row += 4) {
+      const choice = i32x4.bitmask(i32x4.eq(v128.and(read<v128>(hashes, 4 * row), masks), masks))
+      write<v128>(
+        cells,
+        4 * (column + row),
+        i32x4.add(i32x4.splat(kept), read<v128>(keptBefore, 16 * choice)),
+      )
+      write<v128>(sample, 4 * kept, i32x4.add(i32x4.splat(row), read<v128>(keptRows, 16 * choice)))
+      kept += popcnt<number>(choice)
+    }
+    for (; row < count; row++) thin(row, row)
+  }
+
+  const thinAll = WASM ? tunedThinAll : plainThinAll
+  if (isFirst) thinAll()
   else for (let i = 0; i < count; i++) thin(i, sample[i])
   cells[column + count] = kept
   return kept
