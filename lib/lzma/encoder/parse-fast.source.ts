@@ -23,6 +23,8 @@ const enum Estimate {
   OldestRep = 128,
   /** How much better the next position's match must be, for a match to be given up. */
   Delay = 38,
+  /** The most that a match gains from what its distance repeats after it. */
+  MostCredit = 200,
   NoMatch = -0x10000,
 }
 
@@ -92,6 +94,16 @@ export function parseFast(horizon: number, isDense: boolean): void {
     distance += (newDistance - distance) & ifBetter
   }
 
+  /** Among dear literals, a match that is too short to pay may yet bring a distance that goes on after one byte. */
+  function considerResuming(first: number, found: number, limit: number): void {
+    const resumed = position + first + 1
+    if (first + Length.Min < limit && pairAt(resumed - found - 1) === pairAt(resumed)) {
+      const second = commonLength(resumed - found - 1, resumed, limit - first - 1)
+      const credit = Math.min(second * literal - Estimate.Rep + lean, Estimate.MostCredit)
+      consider(first, found, matchPrices[Math.clz32(found)] - credit)
+    }
+  }
+
   function considerRep(rep: number, price: number, limit: number): void {
     if (pairAt(position - rep - 1) === pairAt(position)) {
       const repLength = commonLength(position - rep - 1, position, limit)
@@ -130,6 +142,8 @@ export function parseFast(horizon: number, isDense: boolean): void {
         const found = matchDistances[i]
         consider(matchLengths[i], found, matchPrices[Math.clz32(found)])
       }
+      if (excess > 0 && length === 0 && count > 0)
+        considerResuming(matchLengths[count - 1], matchDistances[count - 1], limit)
       const newWorth = worth
       considerLastRep(limit)
       considerRep(model.rep1, Estimate.OlderRep - lean, limit)
