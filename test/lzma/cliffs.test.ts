@@ -57,6 +57,11 @@ const cases: [name: string, presets: number[], make: () => Buffer][] = [
   ],
   ['short far matches that go on after one byte', [0, 1, 2], () => recipeOf(90_128).make(400_000)],
   ['copies in two letters that lose a byte every 26', [6], () => recipeOf(91_106).make(400_000)],
+  [
+    'few tokens between long constants, which match across several',
+    [2, 3],
+    () => recipeOf(91_395).make(400_000),
+  ],
   ['a counter whose low half has wrapped', [0, 1, 4], () => recipeOf(61_577).make(400_000)],
   [
     'times with jitter, of which a far distance repeats one byte more',

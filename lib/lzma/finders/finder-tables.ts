@@ -46,9 +46,9 @@ interface LadderShape {
 const SHAPES: readonly LadderShape[] = [
   { dense: [3], sampled: [6, 16], slack: [1, 4, 4, 4], topHalvings: 4 },
   { dense: [3, 6], sampled: [10, 32], slack: [2, 2, 2, 3], topHalvings: 2, unprobedLength: 15 },
-  { dense: [3, 5, 8], sampled: [16, 64], slack: [1, 3, 1, 2] },
-  { dense: [3, 4, 6, 10], sampled: [20, 64], slack: [1, 3, 1, 2] },
-  { dense: [2, 3, 4, 6, 10], sampled: [20, 56], slack: [1, 3, 1, 2] },
+  { dense: [3, 5, 8], sampled: [16, 48, 128], slack: [1, 3, 1, 3] },
+  { dense: [3, 4, 6, 10], sampled: [18, 48, 128], slack: [1, 3, 1, 3] },
+  { dense: [2, 3, 4, 6, 10], sampled: [16, 48, 128], slack: [1, 3, 1, 3] },
   { dense: [2, 3, 4, 6, 9], sampled: [14, 28, 64], slack: [1, 3, 1, 2] },
   { dense: [2, 3, 4, 5, 7, 10], sampled: [16, 32, 72], slack: [1, 3, 1, 3] },
   { dense: [2, 3, 4, 5, 6, 8, 11, 16], sampled: [32, 80], slack: [1, 3, 2, 3] },
@@ -81,7 +81,7 @@ function tableBitsOf({ dense, sampled, slack }: LadderShape, dictBits: number): 
   return [...denseBits, ...sampled.map((_, index) => sampledBits - index)]
 }
 
-/** The depth of a ladder is its count of rungs, as near as there is a shape for. */
+/** The depth of a ladder is about its count of rungs, as far as there are shapes. */
 function ladderTables({ dictSize, depth, mode, isThorough }: LzmaSettings): FinderTables {
   const index = Math.max((depth || DEFAULT_DEPTH) - FIRST_DEPTH, 0)
   const shape = SHAPES[index] ?? (isThorough ? TALLEST_SHAPE : SHAPES.at(-1)!)
