@@ -62,6 +62,12 @@ const cases: [name: string, presets: number[], make: () => Buffer][] = [
     [2, 3],
     () => recipeOf(91_395).make(400_000),
   ],
+  [
+    'a counter of which a far distance repeats the lowest two bytes',
+    [0, 1, 3],
+    () => recipeOf(92_598).make(400_000),
+  ],
+  ['short runs of 32-bit numbers between other data', [1], () => recipeOf(92_352).make(400_000)],
   ['a counter whose low half has wrapped', [0, 1, 4], () => recipeOf(61_577).make(400_000)],
   [
     'times with jitter, of which a far distance repeats one byte more',

@@ -29,7 +29,7 @@ const enum Look {
 
 /** The next positions whose bytes the last distance does not repeat. */
 const misses: Int32Array = scratch(Int32Array, Ahead.Length)
-/** By the hash of a pair: a miss that starts with it, or 0. */
+/** By the hash of a pair that has a miss in it: its position, or 0. */
 const missOfPair: Int32Array = scratch(Int32Array, 1 << Ahead.SlotBits)
 
 /** Returns a distance below `reach` that repeats much of what the last distance misses in the next input, or -1. */
@@ -39,6 +39,8 @@ export function findFarDistance(reach: number): number {
   for (let slot = 0; slot < 1 << Ahead.SlotBits; slot++) missOfPair[slot] = 0
   for (let at = position; at < position + Ahead.Length; at++) {
     if (byteAt(at) === byteAt(at - model.rep0 - 1)) continue
+    // A far distance may repeat the byte before a miss, and not the one after it.
+    missOfPair[slotOfPair(at - 1)] = at - 1
     missOfPair[slotOfPair(at)] = at
     misses[missCount] = at
     missCount++

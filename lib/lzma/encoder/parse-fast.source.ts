@@ -54,6 +54,10 @@ const enum Crowd {
   Doubt = 8,
 }
 
+const enum Word {
+  Size = 4,
+}
+
 const habit = fields({ lean: 0 })
 
 // By the leading zeros of a distance: how many of the latest rows had their best candidate there, and its estimate.
@@ -104,6 +108,15 @@ export function parseFast(horizon: number, isDense: boolean): void {
     }
   }
 
+  /** In a row of 32-bit numbers only the upper halves may repeat, and the finder sees no pairs. From then on they are reps. */
+  function considerHalfWord(limit: number): void {
+    const pair = pairAt(position)
+    if (position >= Word.Size && limit >= Word.Size + Length.Min) {
+      if (pair === pairAt(position - Word.Size) && pair === pairAt(position + Word.Size))
+        consider(Length.Min, Word.Size - 1, Estimate.Rep)
+    }
+  }
+
   function considerRep(rep: number, price: number, limit: number): void {
     if (pairAt(position - rep - 1) === pairAt(position)) {
       const repLength = commonLength(position - rep - 1, position, limit)
@@ -142,8 +155,10 @@ export function parseFast(horizon: number, isDense: boolean): void {
         const found = matchDistances[i]
         consider(matchLengths[i], found, matchPrices[Math.clz32(found)])
       }
-      if (excess > 0 && length === 0 && count > 0)
-        considerResuming(matchLengths[count - 1], matchDistances[count - 1], limit)
+      if (isDense && length === 0) {
+        if (count === 0) considerHalfWord(limit)
+        else if (excess > 0) considerResuming(matchLengths[count - 1], matchDistances[count - 1], limit)
+      }
       const newWorth = worth
       considerLastRep(limit)
       considerRep(model.rep1, Estimate.OlderRep - lean, limit)
