@@ -68,6 +68,11 @@ const cases: [name: string, presets: number[], make: () => Buffer][] = [
     () => recipeOf(92_598).make(400_000),
   ],
   ['short runs of 32-bit numbers between other data', [1], () => recipeOf(92_352).make(400_000)],
+  [
+    'records whose tokens are new at first, which gives a pattern the lead',
+    [0, 1],
+    () => recipeOf(92_153).make(400_000),
+  ],
   ['a counter whose low half has wrapped', [0, 1, 4], () => recipeOf(61_577).make(400_000)],
   [
     'times with jitter, of which a far distance repeats one byte more',

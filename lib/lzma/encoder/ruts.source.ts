@@ -34,6 +34,8 @@ const enum Rut {
   MostNovelty = 16 * DecisionsPerMatch,
   /** In bits for 1 KiB of input. Below this there is too little to gain. */
   LeastCost = 12,
+  /** Above a 16th of the input, a pattern's lead is worth the cost of checking it once. */
+  DoubtedCost = 512,
   /** A sixth or so of the input. */
   DenseCost = 1400,
   /** Half of the input. */
@@ -60,10 +62,10 @@ const enum Searches {
   RefitHalvings = 3,
 }
 
-/** In quarters of the parser's cost: a pattern that costs less has a lead which that parser will not make up. */
+/** In quarters of the parser's cost: a pattern that costs less has a lead which the fast parser, or any, will not make up. */
 const enum Lead {
-  Fast = 3,
-  Optimal = 1,
+  Short = 3,
+  Long = 1,
 }
 
 /** The latest input, whose cost is being measured: its length, and what was written for it so far. */
@@ -209,7 +211,9 @@ function judgePattern(cost: number): void {
 
 /** The parser gets no turn while it is too far behind to catch up. */
 function isStintOver(): boolean {
-  const lead = registers.isOptimal !== 0 ? Lead.Optimal : Lead.Fast
+  // Until it has had a second turn, the parser may only have been slow to start, as when each token was new.
+  const isUnproven = rut.stintGrowth === 0 && rut.cost > Rut.DoubtedCost
+  const lead = registers.isOptimal !== 0 || isUnproven ? Lead.Long : Lead.Short
   return rut.stint > Spacing.FirstStint + rut.stintGrowth && 4 * rut.cost >= lead * rut.parserCost
 }
 
