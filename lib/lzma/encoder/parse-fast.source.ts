@@ -98,7 +98,7 @@ export function parseFast(horizon: number, isDense: boolean): void {
     distance += (newDistance - distance) & ifBetter
   }
 
-  /** Among dear literals, a match that is too short to pay may yet bring a distance that goes on after one byte. */
+  /** A match that is too short to pay may yet bring a distance that goes on after one byte. */
   function considerResuming(first: number, found: number, limit: number): void {
     const resumed = position + first + 1
     if (first + Length.Min < limit && pairAt(resumed - found - 1) === pairAt(resumed)) {
@@ -157,7 +157,7 @@ export function parseFast(horizon: number, isDense: boolean): void {
       }
       if (isDense && length === 0) {
         if (count === 0) considerHalfWord(limit)
-        else if (excess > 0) considerResuming(matchLengths[count - 1], matchDistances[count - 1], limit)
+        else considerResuming(matchLengths[count - 1], matchDistances[count - 1], limit)
       }
       const newWorth = worth
       considerLastRep(limit)
