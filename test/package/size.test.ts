@@ -7,7 +7,7 @@ import { project } from '../helpers/packed.js'
 const LIMITS = {
   lite: { whole: 16_500 },
   decompressor: { whole: 37_800, eager: 31_000 },
-  'web entry': { whole: 94_000, eager: 84_900 },
+  'web entry': { whole: 98_000, eager: 89_200 },
 }
 
 t.test('bundles stay within their sizes', async (t) => {

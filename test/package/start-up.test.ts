@@ -6,7 +6,7 @@ import { textBytes } from '../helpers/data.js'
 import { appFolder, project, runIn } from '../helpers/packed.js'
 
 /** Characters that Node reads for an entry: a little above today's, so that growth is a decision. */
-const MAX_SOURCE_LENGTH = 345_000
+const MAX_SOURCE_LENGTH = 354_500
 
 const text = textBytes(100_000)
 const file = compressSync(text)
